@@ -1,0 +1,38 @@
+package store
+
+import (
+	"context"
+	"time"
+)
+
+// Bulk changes commit this many rows at a time, so that intake never waits long.
+const stepRows = 1000
+
+// One selects the message with this seq.
+func One(seq int64) Query { return Query{After: seq - 1, Before: seq + 1} }
+
+// MarkRead marks the messages that q selects as read, or as unread.
+func (db *DB) MarkRead(ctx context.Context, q Query, read bool) error {
+	state := stateUnread
+	if read {
+		state, q.Unread = stateRead, true
+	}
+	return db.eachPage(ctx, q, stepRows, func(seqs []int64) error {
+		return db.exec(ctx, `UPDATE receipt SET state = ? WHERE seq IN (SELECT value FROM json_each(?)) AND state < 2`,
+			state, jsonList(seqs))
+	})
+}
+
+// Delete takes the messages that q selects out of the history. Their keys stay
+// seen, and those still owed to a subscription are still delivered.
+func (db *DB) Delete(ctx context.Context, q Query) error {
+	return db.eachPage(ctx, q, stepRows, func(seqs []int64) error {
+		return db.Update(ctx, func(tx *Tx) error {
+			err := tx.exec(`UPDATE receipt SET state = 2 WHERE seq IN (SELECT value FROM json_each(?)) AND state < 2`, jsonList(seqs))
+			if err != nil {
+				return err
+			}
+			return tx.dropContent(seqs, time.Time{})
+		})
+	})
+}

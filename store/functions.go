@@ -1,0 +1,63 @@
+package store
+
+import (
+	"database/sql/driver"
+	"hash/crc32"
+	"strings"
+	"unicode"
+
+	"modernc.org/sqlite"
+)
+
+// The Go functions that our SQL calls. The schema uses none of them, so any
+// SQLite program can open the file.
+func init() {
+	register("pushpipe_hash", 2, func(args []driver.Value) driver.Value {
+		channel, _ := args[0].(int64)
+		return keyHash(channel, textOf(args[1]))
+	})
+	register("pushpipe_fold", 1, func(args []driver.Value) driver.Value {
+		return strings.Clone(fold(textOf(args[0])))
+	})
+	// pushpipe_contains(folded needle, text...)
+	register("pushpipe_contains", -1, func(args []driver.Value) driver.Value {
+		for _, text := range args[1:] {
+			if strings.Contains(fold(textOf(text)), textOf(args[0])) {
+				return true
+			}
+		}
+		return false
+	})
+}
+
+func register(name string, arguments int32, call func([]driver.Value) driver.Value) {
+	sqlite.MustRegisterFunction(name, &sqlite.FunctionImpl{
+		NArgs: arguments, Deterministic: true, VolatileArgs: true,
+		Scalar: func(_ *sqlite.FunctionContext, args []driver.Value) (driver.Value, error) {
+			return call(args), nil
+		},
+	})
+}
+
+func textOf(value driver.Value) string {
+	text, _ := value.(string)
+	return text
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// keyHash is stored in receipt_hash, so it is part of the file's format.
+func keyHash(channel int64, msgid string) int64 {
+	return int64(int32(crc32.Update(uint32(channel), castagnoli, []byte(msgid))))
+}
+
+// fold makes text comparable without case, in every script. It is stored in the
+// search index, so it is part of the file's format.
+func fold(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r == 0 {
+			return unicode.ReplacementChar // would end an FTS query
+		}
+		return unicode.ToLower(unicode.ToUpper(r))
+	}, text)
+}

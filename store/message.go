@@ -1,0 +1,74 @@
+package store
+
+import (
+	"strings"
+	"time"
+)
+
+// Key identifies a message. A message is new once for each key.
+type Key struct {
+	Source string
+	App    string
+	UID    string // empty: for every instance of the app
+	MsgID  string
+}
+
+// Receipt says when and how often a key was received. Times are Unix seconds.
+type Receipt struct {
+	Seq   int64 // the place in the log: it rises and is never reused
+	First int64
+	Last  int64
+	Count int64
+}
+
+// Message is one pushed message.
+type Message struct {
+	Key
+	Receipt
+	Title      string
+	Body       string
+	URL        string
+	Attachment string // a link
+	Tags       []string
+	Payload    string // the backend's own JSON, on one line
+	ExpiresAt  int64  // Unix seconds; 0 is never
+	Priority   int    // 1 (least) to 5 (urgent)
+	Markdown   bool
+	Unread     bool  // set when fetched
+	AgainOf    int64 // set by Owed: the seq that this delivery repeats on request
+}
+
+// The priorities that mean something to pushpipe itself.
+const (
+	PrioritySilent  = 1
+	PriorityDefault = 3
+	PriorityUrgent  = 5
+)
+
+// Expired reports whether the message is past its time.
+func (m *Message) Expired(now time.Time) bool {
+	return m.ExpiresAt > 0 && m.ExpiresAt <= now.Unix()
+}
+
+// Size estimates the bytes that the message holds in memory.
+func (m *Message) Size() int {
+	const fixed = 256
+	return fixed + max(len(m.Payload), len(m.MsgID)+len(m.Title)+len(m.Body))
+}
+
+// The values of receipt.state. SQL text spells them as numbers, so that the
+// planner can match them to the indexes.
+const (
+	stateUnread  = 0
+	stateRead    = 1
+	stateKeyOnly = 3
+)
+
+func joinTags(tags []string) string { return strings.Join(tags, "\n") }
+
+func splitTags(joined string) []string {
+	if joined == "" {
+		return nil
+	}
+	return strings.Split(joined, "\n")
+}

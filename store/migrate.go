@@ -1,0 +1,79 @@
+package store
+
+import (
+	"context"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"sync"
+)
+
+// applicationID marks the file as ours: "ppip".
+const applicationID = 0x70706970
+
+//go:embed migrations/*.sql
+var migrationFiles embed.FS
+
+// migrations returns the steps in order: step N produces format version N.
+// A step that was released is never edited.
+var migrations = sync.OnceValue(func() []string {
+	names, _ := fs.Glob(migrationFiles, "migrations/*.sql") // embedded: cannot fail
+	steps := make([]string, len(names))
+	for i, name := range names {
+		text, _ := migrationFiles.ReadFile(name)
+		steps[i] = string(text)
+	}
+	return steps
+})
+
+// formatVersion looks at the file without changing it. It is 0 for no store yet.
+func formatVersion(ctx context.Context, path string, newest int) (int, error) {
+	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
+		return 0, nil
+	}
+	file, err := openFile(path, "ro")
+	if err != nil {
+		return 0, err
+	}
+	defer file.Close()
+	var version, application, tables int
+	err = file.QueryRowContext(ctx, `SELECT user_version, application_id, (SELECT count(*) FROM sqlite_schema)
+		FROM pragma_user_version, pragma_application_id`).Scan(&version, &application, &tables)
+	switch {
+	case err != nil:
+		return 0, err
+	case application != applicationID && tables > 0:
+		return 0, ErrForeign
+	case version > newest:
+		return 0, fmt.Errorf("%w (its format is %d, this version knows %d)", ErrNewer, version, newest)
+	}
+	return version, nil
+}
+
+func (tx *Tx) migrate(path string, version int, steps []string) error {
+	if version == len(steps) {
+		return nil
+	}
+	if version > 0 {
+		backup := fmt.Sprintf("%s.v%d.bak", path, version)
+		_ = os.Remove(backup) // left by an upgrade that failed, and no newer than the file
+		if err := copyDatabase(context.Background(), path, backup); err != nil {
+			return fmt.Errorf("back up before upgrading: %w", err)
+		}
+	}
+	return tx.run(func(tx *Tx) error {
+		// Another process may have got here first.
+		if err := tx.query(`PRAGMA user_version`, nil, into(&version)); err != nil {
+			return err
+		}
+		for ; version < len(steps); version++ {
+			stamp := fmt.Sprintf("\nPRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, version+1)
+			if err := tx.exec(steps[version] + stamp); err != nil {
+				return fmt.Errorf("upgrade to format %d: %w", version+1, err)
+			}
+		}
+		return nil
+	})
+}

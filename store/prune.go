@@ -1,0 +1,121 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"time"
+)
+
+// Retention says how long things are kept after their last receipt.
+type Retention struct {
+	History time.Duration
+	Keys    time.Duration // a key is kept at least as long as its message
+}
+
+// maxClockStep bounds the harm of a clock that stays far ahead.
+const maxClockStep = 24 * time.Hour
+
+// ConfirmTime moves the clock that [DB.Prune] goes by to a time that the caller
+// trusts. It moves forward by at most a day with each call.
+func (db *DB) ConfirmTime(ctx context.Context, trusted time.Time) error {
+	return db.exec(ctx, `UPDATE meta SET trusted_time = min(?, trusted_time + ?)`, trusted.Unix(), int64(maxClockStep.Seconds()))
+}
+
+// Prune removes what is past its retention, and gives the space back. It never
+// removes a message that is still owed. Age is counted up to now or the last
+// confirmed time, whichever is earlier. It works in short transactions.
+func (db *DB) Prune(ctx context.Context, keep Retention, now time.Time) error {
+	var trusted int64
+	if err := db.query(ctx, `SELECT min(trusted_time, ?) FROM meta`, []any{now.Unix()}, into(&trusted)); err != nil {
+		return err
+	}
+	err := db.exec(ctx, `DELETE FROM redelivery WHERE seq <= (SELECT acked_seq FROM subscription s WHERE s.id = subscription)`)
+	if err != nil {
+		return err
+	}
+	history := time.Unix(trusted, 0).Add(-keep.History)
+	err = db.sweep(ctx, `(r.state = 2 OR r.state < 2 AND r.last_recv < ?3) AND NOT `+owedSQL, history.Unix(),
+		func(tx *Tx, seqs []int64) error { return tx.dropContent(seqs, history) })
+	if err != nil {
+		return err
+	}
+	keys := time.Unix(trusted, 0).Add(-keep.Keys).Unix()
+	err = db.sweep(ctx, `r.state = 3 AND max(r.last_recv, r.imported) < ?3`, keys,
+		func(tx *Tx, seqs []int64) error { return tx.dropKeys(seqs, keys) })
+	if err != nil {
+		return err
+	}
+	return db.releaseSpace(ctx)
+}
+
+// owedSQL is true of a receipt r that some subscription has yet to get.
+const owedSQL = `(
+	EXISTS (SELECT 1 FROM claim k WHERE k.channel = r.channel AND k.acked_seq < r.seq)
+		AND (r.expires_at = 0 OR r.expires_at > (SELECT trusted_time FROM meta))
+	OR EXISTS (SELECT 1 FROM redelivery a JOIN subscription s ON s.id = a.subscription
+		WHERE a.original = r.seq AND s.acked_seq < a.seq)
+	OR EXISTS (SELECT 1 FROM set_aside x WHERE x.seq = r.seq))`
+
+// sweep finds receipts without holding up the writer; change must check again
+// what may have changed since.
+func (db *DB) sweep(ctx context.Context, condition string, cutoff int64, change func(*Tx, []int64) error) error {
+	text := `SELECT r.seq FROM receipt r WHERE r.seq > ?1 AND ` + condition + ` ORDER BY r.seq LIMIT ?2`
+	for after := int64(0); ; {
+		seqs, err := list(ctx, db, text, []any{after, stepRows, cutoff}, only[int64])
+		if err != nil || len(seqs) == 0 {
+			return err
+		}
+		if err := db.Update(ctx, func(tx *Tx) error { return change(tx, seqs) }); err != nil {
+			return err
+		}
+		after = seqs[len(seqs)-1]
+	}
+}
+
+// dropContent leaves only the key of those candidates that are not owed, and
+// are deleted or were last received before cutoff.
+func (tx *Tx) dropContent(candidates []int64, cutoff time.Time) error {
+	seqs, err := tx.seqs(`UPDATE receipt AS r SET state = 3 WHERE seq IN (SELECT value FROM json_each(?))
+		AND (state = 2 OR state < 2 AND last_recv < ?) AND NOT `+owedSQL+` RETURNING seq`, jsonList(candidates), cutoff.Unix())
+	if err != nil || len(seqs) == 0 {
+		return err
+	}
+	dropped := jsonList(seqs)
+	if err := tx.exec(`DELETE FROM content WHERE seq IN (SELECT value FROM json_each(?))`, dropped); err != nil {
+		return err
+	}
+	return tx.exec(`DELETE FROM search WHERE rowid IN
+		(SELECT value FROM json_each(?) WHERE value <= (SELECT indexed_seq FROM meta))`, dropped)
+}
+
+func (tx *Tx) dropKeys(candidates []int64, cutoff int64) error {
+	const old = ` FROM receipt WHERE seq IN (SELECT value FROM json_each(?1)) AND last_recv < ?2`
+	err := tx.exec(`DELETE FROM receipt_hash WHERE (hash, seq) IN (SELECT pushpipe_hash(channel, msgid), seq`+old+`)`,
+		jsonList(candidates), cutoff)
+	if err != nil {
+		return err
+	}
+	return tx.exec(`DELETE`+old, jsonList(candidates), cutoff)
+}
+
+func (tx *Tx) seqs(text string, args ...any) (seqs []int64, err error) {
+	err = tx.query(text, args, func(rows *sql.Rows) error {
+		seqs = append(seqs, 0)
+		return rows.Scan(&seqs[len(seqs)-1])
+	})
+	return seqs, err
+}
+
+func (db *DB) releaseSpace(ctx context.Context) error {
+	var free int
+	if err := db.query(ctx, `PRAGMA freelist_count`, nil, into(&free)); err != nil || free == 0 {
+		return err
+	}
+	for ; free > 0; free -= 512 {
+		if err := db.exec(ctx, `PRAGMA incremental_vacuum(512)`); err != nil {
+			return err
+		}
+	}
+	// The file shrinks only at a checkpoint, which cannot run inside a transaction.
+	return db.withWriter(ctx, func(tx *Tx) error { return tx.exec(`PRAGMA wal_checkpoint(PASSIVE)`) })
+}

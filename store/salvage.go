@@ -1,0 +1,151 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"time"
+)
+
+// Salvaged reports on the rescue of a damaged store.
+type Salvaged struct {
+	SetAside string // where the damaged file is now
+	Keys     int64  // how many keys the new file has
+}
+
+// Check reads a small store through, and returns [ErrDamaged] if it is. A large
+// one would delay the start; there, damage shows when a call meets it.
+func (db *DB) Check(ctx context.Context) error {
+	const maxBytes = 16 << 20
+	if info, err := os.Stat(db.path); err != nil || info.Size() > maxBytes {
+		return err
+	}
+	var verdict string
+	if err := db.query(ctx, `PRAGMA quick_check(1)`, nil, into(&verdict)); err != nil || verdict == "ok" {
+		return err
+	}
+	return db.noted(fmt.Errorf("%w: %s", ErrDamaged, verdict))
+}
+
+// Repair is [Salvage] for a store that is open. Other calls wait for it.
+func (db *DB) Repair(ctx context.Context) (Salvaged, error) {
+	db.swap.Lock()
+	defer db.swap.Unlock()
+	_ = db.disconnect() // a damaged file may not close cleanly
+	report, err := Salvage(ctx, db.path)
+	select {
+	case <-db.damaged:
+	default:
+	}
+	return report, errors.Join(err, db.connect(context.WithoutCancel(ctx), migrations()))
+}
+
+// Salvage copies all that can be read of the damaged store at path into a new
+// file, sets the damaged one aside under another name, and puts the new one in
+// its place. Nobody may have the store open.
+func Salvage(ctx context.Context, path string) (report Salvaged, err error) {
+	rescued := path + ".rescued"
+	for _, suffix := range fileSuffixes {
+		_ = os.Remove(rescued + suffix) // from an attempt that was cut short
+	}
+	db, err := Open(ctx, rescued)
+	if err != nil {
+		return report, err
+	}
+	report.Keys, err = db.writer.rescue(ctx, path)
+	if err = errors.Join(classify(err), db.Close()); err != nil {
+		return report, fmt.Errorf("salvage %s: %w", path, err)
+	}
+	report.SetAside = path + ".damaged-" + time.Now().Format("20060102-150405.000")
+	for _, suffix := range fileSuffixes {
+		if err := os.Rename(path+suffix, report.SetAside+suffix); err != nil && !errors.Is(err, os.ErrNotExist) {
+			return report, fmt.Errorf("set the damaged database aside: %w", err)
+		}
+	}
+	return report, os.Rename(rescued, path)
+}
+
+var fileSuffixes = []string{"", "-wal", "-shm"}
+
+// state is left out: without their checkpoints, sources fetch all they can again.
+var rescuedTables = []string{"channel", "receipt", "content", "subscription", "redelivery", "set_aside", "traffic"}
+
+func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error) {
+	// writable_schema lets SQLite read a file that is shorter than its header says.
+	if err := tx.exec(`PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; PRAGMA writable_schema = ON`); err != nil {
+		return 0, err
+	}
+	err = tx.exec(`ATTACH ? AS old`, fileURI(damaged, url.Values{"mode": {"ro"}}))
+	if errors.Is(classify(err), ErrDamaged) {
+		return 0, nil // nothing of it can be read
+	} else if err != nil {
+		return 0, err
+	}
+	// If this fails the store has a new id, and products' saved places do not apply.
+	_ = tx.exec(`UPDATE meta SET (store_id, last_seq) = (SELECT store_id, last_seq FROM old.meta)`)
+	for _, table := range rescuedTables {
+		if err := tx.rescueTable(ctx, table); err != nil {
+			return 0, err
+		}
+	}
+	if err := tx.exec(`DETACH old; PRAGMA synchronous = FULL`); err != nil {
+		return 0, err
+	}
+	err = tx.run(func(tx *Tx) error {
+		if err := tx.exec(reconcileSQL); err != nil {
+			return err
+		}
+		return tx.query(`SELECT count(*) FROM receipt`, nil, into(&keys))
+	})
+	return keys, err
+}
+
+// rescueTable copies ranges of rows, and halves a range that cannot be read.
+func (tx *Tx) rescueTable(ctx context.Context, table string) error {
+	var first, last int64
+	if tx.query(`SELECT coalesce(max(rowid), 0) FROM old.`+table, nil, into(&last)) != nil {
+		const guess = 100_000
+		_ = tx.query(`SELECT last_seq FROM meta`, nil, into(&last))
+		last = max(last, guess)
+	}
+	_ = tx.query(`SELECT coalesce(min(rowid), 0) FROM old.`+table, nil, into(&first))
+
+	var copyRange func(from, to int64) error
+	copyRange = func(from, to int64) error {
+		err := classify(tx.exec(`INSERT OR IGNORE INTO main.`+table+` SELECT * FROM old.`+table+` WHERE rowid BETWEEN ? AND ?`, from, to))
+		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case errors.Is(err, ErrFull):
+			return err
+		case !errors.Is(err, ErrDamaged) || from >= to:
+			return nil
+		}
+		middle := from + (to-from)/2
+		if err := copyRange(from, middle); err != nil {
+			return err
+		}
+		return copyRange(middle+1, to)
+	}
+	return copyRange(first, last)
+}
+
+// reconcileSQL makes the rescued tables agree and rebuilds what is derived. A key
+// whose text is lost is dropped while it is owed, so that a replay brings it back.
+const reconcileSQL = `
+	UPDATE meta SET last_seq = max(last_seq,
+		(SELECT coalesce(max(seq), 0) FROM receipt), (SELECT coalesce(max(seq), 0) FROM redelivery),
+		(SELECT coalesce(max(acked_seq), 0) FROM subscription));
+	DELETE FROM receipt WHERE channel NOT IN (SELECT id FROM channel);
+	DELETE FROM receipt AS r WHERE state < 3 AND seq NOT IN (SELECT seq FROM content) AND ` + owedSQL + `;
+	UPDATE receipt SET state = 3 WHERE state < 3 AND seq NOT IN (SELECT seq FROM content);
+	DELETE FROM content WHERE seq NOT IN (SELECT seq FROM receipt WHERE state < 3);
+	DELETE FROM redelivery WHERE original NOT IN (SELECT seq FROM content) OR subscription NOT IN (SELECT id FROM subscription);
+	DELETE FROM set_aside WHERE seq NOT IN (SELECT seq FROM content) OR subscription NOT IN (SELECT id FROM subscription);
+	INSERT INTO receipt_hash SELECT pushpipe_hash(channel, msgid), seq FROM receipt ORDER BY 1;
+	INSERT OR IGNORE INTO traffic SELECT first_recv / 3600, count(*), 0, min(seq) FROM receipt WHERE state < 3 GROUP BY 1;
+	UPDATE channel SET
+		listed = (SELECT count(*) FROM receipt WHERE channel = channel.id AND state IN (0, 1)),
+		unread = (SELECT count(*) FROM receipt WHERE channel = channel.id AND state = 0)`

@@ -1,0 +1,60 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"strings"
+)
+
+// Indexing text costs several times as much as storing it, so it is left to
+// IndexStep, and a search scans whatever the index does not hold yet.
+const (
+	indexStepMessages = 256
+	indexStepBytes    = 256 << 10
+	maxTrigrams       = 12
+)
+
+// IndexStep adds a few more messages to the search index, in a short
+// transaction, and reports whether it should be called again. It leaves a tail
+// that is cheaper to scan than to index. Searches are right without it, but slower.
+func (db *DB) IndexStep(ctx context.Context) (more bool, err error) {
+	var from, to, count, size int64
+	err = db.query(ctx, `SELECT m.indexed_seq, c.seq, octet_length(c.title) + octet_length(c.body)
+		FROM meta m CROSS JOIN content c ON c.seq > m.indexed_seq WHERE m.one = 1 ORDER BY c.seq`, nil, func(rows *sql.Rows) error {
+		var length int64
+		if err := rows.Scan(&from, &to, &length); err != nil {
+			return err
+		}
+		count, size = count+1, size+length
+		if more = count == indexStepMessages || size >= indexStepBytes; more {
+			return errEnough
+		}
+		return nil
+	})
+	if err != nil || !more {
+		return false, err
+	}
+	err = db.Update(ctx, func(tx *Tx) error {
+		err := tx.exec(`INSERT OR FAIL INTO search (rowid, text)
+			SELECT c.seq, pushpipe_fold(c.title) || char(10) || pushpipe_fold(c.body) || char(10) || pushpipe_fold(r.msgid)
+			FROM content c CROSS JOIN receipt r ON r.seq = c.seq
+			WHERE c.seq > (SELECT indexed_seq FROM meta) AND c.seq <= ? ORDER BY c.seq`, to)
+		if err != nil {
+			return err
+		}
+		return tx.exec(`UPDATE meta SET indexed_seq = max(indexed_seq, ?)`, to)
+	})
+	return err == nil, err
+}
+
+// trigramQuery returns an FTS query that every text containing search matches,
+// or nothing if search is too short to have a trigram.
+func trigramQuery(search string) string {
+	runes := []rune(fold(search))
+	var terms []string
+	stride := 1 + len(runes)/maxTrigrams
+	for i := len(runes) - 3; i >= 0; i -= stride {
+		terms = append(terms, `"`+strings.ReplaceAll(string(runes[i:i+3]), `"`, `""`)+`"`)
+	}
+	return strings.Join(terms, " AND ")
+}

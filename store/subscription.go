@@ -1,0 +1,133 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"time"
+)
+
+// Product names a subscription. With a UID it takes that uid's messages and
+// those for all; without one, every message of the app.
+type Product struct {
+	App, UID, Name string
+}
+
+// Subscription is a product's durable place in the log. Times are Unix seconds.
+type Subscription struct {
+	Product
+	ID       int64
+	Acked    int64 // everything up to this seq is acknowledged
+	LastAck  int64 // 0 is never
+	LastSeen int64
+}
+
+const subscriptionColumns = `appname, uid, name, id, acked_seq, last_ack, last_seen`
+
+func (s *Subscription) fields() []any {
+	return []any{&s.App, &s.UID, &s.Name, &s.ID, &s.Acked, &s.LastAck, &s.LastSeen}
+}
+
+// Subscriptions lists all subscriptions, by name.
+func (db *DB) Subscriptions(ctx context.Context) ([]Subscription, error) {
+	return list(ctx, db, `SELECT `+subscriptionColumns+` FROM subscription ORDER BY appname, uid, name`, nil, (*Subscription).fields)
+}
+
+// Subscribe returns the product's subscription. A new one starts at the oldest
+// kept message, or at the present if fromNow is set.
+func (db *DB) Subscribe(ctx context.Context, p Product, fromNow bool) (s Subscription, err error) {
+	err = db.Update(ctx, func(tx *Tx) error {
+		// Deleted messages that were kept for others must not reach a newcomer.
+		deleted, err := tx.seqs(`SELECT seq FROM receipt WHERE state = 2 AND channel IN (SELECT id FROM channel WHERE appname = ?)`, p.App)
+		if err != nil {
+			return err
+		}
+		if err := tx.dropContent(deleted, time.Time{}); err != nil {
+			return err
+		}
+		return tx.query(`INSERT INTO subscription (appname, uid, name, start_seq, acked_seq, last_ack, last_seen)
+			SELECT ?1, ?2, ?3, last_seq * ?4, last_seq * ?4, 0, unixepoch() FROM meta WHERE true
+			ON CONFLICT DO UPDATE SET last_seen = excluded.last_seen RETURNING `+subscriptionColumns,
+			[]any{p.App, p.UID, p.Name, fromNow}, into(s.fields()...))
+	})
+	return s, err
+}
+
+// SaveSubscriptions writes the places and times of subscriptions that exist.
+func (db *DB) SaveSubscriptions(ctx context.Context, subscriptions ...Subscription) error {
+	return db.Update(ctx, func(tx *Tx) error {
+		for _, s := range subscriptions {
+			err := tx.exec(`UPDATE subscription SET acked_seq = ?, last_ack = ?, last_seen = ? WHERE id = ?`,
+				s.Acked, s.LastAck, s.LastSeen, s.ID)
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// Forget removes a subscription, or returns [ErrNotFound].
+func (db *DB) Forget(ctx context.Context, p Product) error {
+	return db.Update(ctx, func(tx *Tx) error {
+		id, err := tx.subscriptionID(p)
+		if err != nil {
+			return err
+		}
+		return tx.exec(`DELETE FROM subscription WHERE id = ?`, id)
+	})
+}
+
+func (tx *Tx) subscriptionID(p Product) (id int64, err error) {
+	err = tx.query(`SELECT id FROM subscription WHERE appname = ? AND uid = ? AND name = ?`, []any{p.App, p.UID, p.Name}, into(&id))
+	if err == nil && id == 0 {
+		err = fmt.Errorf("the subscription was %w", ErrNotFound)
+	}
+	return id, err
+}
+
+// Owed returns the next page of a subscription's messages after a seq, in
+// order and expired ones included, and the seq to ask after next time. That seq
+// equals after once there is no more.
+func (db *DB) Owed(ctx context.Context, subscription, after int64) ([]Message, int64, error) {
+	var seqs, originals []int64
+	var seq, original int64
+	err := db.query(ctx, `SELECT * FROM (
+			SELECT seq, seq FROM receipt INDEXED BY receipt_by_channel
+			WHERE channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND state IN (0, 1, 2) AND seq > ?2
+			ORDER BY seq LIMIT ?3)
+		UNION ALL SELECT seq, original FROM redelivery WHERE subscription = ?1 AND seq > ?2
+		ORDER BY 1 LIMIT ?3`, []any{subscription, after, pageMessages}, func(rows *sql.Rows) error {
+		err := rows.Scan(&seq, &original)
+		seqs, originals = append(seqs, seq), append(originals, original)
+		return err
+	})
+	if err != nil || len(seqs) == 0 {
+		return nil, after, err
+	}
+	page, used, err := db.load(ctx, originals, Full)
+	if err != nil {
+		return nil, after, err
+	}
+	for i, j := 0, 0; i < len(page); i, j = i+1, j+1 {
+		for originals[j] != page[i].Seq {
+			j++ // pruned between the two reads
+		}
+		if seqs[j] != originals[j] {
+			page[i].Seq, page[i].AgainOf = seqs[j], originals[j]
+		}
+	}
+	return page, seqs[used-1], nil
+}
+
+// Backlog counts the messages that a subscription is owed after its Acked, and
+// those that were set aside.
+func (db *DB) Backlog(ctx context.Context, s Subscription, now time.Time) (owed, setAside int64, err error) {
+	const claimed = ` channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND seq > ?2 AND `
+	err = db.query(ctx, `SELECT
+		(SELECT count(*) FROM receipt INDEXED BY receipt_by_channel WHERE`+claimed+`state IN (0, 1, 2))
+		- (SELECT count(*) FROM receipt INDEXED BY receipt_expiring WHERE`+claimed+`expires_at > 0 AND state < 3 AND expires_at <= ?3)
+		+ (SELECT count(*) FROM redelivery WHERE subscription = ?1 AND seq > ?2),
+		(SELECT count(*) FROM set_aside WHERE subscription = ?1)`, []any{s.ID, s.Acked, now.Unix()}, into(&owed, &setAside))
+	return owed, setAside, err
+}

@@ -1,0 +1,271 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"iter"
+	"slices"
+	"time"
+)
+
+// A sequence is written in chunks, so that one of any length fits in memory.
+const (
+	chunkMessages = 16384
+	chunkBytes    = 16 << 20
+)
+
+// Store writes messages in one transaction and returns how many were new. A
+// message whose key is known only raises that key's count and last receipt. On
+// an error nothing is kept.
+//
+// Store assigns Seq and Count. First is the time of receipt; zero means now.
+func (db *DB) Store(ctx context.Context, messages iter.Seq[Message]) (int, error) {
+	fresh := 0
+	err := db.Update(ctx, func(tx *Tx) error {
+		return tx.Store(messages, func(m *Message) {
+			if m.Count == 1 {
+				fresh++
+			}
+		})
+	})
+	if err != nil {
+		return 0, err
+	}
+	return fresh, nil
+}
+
+// Store is [DB.Store] as part of a larger transaction. It calls stored for each
+// message in turn, with its Receipt filled in: Count is 1 if it was new. The
+// pointer is valid only during that call.
+func (tx *Tx) Store(messages iter.Seq[Message], stored func(*Message)) error {
+	chunk, size := tx.scratch.chunk[:0], 0
+	flush := func() error {
+		err := tx.storeChunk(chunk)
+		for i := 0; err == nil && i < len(chunk); i++ {
+			stored(&chunk[i].Message)
+		}
+		clear(chunk)
+		chunk, size = chunk[:0], 0
+		tx.scratch.chunk = chunk
+		return err
+	}
+	for m := range messages {
+		chunk = append(chunk, arrival{Message: m})
+		if size += m.Size(); len(chunk) == chunkMessages || size >= chunkBytes {
+			if err := flush(); err != nil {
+				return err
+			}
+		}
+	}
+	return flush()
+}
+
+// scratch is memory that one chunk leaves to the next.
+type scratch struct{ chunk []arrival }
+
+type arrival struct {
+	Message
+	channel, hash int64
+}
+
+type (
+	channelName struct{ source, app, uid string }
+	receiptKey  struct {
+		channel int64
+		msgid   string
+	}
+)
+
+func (a *arrival) receiptKey() receiptKey { return receiptKey{a.channel, a.MsgID} }
+
+func (tx *Tx) storeChunk(chunk []arrival) error {
+	if len(chunk) == 0 {
+		return nil
+	}
+	known, err := tx.lookUp(chunk)
+	if err != nil {
+		return err
+	}
+	var seq, trusted int64
+	if err := tx.query(`SELECT last_seq, trusted_time FROM meta`, nil, into(&seq, &trusted)); err != nil {
+		return err
+	}
+	var fresh []*arrival
+	var repeats []Repeat
+	now := time.Now().Unix()
+	for i := range chunk {
+		a := &chunk[i]
+		at := cmp.Or(a.First, now)
+		receipt, seen := known[a.receiptKey()]
+		if seen {
+			receipt.Last, receipt.Count = max(receipt.Last, at), receipt.Count+1
+			repeats = append(repeats, Repeat{receipt.Seq, at})
+		} else {
+			seq++
+			// A clock that is behind must not make the key look ready to prune.
+			receipt = Receipt{Seq: seq, First: at, Last: max(at, trusted), Count: 1}
+			fresh = append(fresh, a)
+		}
+		a.Receipt, known[a.receiptKey()] = receipt, receipt
+	}
+	if err := tx.insertMessages(fresh); err != nil {
+		return err
+	}
+	return tx.Repeat(repeats)
+}
+
+// lookUp gives each arrival its channel and hash, and returns the receipts that
+// may be theirs.
+func (tx *Tx) lookUp(chunk []arrival) (map[receiptKey]Receipt, error) {
+	hashes := make([]int64, len(chunk))
+	for i := range chunk {
+		a := &chunk[i]
+		if a.App == "" || a.MsgID == "" {
+			return nil, errors.New("a message needs an appname and a msgid")
+		}
+		var err error
+		if a.channel, err = tx.channel(channelName{a.Source, a.App, a.UID}); err != nil {
+			return nil, err
+		}
+		a.hash = keyHash(a.channel, a.MsgID)
+		hashes[i] = a.hash
+	}
+	slices.Sort(hashes) // walks the index once, in order
+	known := make(map[receiptKey]Receipt, len(chunk))
+	var key receiptKey
+	var r Receipt
+	dest := []any{&key.channel, &key.msgid, &r.Seq, &r.First, &r.Last, &r.Count}
+	return known, tx.query(`SELECT r.channel, r.msgid, r.seq, r.first_recv, r.last_recv, r.count
+		FROM json_each(?) j CROSS JOIN receipt_hash h ON h.hash = j.value CROSS JOIN receipt r ON r.seq = h.seq`,
+		[]any{jsonList(slices.Compact(hashes))}, func(rows *sql.Rows) error {
+			err := rows.Scan(dest...)
+			known[key] = r
+			return err
+		})
+}
+
+// channel returns the id of a channel, which never changes once committed.
+func (tx *Tx) channel(name channelName) (int64, error) {
+	const maxCached = 4096
+	if id, ok := tx.channels[name]; ok {
+		return id, nil
+	}
+	if len(tx.channels) == maxCached {
+		clear(tx.channels)
+	}
+	var id int64
+	var own channelName // the caller's strings may pin a whole frame
+	err := tx.query(`INSERT INTO channel (source, appname, uid) VALUES (?, ?, ?)
+		ON CONFLICT DO UPDATE SET listed = listed RETURNING id, source, appname, uid`,
+		[]any{name.source, name.app, name.uid}, into(&id, &own.source, &own.app, &own.uid))
+	if err == nil {
+		tx.channels[own] = id
+	}
+	return id, err
+}
+
+var (
+	insertReceipt = newBulkInsert("receipt (seq, channel, msgid, first_recv, last_recv, count, state, expires_at)", 8)
+	insertHash    = newBulkInsert("receipt_hash", 2)
+	insertContent = newBulkInsert("content", 9)
+)
+
+// insertReceipts takes arrivals in the order of their seqs.
+func (tx *Tx) insertReceipts(fresh []*arrival, state int64) error {
+	if len(fresh) == 0 {
+		return nil
+	}
+	err := tx.insert(insertReceipt, len(fresh), func(args []any, i int) []any {
+		a := fresh[i]
+		return append(args, a.Seq, a.channel, a.MsgID, a.First, a.Last, a.Count, state, a.ExpiresAt)
+	})
+	if err != nil {
+		return err
+	}
+	type entry struct{ hash, seq int64 }
+	entries := make([]entry, len(fresh))
+	for i, a := range fresh {
+		entries[i] = entry{a.hash, a.Seq}
+	}
+	slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(a.hash, b.hash) })
+	err = tx.insert(insertHash, len(entries), func(args []any, i int) []any {
+		return append(args, entries[i].hash, entries[i].seq)
+	})
+	if err != nil {
+		return err
+	}
+	return tx.exec(`UPDATE meta SET last_seq = ?`, fresh[len(fresh)-1].Seq)
+}
+
+func (tx *Tx) insertMessages(fresh []*arrival) error {
+	if err := tx.insertReceipts(fresh, stateUnread); err != nil {
+		return err
+	}
+	err := tx.insert(insertContent, len(fresh), func(args []any, i int) []any {
+		a := fresh[i]
+		return append(args, a.Seq, int64(cmp.Or(a.Priority, PriorityDefault)), a.Markdown, a.Title, a.Body,
+			nullIfEmpty(a.URL), nullIfEmpty(a.Attachment), nullIfEmpty(joinTags(a.Tags)), a.Payload)
+	})
+	if err != nil {
+		return err
+	}
+	perChannel, hours := map[int64]int64{}, trafficByHour{}
+	for _, a := range fresh {
+		perChannel[a.channel]++
+		hours.addFresh(a.First, a.Seq)
+	}
+	for channel, n := range perChannel {
+		err := tx.exec(`UPDATE channel SET listed = listed + ?1, unread = unread + ?1 WHERE id = ?2`, n, channel)
+		if err != nil {
+			return err
+		}
+	}
+	return tx.addTraffic(hours)
+}
+
+// NULL is bound without an allocation in SQLite.
+func nullIfEmpty(text string) driver.Value {
+	if text == "" {
+		return nil
+	}
+	return text
+}
+
+// Repeat is one more receipt of a stored message.
+type Repeat struct {
+	Seq int64
+	At  int64 // Unix seconds
+}
+
+// Repeat raises the count and last receipt of messages whose seq the caller
+// knows. It sorts repeats.
+func (tx *Tx) Repeat(repeats []Repeat) error {
+	slices.SortFunc(repeats, func(a, b Repeat) int { return cmp.Or(cmp.Compare(a.Seq, b.Seq), cmp.Compare(a.At, b.At)) })
+	// A replay repeats neighbours alike, so one statement serves a long run of them.
+	type run struct{ from, to, at, times int64 }
+	var runs []run
+	hours := trafficByHour{}
+	for i := 0; i < len(repeats); {
+		next := run{from: repeats[i].Seq, to: repeats[i].Seq}
+		for ; i < len(repeats) && repeats[i].Seq == next.from; i++ {
+			next.at, next.times = repeats[i].At, next.times+1
+			hours.of(next.at).repeated++
+		}
+		if n := len(runs) - 1; n >= 0 && runs[n].to+1 == next.from && runs[n].at == next.at && runs[n].times == next.times {
+			runs[n].to++
+		} else {
+			runs = append(runs, next)
+		}
+	}
+	for _, r := range runs {
+		err := tx.exec(`UPDATE OR FAIL receipt SET count = count + ?, last_recv = max(last_recv, ?) WHERE seq BETWEEN ? AND ?`,
+			r.times, r.at, r.from, r.to)
+		if err != nil {
+			return err
+		}
+	}
+	return tx.addTraffic(hours)
+}
