@@ -1,0 +1,52 @@
+package client
+
+import "encoding/json"
+
+// Message is a message line of the pipe protocol.
+type Message struct {
+	Type       string          `json:"type"`
+	Seq        int64           `json:"seq"` // rises, and may have gaps
+	Source     string          `json:"source"`
+	App        string          `json:"appname"`
+	UID        string          `json:"uid"` // empty: for every instance
+	MsgID      string          `json:"msgid"`
+	Title      string          `json:"title"`
+	Body       string          `json:"body"`
+	URL        string          `json:"url,omitempty"`
+	Attachment string          `json:"attachment,omitempty"` // a link
+	Tags       []string        `json:"tags,omitempty"`
+	Markdown   bool            `json:"markdown,omitempty"`
+	Priority   int             `json:"priority"`             // 1 (least) to 5 (urgent)
+	ExpiresAt  int64           `json:"expires_at,omitempty"` // Unix seconds
+	RecvFirst  int64           `json:"recv_first"`           // Unix seconds
+	AgainOf    int64           `json:"again_of,omitempty"`   // the user asked for this seq again
+	Payload    json.RawMessage `json:"payload"`              // the backend's own JSON
+
+	line    string
+	store   string
+	session *session
+}
+
+// Place is a position in one hub's log. A product that saves it together with
+// the effect of a message, and passes it as [Options.Resume], handles each
+// message exactly once.
+type Place struct {
+	Store string `json:"store"`
+	Seq   int64  `json:"seq"`
+}
+
+// Place returns the position just after this message.
+func (m Message) Place() Place { return Place{m.store, m.Seq} }
+
+// Line returns the message as the hub sent it, without the line end.
+func (m Message) Line() string { return m.line }
+
+// Ack tells the hub that this message and all before it are dealt with. It may
+// be called from any goroutine while the loop over [Messages] runs. If the hub
+// is away, the ack is sent when it is back; if the loop ends first, the message
+// comes again next time.
+func (m Message) Ack() {
+	if m.session != nil {
+		m.session.ack(m.Place())
+	}
+}

@@ -1,0 +1,233 @@
+// Package engine is pushpipe's hub, without any windows: it holds the
+// connections to backends, lets each message through once, and hands it to
+// products.
+//
+// Nothing is acknowledged to a backend or forwarded before it is on disk. Each
+// subscription gets its messages in order, and again until it acknowledges them.
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/home"
+	"github.com/pushpipe/pushpipe/engine/internal/feed"
+	"github.com/pushpipe/pushpipe/engine/internal/intake"
+	"github.com/pushpipe/pushpipe/engine/internal/netwatch"
+	"github.com/pushpipe/pushpipe/engine/internal/pipe"
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/engine/internal/runner"
+	"github.com/pushpipe/pushpipe/engine/internal/server"
+	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/upkeep"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// ErrRunning means that another hub has this home.
+var ErrRunning = errors.New("pushpipe is already running for this home")
+
+// Problem is a failure with its cause and cure, as fixed English sentences. The
+// errors of this package and of config are Problems where a user can act on them.
+type Problem = problem.Problem
+
+// Options configures a hub. Only Home is required.
+type Options struct {
+	Home home.Home
+	// Show is called when a second launch asks for the window, with the seq of the
+	// message to open or 0. If it is nil, that launch is told there is no window.
+	Show func(seq int64)
+	// Log gets a copy of the log.
+	Log io.Writer
+	// Debug logs at debug level, whatever the config says.
+	Debug bool
+	// MapSize bounds the map of seen messages; the default is 131,072. Beyond it
+	// the database is asked, so it changes only speed and memory.
+	MapSize int
+	// Now is the clock for receipts, expiry and pruning; the default is time.Now.
+	Now func() time.Time
+}
+
+// WorkEngine is a running hub. Its methods are safe for concurrent use.
+type WorkEngine struct {
+	options Options
+	file    config.File
+	lock    *flock.Flock
+	log     *logFile
+	db      *store.DB
+	intake  *intake.Intake
+	board   *feed.Board
+	started time.Time
+
+	watchers watchers
+	arrived  signal.Flag // for the search index
+	prune    signal.Flag
+	restart  signal.Flag // of the sources, after a repair
+	storage  storageHealth
+
+	reloading sync.Mutex
+	sources   crew[config.Source, *runner.Runner]
+	outlets   crew[config.Outlet, *outletState]
+
+	mu            sync.Mutex
+	config        config.Config
+	configKnown   bool
+	configProblem *Problem
+
+	running context.Context //nolint:containedctx // The engine's own life, for work that a reload starts.
+	quit    context.CancelFunc
+	done    chan struct{}
+	err     error // set before done is closed
+}
+
+// Start runs a hub until [WorkEngine.Close] is called or a command tells it to
+// quit; ctx bounds only the start. When it returns, the pipe is open. It fails
+// with [ErrRunning] if the home has a hub already.
+//
+// A broken config does not keep it from starting: [Status] then says what is
+// wrong, and the config is applied once it is mended.
+func Start(ctx context.Context, options Options) (*WorkEngine, error) {
+	if options.Now == nil {
+		options.Now = time.Now
+	}
+	e := &WorkEngine{
+		options: options, file: config.File(options.Home.Config), started: options.Now(),
+		arrived: signal.NewFlag(), prune: signal.NewFlag(), restart: signal.NewFlag(), done: make(chan struct{}),
+	}
+	listener, err := e.open(ctx)
+	if err != nil {
+		return nil, errors.Join(err, e.release())
+	}
+	e.intake = intake.New(intake.Options{
+		DB: e.db, Log: e.log.Logger, Now: options.Now, MapSize: cmp.Or(options.MapSize, 1<<17),
+		Stored: e.stored, Failing: e.storageFailing, Repair: e.repair,
+	})
+	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
+	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
+	_ = e.Reload() // Status reports it
+	go e.run(listener)
+	return e, nil
+}
+
+// open takes the lock first: only its holder may touch the store or a stale socket.
+func (e *WorkEngine) open(ctx context.Context) (net.Listener, error) {
+	h := e.options.Home
+	if err := h.Prepare(); err != nil {
+		return nil, err
+	}
+	e.lock = flock.New(h.Lock())
+	if locked, err := e.lock.TryLock(); err != nil {
+		return nil, fmt.Errorf("%w; pushpipe needs a home that it can write to", err)
+	} else if !locked {
+		return nil, ErrRunning
+	}
+	_ = os.Chmod(h.Config, 0o600) // it may hold tokens, or not exist
+	e.log = openLog(h.Log(), e.options.Log, e.options.Debug)
+	if err := e.openStore(ctx); err != nil {
+		return nil, err
+	}
+	e.board = feed.NewBoard(e.db, e.log.Logger, e.options.Now, e.watchers.notify)
+	if err := e.loadSubscriptions(ctx); err != nil {
+		return nil, err
+	}
+	listener, err := pipe.Listen(ctx, h.Address)
+	if err != nil {
+		return nil, fmt.Errorf("open the pipe: %w", err)
+	}
+	return listener, nil
+}
+
+func (e *WorkEngine) release() error {
+	var errs []error
+	if e.db != nil {
+		errs = append(errs, e.db.Close())
+	}
+	if e.log != nil {
+		errs = append(errs, e.log.Close())
+	}
+	if e.lock != nil {
+		errs = append(errs, e.lock.Close())
+	}
+	return errors.Join(errs...)
+}
+
+// run stops in the order in which messages flow, so that each part saves what
+// the one before has handed it.
+func (e *WorkEngine) run(listener net.Listener) {
+	ctx := e.running
+	var workers sync.WaitGroup
+	pipeServer := &server.Server{Board: e.board, Log: e.log.Logger, StoreID: e.db.ID, Command: e.command}
+	workers.Go(func() { pipeServer.Serve(ctx, listener) })
+	workers.Go(func() { e.board.KeepSaved(ctx) })
+	workers.Go(func() { upkeep.Index(ctx, e.db, e.log.Logger, e.arrived) })
+	workers.Go(func() { e.pruner().Run(ctx) })
+	workers.Go(func() { e.watchConfig(ctx) })
+	workers.Go(func() { e.restartSources(ctx) })
+	workers.Go(func() {
+		netwatch.Watch(ctx, e.log.Logger, func(reason string) {
+			e.log.Info("reconnecting", "reason", reason)
+			e.Reconnect()
+		})
+	})
+
+	intakeCtx, stopIntake := context.WithCancel(context.WithoutCancel(ctx))
+	go func() {
+		<-ctx.Done()
+		workers.Wait()
+		e.applyInTurn(config.Config{})
+		stopIntake()
+	}()
+	err := errors.Join(e.intake.Run(intakeCtx), e.board.Save(context.WithoutCancel(ctx)))
+	e.log.Info("stopped")
+	e.err = errors.Join(err, e.release())
+	close(e.done)
+}
+
+func (e *WorkEngine) pruner() upkeep.Pruner {
+	return upkeep.Pruner{
+		DB: e.db, Log: e.log.Logger, Now: e.options.Now, Every: 30 * time.Minute, Asked: e.prune, Pruned: e.watchers.notify,
+		Retention: func() (store.Retention, bool) {
+			const day = 24 * time.Hour
+			e.mu.Lock()
+			defer e.mu.Unlock()
+			history, keys := e.config.Settings.Days()
+			return store.Retention{History: time.Duration(history) * day, Keys: time.Duration(keys) * day}, e.configKnown
+		},
+	}
+}
+
+func (e *WorkEngine) stored(apps []string) {
+	if len(apps) > 0 {
+		e.board.Wake(apps...)
+		e.arrived.Raise()
+	}
+	e.watchers.notify()
+}
+
+// Close stops the hub and waits until it has. Messages that have arrived are
+// committed, and repeat counts and acks are saved; the error says if that
+// failed. It may be called more than once.
+func (e *WorkEngine) Close() error {
+	e.quit()
+	<-e.done
+	return e.err
+}
+
+// Stopping is closed when the hub begins to stop. Call [WorkEngine.Close] to wait for it.
+func (e *WorkEngine) Stopping() <-chan struct{} { return e.running.Done() }
+
+// Store returns the hub's store, for reading and for editing the history. New
+// messages go through [WorkEngine.Send], or products do not hear of them.
+func (e *WorkEngine) Store() *store.DB { return e.db }
+
+// Home returns the hub's paths.
+func (e *WorkEngine) Home() home.Home { return e.options.Home }

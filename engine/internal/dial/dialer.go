@@ -1,0 +1,177 @@
+// Package dial connects to backends: proxies, TLS, credentials, redirects, and
+// failures in words that a user can act on.
+package dial
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/base64"
+	"errors"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"time"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+)
+
+// ConnectTimeout bounds a connection attempt, handshakes included.
+const ConnectTimeout = 15 * time.Second
+
+const maxRedirects = 5
+
+// Dialer makes connections for one source.
+type Dialer struct {
+	Source config.Source
+	TLS    *tls.Config
+}
+
+// New returns the dialer for a source whose secrets and paths are resolved.
+func New(s config.Source) (*Dialer, error) {
+	d := &Dialer{Source: s, TLS: &tls.Config{MinVersion: tls.VersionTLS12}}
+	if s.CAFile != "" {
+		pem, err := os.ReadFile(s.CAFile)
+		if err != nil {
+			return nil, errCAFile.With(err.Error())
+		}
+		if d.TLS.RootCAs, err = x509.SystemCertPool(); err != nil {
+			d.TLS.RootCAs = x509.NewCertPool()
+		}
+		if certificate, err := x509.ParseCertificate(pem); err == nil {
+			d.TLS.RootCAs.AddCert(certificate) // DER, as Windows exports it
+		} else if !d.TLS.RootCAs.AppendCertsFromPEM(pem) {
+			return nil, errCAFile.With(s.CAFile)
+		}
+	}
+	if s.CertFile != "" {
+		certificate, err := tls.LoadX509KeyPair(s.CertFile, cmp.Or(s.KeyFile, s.CertFile))
+		if err != nil {
+			return nil, errCertFile.With(err.Error())
+		}
+		d.TLS.Certificates = []tls.Certificate{certificate}
+	}
+	return d, nil
+}
+
+// URL is the source's address as http or https, without a user and password.
+func (d *Dialer) URL() *url.URL {
+	u, _ := url.Parse(d.Source.URLs()[0]) // the config has checked it
+	u.User, u.Fragment = nil, ""
+	return withHTTPScheme(u)
+}
+
+func withHTTPScheme(u *url.URL) *url.URL {
+	c := *u
+	if c.Scheme = "http"; u.Scheme == "wss" || u.Scheme == "https" || u.Scheme == "tls" {
+		c.Scheme = "https"
+	}
+	return &c
+}
+
+// ExtraHeader holds the source's own headers, without its credentials.
+func (d *Dialer) ExtraHeader() http.Header {
+	header := http.Header{"User-Agent": {"pushpipe"}}
+	for name, value := range d.Source.Headers {
+		header.Set(name, value)
+	}
+	return header
+}
+
+func (d *Dialer) header() http.Header {
+	header, s := d.ExtraHeader(), d.Source
+	u, _ := url.Parse(s.URLs()[0])
+	switch {
+	case s.Token != "":
+		header.Set("Authorization", "Bearer "+s.Token)
+	case s.User != "":
+		header.Set("Authorization", basicAuth(url.UserPassword(s.User, s.Password)))
+	case u.User != nil:
+		header.Set("Authorization", basicAuth(u.User))
+	}
+	return header
+}
+
+func basicAuth(user *url.Userinfo) string {
+	password, _ := user.Password()
+	return "Basic " + base64.StdEncoding.EncodeToString([]byte(user.Username()+":"+password))
+}
+
+// Get fetches a URL and returns the response if it is 200 and no web page. Its
+// body fails after two heartbeats of silence.
+func (d *Dialer) Get(ctx context.Context, target *url.URL) (*http.Response, error) {
+	for range maxRedirects {
+		transport := &http.Transport{
+			TLSClientConfig: d.TLS, TLSHandshakeTimeout: ConnectTimeout, DisableKeepAlives: true,
+			DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
+				conn, err := d.Dial(ctx, target)
+				if err != nil {
+					return nil, err
+				}
+				return &watchedConn{Conn: conn, silence: max(ConnectTimeout, 2*d.Source.HeartbeatEvery())}, nil
+			},
+		}
+		request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.String(), nil)
+		if err != nil {
+			return nil, err
+		}
+		request.Header = d.header()
+		request.Host = request.Header.Get("Host")
+		response, err := transport.RoundTrip(request)
+		if err != nil {
+			return nil, Explain(err)
+		}
+		if response.StatusCode == http.StatusOK && !isWebPage(response) {
+			return response, nil
+		}
+		_ = response.Body.Close()
+		if target, err = redirect(target, response); err != nil {
+			return nil, err
+		}
+	}
+	return nil, errRedirects
+}
+
+// redirect returns where to go next after a response that is not the wanted
+// one. Credentials go with every request, so it never leaves the server.
+func redirect(from *url.URL, response *http.Response) (*url.URL, error) {
+	location := response.Header.Get("Location")
+	if response.StatusCode/100 != 3 || location == "" {
+		return nil, explainStatus(response)
+	}
+	to, err := from.Parse(location)
+	if err != nil {
+		return nil, errors.New("the server redirects to an address that cannot be read")
+	}
+	to = withHTTPScheme(to)
+	to.User = nil
+	same := to.Scheme == from.Scheme && hostPort(to) == hostPort(from)
+	secured := from.Scheme == "http" && to.Scheme == "https" && to.Hostname() == from.Hostname()
+	if !same && !secured {
+		return nil, errRedirected.With(to.Scheme + "://" + to.Host)
+	}
+	return to, nil
+}
+
+func hostPort(u *url.URL) string {
+	ports := map[string]string{"http": "80", "https": "443", "socks5": "1080", "socks5h": "1080"}
+	return net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), ports[u.Scheme]))
+}
+
+// watchedConn fails a read that hears nothing for a time. Only time spent
+// reading counts, so our own back-pressure never looks like a dead peer.
+type watchedConn struct {
+	net.Conn
+	silence time.Duration // 0: not watched yet
+}
+
+func (c *watchedConn) Read(p []byte) (int, error) {
+	if c.silence > 0 {
+		if err := c.SetReadDeadline(time.Now().Add(c.silence)); err != nil {
+			return 0, err
+		}
+	}
+	return c.Conn.Read(p)
+}

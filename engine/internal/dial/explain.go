@@ -1,0 +1,141 @@
+package dial
+
+import (
+	"cmp"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/gorilla/websocket"
+
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
+)
+
+const (
+	// ntfy locks an address out after 30 failed logins, and forgives one a minute.
+	refusedWait = 2 * time.Minute
+	// ntfy refills one request in 5 s, and sends no Retry-After.
+	rateLimitWait = 5 * time.Second
+)
+
+// The problems that sources tell apart.
+var (
+	ErrLogin      = problem.New("The server refused the login", "Check the token, or the user and password.").Waiting(refusedWait)
+	ErrForbidden  = problem.New("The server denied access", "Check the token and what it may read.").Waiting(refusedWait)
+	ErrSilent     = problem.New("The server stopped answering", "pushpipe reconnects by itself; check the network if this goes on.")
+	ErrClosed     = problem.New("The connection was closed", "pushpipe reconnects by itself.")
+	ErrNotReading = problem.New("The server does not read acknowledgements", "Turn off ack for this source, or fix the backend.")
+	ErrNotThere   = problem.New("The server has nothing at this path", "Check the URL and the kind of source.")
+)
+
+var (
+	errCAFile      = problem.New("The CA file cannot be used", "Point ca_file to a certificate in PEM form.")
+	errCertFile    = problem.New("The client certificate cannot be used", "Point cert_file and key_file to a matching pair in PEM form.")
+	errProxy       = problem.New("The proxy did not connect us", "Check the proxy key, or HTTPS_PROXY.")
+	errProxyLogin  = problem.New("The proxy wants a login", "Write it as http://user:password@host:port.").Waiting(refusedWait)
+	errNoSuchHost  = problem.New("The server's name was not found", "Check its spelling, and that the network or VPN is up.")
+	errUnreachable = problem.New("The server cannot be reached", "Check that it is running, and its address and port.")
+	errUnknownCA   = problem.New("The server's certificate is from an unknown authority", "Set ca_file to that authority's certificate, or add it to the system's trust store.")
+	errExpired     = problem.New("The server's certificate has expired or is not valid yet", "Renew the certificate, or correct this computer's clock.")
+	errWrongHost   = problem.New("The server's certificate is for another name", "Use a name that is in the certificate.")
+	errNotTLS      = problem.New("The server does not speak TLS", "Use ws:// or http:// in the URL, or another port.")
+	errClientCert  = problem.New("The server wants a client certificate that it trusts", "Set cert_file and key_file.")
+	errRateLimit   = problem.New("The server limits the rate of requests", "pushpipe waits and tries again.")
+	errLoginPage   = problem.New("A web page answered in place of the server", "If this network has a login page, sign in with a browser; otherwise check the URL.")
+	errRedirected  = problem.New("The server redirects to another host", "If this network has a login page, sign in with a browser; otherwise put the new address in the URL.")
+	errRedirects   = problem.New("The server redirects in a circle", "Check the URL.")
+	errNoUpgrade   = problem.New("The server did not switch to WebSocket", "A proxy may strip the Upgrade header: make it pass Upgrade and Connection on.")
+	errServer      = problem.New("The server reports an error", "pushpipe keeps trying; check the server if this goes on.")
+)
+
+// Explain turns the error of a connection attempt into a problem.
+func Explain(err error) *problem.Problem {
+	if p, ok := errors.AsType[*problem.Problem](err); ok {
+		return p
+	}
+	if dns, ok := errors.AsType[*net.DNSError](err); ok {
+		return errNoSuchHost.With(dns.Name)
+	}
+	if host, ok := errors.AsType[x509.HostnameError](err); ok {
+		return errWrongHost.With(host.Host)
+	}
+	if invalid, ok := errors.AsType[x509.CertificateInvalidError](err); ok && invalid.Reason == x509.Expired {
+		return errExpired.With(invalid.Detail)
+	}
+	if unverified, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		return errUnknownCA.With(unverified.Err.Error())
+	}
+	if _, ok := errors.AsType[tls.RecordHeaderError](err); ok {
+		return errNotTLS
+	}
+	// crypto/tls does not export the alerts that it receives.
+	if text := err.Error(); strings.Contains(text, "remote error: tls:") && strings.Contains(text, "certificate") {
+		return errClientCert
+	}
+	return errUnreachable.With(err.Error())
+}
+
+func explainStatus(response *http.Response) *problem.Problem {
+	var p *problem.Problem
+	switch code := response.StatusCode; {
+	case code == http.StatusUnauthorized:
+		p = ErrLogin
+	case code == http.StatusForbidden:
+		p = ErrForbidden
+	case code == http.StatusNotFound:
+		p = ErrNotThere
+	case code == http.StatusProxyAuthRequired:
+		p = errProxyLogin
+	case code == http.StatusTooManyRequests:
+		p = errRateLimit.Waiting(cmp.Or(retryAfter(response), rateLimitWait))
+	case code == http.StatusNetworkAuthenticationRequired, code == http.StatusOK && isWebPage(response):
+		p = errLoginPage
+	case code < http.StatusInternalServerError && response.Request.Header.Get("Upgrade") != "":
+		p = errNoUpgrade
+	default:
+		p = errServer.Waiting(retryAfter(response))
+	}
+	return p.With(statusText(response))
+}
+
+// statusText leaves out the server's own words, which could echo a secret.
+func statusText(response *http.Response) string {
+	return strings.TrimSpace(fmt.Sprintf("HTTP %d %s", response.StatusCode, http.StatusText(response.StatusCode)))
+}
+
+func isWebPage(response *http.Response) bool {
+	return strings.HasPrefix(strings.ToLower(response.Header.Get("Content-Type")), "text/html")
+}
+
+func retryAfter(response *http.Response) time.Duration {
+	const longest = time.Hour
+	value := response.Header.Get("Retry-After")
+	if seconds, err := strconv.ParseUint(value, 10, 31); err == nil {
+		return min(time.Duration(seconds)*time.Second, longest)
+	}
+	if at, err := http.ParseTime(value); err == nil {
+		return min(max(time.Until(at), 0), longest)
+	}
+	return 0
+}
+
+func explainEnd(err error) *problem.Problem {
+	if isTimeout(err) {
+		return ErrSilent
+	}
+	if closed, ok := errors.AsType[*websocket.CloseError](err); ok && closed.Code == websocket.ClosePolicyViolation {
+		return ErrLogin.With(closed.Error()) // how a backend refuses a hello
+	}
+	return ErrClosed.With(err.Error())
+}
+
+func isTimeout(err error) bool {
+	netErr, ok := errors.AsType[net.Error](err)
+	return ok && netErr.Timeout()
+}

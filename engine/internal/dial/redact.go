@@ -1,0 +1,43 @@
+package dial
+
+import (
+	"cmp"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+)
+
+// Redact hides a source's secrets in text that came from a library or a server.
+func Redact(s config.Source, text string) string {
+	const shortest = 4 // anything shorter would blot out ordinary words
+	secrets := []string{s.Token, s.Password, s.Hello}
+	for _, value := range s.Headers {
+		secrets = append(secrets, value)
+	}
+	gjson.Parse(s.Hello).ForEach(func(_, value gjson.Result) bool {
+		secrets = append(secrets, value.Str)
+		return true
+	})
+	for _, raw := range append(s.URLs(), s.Proxy) {
+		u, err := url.Parse(raw)
+		if err != nil {
+			continue
+		}
+		password, _ := u.User.Password()
+		secrets = append(secrets, u.User.String(), password, u.RawQuery)
+		for _, values := range u.Query() {
+			secrets = append(secrets, values...)
+		}
+	}
+	slices.SortFunc(secrets, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
+	for _, secret := range secrets {
+		if len(secret) >= shortest {
+			text = strings.ReplaceAll(text, secret, "***")
+		}
+	}
+	return text
+}

@@ -1,0 +1,140 @@
+package dial
+
+import (
+	"bytes"
+	"compress/flate"
+	"context"
+	"errors"
+	"io"
+	"net"
+	"net/url"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/gorilla/websocket"
+
+	"github.com/pushpipe/pushpipe/engine/internal/frame"
+)
+
+// Socket is a WebSocket with a heartbeat. One goroutine may read and one write.
+type Socket struct {
+	conn      *websocket.Conn
+	heartbeat time.Duration
+	buffer    bytes.Buffer
+	limited   io.LimitedReader
+	stop      context.CancelFunc
+	pinger    sync.WaitGroup
+}
+
+// Socket opens a WebSocket at an http or https URL. It closes when ctx ends.
+func (d *Dialer) Socket(ctx context.Context, target *url.URL) (*Socket, error) {
+	var watched *watchedConn
+	var raw net.Conn
+	release := func() bool { return false }
+	defer func() { release() }()
+	dialer := websocket.Dialer{
+		TLSClientConfig: d.TLS, HandshakeTimeout: ConnectTimeout, ReadBufferSize: 64 << 10, EnableCompression: true,
+		NetDialContext: func(dialing context.Context, _, _ string) (_ net.Conn, err error) {
+			if raw, err = d.Dial(dialing, target); err != nil {
+				return nil, err
+			}
+			// gorilla does not watch ctx while it waits for the reply.
+			conn := raw
+			release()
+			release = context.AfterFunc(ctx, func() { _ = conn.Close() })
+			watched = &watchedConn{Conn: conn}
+			return watched, nil
+		},
+	}
+	for range maxRedirects {
+		address := "ws" + strings.TrimPrefix(target.String(), "http")
+		conn, response, err := dialer.DialContext(ctx, address, d.header()) //nolint:bodyclose // gorilla has read it.
+		switch {
+		case err == nil:
+			watched.silence = 2 * d.Source.HeartbeatEvery()
+			return newSocket(ctx, conn, raw, d.Source.HeartbeatEvery()), nil
+		case strings.Contains(err.Error(), "invalid compression negotiation"):
+			dialer.EnableCompression = false // gorilla knows only one form of it
+		case response == nil:
+			return nil, Explain(err)
+		default:
+			if target, err = redirect(target, response); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return nil, errRedirects
+}
+
+func newSocket(ctx context.Context, conn *websocket.Conn, raw net.Conn, heartbeat time.Duration) *Socket {
+	ctx, stop := context.WithCancel(ctx)
+	s := &Socket{conn: conn, heartbeat: heartbeat, stop: stop}
+	conn.EnableWriteCompression(false)
+	// gorilla's own handler ends the read if the pong fails, with frames still unread.
+	conn.SetPingHandler(func(data string) error {
+		_ = conn.WriteControl(websocket.PongMessage, []byte(data), time.Now().Add(time.Second))
+		return nil
+	})
+	// Closing the raw connection ends a blocked write too, which closing TLS would wait for.
+	context.AfterFunc(ctx, func() { _ = raw.Close() })
+	s.pinger.Go(func() {
+		ticker := time.NewTicker(heartbeat)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-ticker.C:
+				// If this fails, the reader meets silence.
+				_ = conn.WriteControl(websocket.PingMessage, nil, time.Now().Add(heartbeat))
+			}
+		}
+	})
+	return s
+}
+
+// Read returns the next frame. If the error is a *frame.Rejection, that frame
+// was skipped and the socket is still good.
+func (s *Socket) Read() (string, error) {
+	const keptBuffer = 256 << 10
+	_, reader, err := s.conn.NextReader() // skips what is left of the last frame
+	if err != nil {
+		return "", explainEnd(err)
+	}
+	defer func() {
+		if s.buffer.Reset(); s.buffer.Cap() > keptBuffer {
+			s.buffer = bytes.Buffer{}
+		}
+	}()
+	s.limited = io.LimitedReader{R: reader, N: frame.MaxFrame + 1}
+	_, err = s.buffer.ReadFrom(&s.limited)
+	if err == nil && s.buffer.Len() <= frame.MaxFrame {
+		return s.buffer.String(), nil
+	}
+	_, corrupt := errors.AsType[flate.CorruptInputError](err)
+	switch start := string(s.buffer.Next(1 << 10)); {
+	case err == nil:
+		return "", frame.Reject(frame.ReasonHugeFrame, start)
+	case corrupt || errors.Is(err, io.ErrUnexpectedEOF):
+		return "", frame.Reject(frame.ReasonUnreadable, start)
+	}
+	return "", explainEnd(err)
+}
+
+// Write sends a text frame. It fails with [ErrNotReading] if the backend takes
+// nothing for two heartbeats.
+func (s *Socket) Write(text []byte) error {
+	_ = s.conn.SetWriteDeadline(time.Now().Add(2 * s.heartbeat)) // only stores it
+	err := s.conn.WriteMessage(websocket.TextMessage, text)
+	if isTimeout(err) {
+		return ErrNotReading
+	}
+	return err
+}
+
+// Close ends the connection, and any Read or Write.
+func (s *Socket) Close() {
+	s.stop()
+	s.pinger.Wait()
+}

@@ -1,0 +1,229 @@
+// Package feed hands the log to subscriptions. A subscription is a cursor into
+// the store, so one that is away or stalled costs nothing.
+package feed
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// ErrInUse means that a connection or an outlet holds the subscription.
+var ErrInUse = errors.New("another connection holds this subscription")
+
+const (
+	// A product that restarts often connects before its old connection is seen to end.
+	handoverWait = time.Second
+	// An ack is saved at once, and then no other for this long.
+	saveInterval = 200 * time.Millisecond
+)
+
+// Board holds every subscription's place, ahead of the store by the unsaved acks.
+type Board struct {
+	db      *store.DB
+	log     *slog.Logger
+	now     func() time.Time
+	changed func()
+
+	Forwarded atomic.Int64
+	paused    atomic.Bool
+	dirty     signal.Flag
+	saving    sync.Mutex // keeps an older save from landing after a newer one
+
+	mu    sync.Mutex
+	slots map[store.Product]*slot
+}
+
+// slot is guarded by Board.mu.
+type slot struct {
+	store.Subscription // its ID is 0 while it is being created
+	unsaved            bool
+	holder             *Feed
+}
+
+// NewBoard returns a board that calls changed whenever a subscription does.
+func NewBoard(db *store.DB, log *slog.Logger, now func() time.Time, changed func()) *Board {
+	return &Board{db: db, log: log, now: now, changed: changed, dirty: signal.NewFlag()}
+}
+
+// Load takes the subscriptions from the store, and ends any feeds that are held.
+func (b *Board) Load(ctx context.Context) error {
+	subscriptions, err := b.db.Subscriptions(ctx)
+	if err != nil {
+		return err
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, s := range b.slots {
+		if s.holder != nil {
+			s.holder.revoked.Store(true)
+			s.holder.wake.Raise()
+		}
+	}
+	b.slots = map[store.Product]*slot{}
+	for _, s := range subscriptions {
+		b.slots[s.Product] = &slot{Subscription: s}
+	}
+	return nil
+}
+
+// Start says where a feed begins. Its zero value is after the last ack.
+type Start struct {
+	FromNow bool   // for a new subscription only
+	After   *int64 // counts as the last ack
+}
+
+// Hold takes a subscription, creating it if need be. Release it when done.
+func (b *Board) Hold(ctx context.Context, p store.Product, start Start) (*Feed, error) {
+	f, err := b.take(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.position(ctx, start); err != nil {
+		f.Release()
+		return nil, err
+	}
+	b.changed()
+	return f, nil
+}
+
+func (b *Board) take(ctx context.Context, p store.Product) (*Feed, error) {
+	f := &Feed{board: b, product: p, wake: signal.NewFlag(), released: make(chan struct{})}
+	patience := time.After(handoverWait)
+	for {
+		b.mu.Lock()
+		if f.slot = b.slots[p]; f.slot == nil {
+			f.slot = &slot{}
+			b.slots[p] = f.slot
+		}
+		holder := f.slot.holder
+		if holder == nil {
+			f.slot.holder = f
+		}
+		b.mu.Unlock()
+		if holder == nil {
+			return f, nil
+		}
+		select {
+		case <-holder.released:
+		case <-patience:
+			return nil, ErrInUse
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+// Forget removes a subscription that nothing holds.
+func (b *Board) Forget(ctx context.Context, p store.Product) error {
+	f, err := b.take(ctx, p)
+	if err != nil {
+		return err
+	}
+	defer f.Release()
+	if err := b.db.Forget(ctx, p); err != nil {
+		return err
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	f.slot.ID = 0
+	return nil
+}
+
+// Wake tells the feeds of these apps that the log has grown.
+func (b *Board) Wake(apps ...string) {
+	grown := map[string]bool{}
+	for _, app := range apps {
+		grown[app] = true
+	}
+	b.wake(func(p store.Product) bool { return grown[p.App] })
+}
+
+func (b *Board) wake(concerned func(store.Product) bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for p, s := range b.slots {
+		if s.holder != nil && concerned(p) {
+			s.holder.wake.Raise()
+		}
+	}
+}
+
+// SetPaused stops or restarts all feeds.
+func (b *Board) SetPaused(paused bool) {
+	b.paused.Store(paused)
+	b.wake(func(store.Product) bool { return true })
+	b.changed()
+}
+
+// Paused reports whether feeds are stopped.
+func (b *Board) Paused() bool { return b.paused.Load() }
+
+// State is a subscription as it is now.
+type State struct {
+	store.Subscription
+	Held bool
+}
+
+// States lists the subscriptions, in no order.
+func (b *Board) States() (states []State) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, s := range b.slots {
+		if s.ID != 0 {
+			states = append(states, State{s.Subscription, s.holder != nil})
+		}
+	}
+	return states
+}
+
+// KeepSaved saves acks as they come, until ctx ends. The caller saves the last ones.
+func (b *Board) KeepSaved(ctx context.Context) {
+	for b.dirty.Wait(ctx) {
+		_ = b.Save(ctx) // tried again; the intake reports a failing store
+		signal.Sleep(ctx, saveInterval)
+	}
+}
+
+// Save writes the acks that are not on disk yet.
+func (b *Board) Save(ctx context.Context) error {
+	b.saving.Lock()
+	defer b.saving.Unlock()
+	var slots []*slot
+	var subscriptions []store.Subscription
+	b.mu.Lock()
+	for _, s := range b.slots {
+		if s.unsaved {
+			s.unsaved = false
+			slots, subscriptions = append(slots, s), append(subscriptions, s.Subscription)
+		}
+	}
+	b.mu.Unlock()
+	if len(slots) == 0 {
+		return nil
+	}
+	err := b.db.SaveSubscriptions(ctx, subscriptions...)
+	if err == nil {
+		b.changed()
+		return nil
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, s := range slots {
+		b.touch(s)
+	}
+	return err
+}
+
+func (b *Board) touch(s *slot) {
+	if !s.unsaved {
+		s.unsaved = true
+		b.dirty.Raise()
+	}
+}

@@ -1,0 +1,98 @@
+package feed
+
+import (
+	"cmp"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// AppendLine appends a message line of the pipe protocol, with its line break.
+// withReceipts adds recv_last and recv_cnt, as in the history.
+//
+// It is written by hand because encoding/json would parse each payload again,
+// which took as long as storing the message. client.Message reads the result.
+func AppendLine(line []byte, m *store.Message, withReceipts bool) []byte {
+	line = appendNumber(line, `{"type":"message","seq":`, m.Seq)
+	line = appendText(line, `,"source":`, m.Source)
+	line = appendText(line, `,"appname":`, m.App)
+	line = appendText(line, `,"uid":`, m.UID)
+	line = appendText(line, `,"msgid":`, m.MsgID)
+	line = appendText(line, `,"title":`, m.Title)
+	line = appendText(line, `,"body":`, m.Body)
+	if m.URL != "" {
+		line = appendText(line, `,"url":`, m.URL)
+	}
+	if m.Attachment != "" {
+		line = appendText(line, `,"attachment":`, m.Attachment)
+	}
+	if len(m.Tags) > 0 {
+		line = appendText(line, `,"tags":[`, m.Tags[0])
+		for _, tag := range m.Tags[1:] {
+			line = appendText(line, `,`, tag)
+		}
+		line = append(line, ']')
+	}
+	if m.Markdown {
+		line = append(line, `,"markdown":true`...)
+	}
+	line = appendNumber(line, `,"priority":`, int64(m.Priority))
+	if m.ExpiresAt != 0 {
+		line = appendNumber(line, `,"expires_at":`, m.ExpiresAt)
+	}
+	line = appendNumber(line, `,"recv_first":`, m.First)
+	if withReceipts {
+		line = appendNumber(line, `,"recv_last":`, m.Last)
+		line = appendNumber(line, `,"recv_cnt":`, m.Count)
+	}
+	if m.AgainOf != 0 {
+		line = appendNumber(line, `,"again_of":`, m.AgainOf)
+	}
+	line = appendEscaped(append(line, `,"payload":`...), cmp.Or(m.Payload, "null"), false)
+	return append(line, "}\n"...)
+}
+
+func appendNumber(line []byte, prefix string, n int64) []byte {
+	return strconv.AppendInt(append(line, prefix...), n, 10)
+}
+
+func appendText(line []byte, prefix, text string) []byte {
+	line = append(append(line, prefix...), '"')
+	return append(appendEscaped(line, text, true), '"')
+}
+
+// appendEscaped also escapes what JSON allows but terminals act on, or some
+// languages split lines at. In valid JSON that occurs only inside strings.
+func appendEscaped(line []byte, text string, quotes bool) []byte {
+	const hex = "0123456789abcdef"
+	start := 0
+	for i := 0; i < len(text); {
+		c := text[i]
+		if c >= ' ' && c < 0x7f && (!quotes || c != '"' && c != '\\') {
+			i++
+			continue
+		}
+		r, size := utf8.DecodeRuneInString(text[i:])
+		if size > 1 && !isControl(r) {
+			i += size
+			continue
+		}
+		switch line = append(line, text[start:i]...); {
+		case c == '"' || c == '\\':
+			line = append(line, '\\', c)
+		case c == '\n':
+			line = append(line, `\n`...)
+		default:
+			line = append(line, '\\', 'u', hex[r>>12], hex[r>>8&15], hex[r>>4&15], hex[r&15])
+		}
+		i += size
+		start = i
+	}
+	return append(line, text[start:]...)
+}
+
+// isControl covers C1, the line and paragraph separators, and the bidi overrides.
+func isControl(r rune) bool {
+	return r <= 0x9f || r >= 0x2028 && r <= 0x202e || r >= 0x2066 && r <= 0x2069
+}

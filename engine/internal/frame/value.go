@@ -1,0 +1,121 @@
+package frame
+
+import (
+	"encoding/json"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// path leads to a value through nested objects and arrays.
+type path []string
+
+type match int
+
+const (
+	noMatch match = iota
+	otherCase
+	exact
+)
+
+func compare(key, wanted string) match {
+	switch {
+	case key == wanted:
+		return exact
+	case len(key) == len(wanted) && strings.EqualFold(key, wanted):
+		return otherCase
+	}
+	return noMatch
+}
+
+// in returns the JSON at the path, or nothing.
+func (p path) in(raw string) string {
+	for _, step := range p {
+		parent, best := gjson.Parse(raw), noMatch
+		if raw = ""; parent.Type != gjson.JSON {
+			break
+		}
+		parent.ForEach(func(key, value gjson.Result) bool {
+			if m := compare(key.String(), step); m > best {
+				best, raw = m, value.Raw
+			}
+			return best != exact
+		})
+	}
+	return raw
+}
+
+func absent(raw string) bool { return raw == "" || raw == "null" }
+
+// Text returns a JSON string's content, nothing for null, and any other JSON as it is.
+func Text(raw string) string {
+	switch {
+	case absent(raw):
+		return ""
+	case raw[0] != '"':
+		return raw
+	case strings.IndexByte(raw, '\\') < 0:
+		return raw[1 : len(raw)-1]
+	}
+	var text string
+	_ = json.Unmarshal([]byte(raw), &text) // it has been validated
+	return text
+}
+
+func keyPart(raw string) (text, reason string) {
+	if !absent(raw) && strings.ContainsRune("{[tf", rune(raw[0])) {
+		return "", ReasonKeyType
+	}
+	text = Text(raw)
+	// Halves of surrogate pairs all decode to U+FFFD, which would merge different keys.
+	if n := strings.Count(text, "\ufffd"); n > 0 && n > strings.Count(raw, "\ufffd")+strings.Count(strings.ToLower(raw), `\ufffd`) {
+		return "", ReasonNotUTF8
+	}
+	return text, ""
+}
+
+// Priority reads a JSON number or its text, and brings it into 1 to 5.
+func Priority(raw string) int {
+	if absent(raw) {
+		return store.PriorityDefault
+	}
+	n, err := strconv.ParseFloat(strings.TrimSpace(Text(raw)), 64)
+	if err != nil || math.IsNaN(n) {
+		return store.PriorityDefault
+	}
+	return int(min(max(n, store.PrioritySilent), store.PriorityUrgent))
+}
+
+// IsMarkdown reports whether a content type names Markdown.
+func IsMarkdown(contentType string) bool {
+	return strings.HasPrefix(strings.ToLower(contentType), "text/markdown")
+}
+
+// unixSeconds reads seconds, milliseconds or RFC 3339. What it cannot read never
+// expires: better shown late than lost.
+func unixSeconds(text string) int64 {
+	// As seconds this is the year 5138, as milliseconds 1973.
+	const firstMilliseconds = 1e11
+	if text = strings.TrimSpace(text); text == "" {
+		return 0
+	}
+	if n, err := strconv.ParseFloat(text, 64); err == nil {
+		if n >= firstMilliseconds {
+			n /= 1000
+		}
+		if n > 0 && n < firstMilliseconds {
+			return int64(math.Ceil(n))
+		}
+		return 0
+	}
+	t, err := time.Parse(time.RFC3339, strings.Replace(strings.ToUpper(text), " ", "T", 1))
+	if err != nil || t.IsZero() {
+		return 0
+	}
+	return max(t.Unix(), 1)
+}

@@ -1,0 +1,71 @@
+// Package problem describes failures that a user can do something about.
+package problem
+
+import (
+	"errors"
+	"fmt"
+	"time"
+)
+
+// Problem names a cause and its cure. Both are fixed English sentences, so that
+// the window can translate them; whatever varies goes in Detail.
+type Problem struct {
+	Cause  string `json:"cause"`
+	Cure   string `json:"cure,omitempty"`
+	Detail string `json:"detail,omitempty"`
+	Line   int    `json:"line,omitempty"` // of config.toml
+	// Wait is the least time to let pass before trying again.
+	Wait time.Duration `json:"-"`
+}
+
+// New returns a problem with no detail yet.
+func New(cause, cure string) *Problem { return &Problem{Cause: cause, Cure: cure} }
+
+// With returns a copy with this detail.
+func (p *Problem) With(detail string) *Problem {
+	c := *p
+	c.Detail = detail
+	return &c
+}
+
+// At returns a copy that points to a line of the config.
+func (p *Problem) At(line int) *Problem {
+	c := *p
+	c.Line = line
+	return &c
+}
+
+// Waiting returns a copy that holds off the next attempt.
+func (p *Problem) Waiting(wait time.Duration) *Problem {
+	c := *p
+	c.Wait = wait
+	return &c
+}
+
+// Is matches copies of one problem.
+func (p *Problem) Is(target error) bool {
+	other, ok := target.(*Problem)
+	return ok && other.Cause == p.Cause
+}
+
+func (p *Problem) Error() string {
+	text := p.Cause
+	if p.Line > 0 {
+		text = fmt.Sprintf("config.toml line %d: %s", p.Line, text)
+	}
+	if p.Detail != "" {
+		text += " (" + p.Detail + ")"
+	}
+	if p.Cure != "" {
+		text += ". " + p.Cure
+	}
+	return text
+}
+
+// From returns the problem in err, or else otherwise with err as its detail.
+func From(err error, otherwise *Problem) *Problem {
+	if p, ok := errors.AsType[*Problem](err); ok {
+		return p
+	}
+	return otherwise.With(err.Error())
+}

@@ -1,0 +1,175 @@
+// Package runner keeps one source connected.
+package runner
+
+import (
+	"context"
+	"log/slog"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/internal/frame"
+	"github.com/pushpipe/pushpipe/engine/internal/intake"
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/source"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// A connection that brought nothing new must last this long to reset the backoff.
+const lasted = 10 * time.Second
+
+// State is how a source is doing.
+type State string
+
+// The states of a source.
+const (
+	Connecting State = "connecting"
+	Connected  State = "connected"
+	Offline    State = "offline" // until the next attempt
+)
+
+// Status is a source's state, and what explains it.
+type Status struct {
+	State   State
+	Since   time.Time        // when it connected, or last ceased to be connected
+	Problem *problem.Problem // why it is offline, or what does not work while connected
+	RetryAt time.Time
+}
+
+// Hub is what runners share.
+type Hub struct {
+	File    config.File
+	DB      *store.DB
+	Intake  *intake.Intake
+	Log     *slog.Logger
+	Changed func()
+}
+
+// Runner is the connection goroutine of one source.
+type Runner struct {
+	Counts intake.Counts
+
+	hub            Hub
+	source         config.Source
+	checkpointName string
+	checkpoint     string
+	asked          signal.Flag
+
+	mu     sync.Mutex
+	status Status
+}
+
+// New returns a runner that has not started.
+func New(hub Hub, s config.Source) *Runner {
+	// A checkpoint means nothing to another server or stream.
+	name := strings.Join([]string{"checkpoint", s.Name, s.Kind, s.PublicURL(), s.Stream, s.Subject}, "\n")
+	return &Runner{
+		hub: hub, source: s, checkpointName: name, asked: signal.NewFlag(),
+		status: Status{State: Connecting, Since: time.Now()},
+	}
+}
+
+// Run connects, and reconnects for ever, until ctx ends.
+func (r *Runner) Run(ctx context.Context) {
+	// If it cannot be read, the source starts over, which only brings repeats.
+	r.checkpoint, _ = r.hub.DB.State(ctx, r.checkpointName)
+	var backoff source.Backoff
+	for {
+		r.update(func(s *Status) { s.State, s.RetryAt = Connecting, time.Time{} })
+		before := r.Counts.New.Load()
+		cause, asked := r.attempt(ctx)
+		if ctx.Err() != nil {
+			return
+		}
+		status := r.Status()
+		if asked || status.State == Connected && (time.Since(status.Since) >= lasted || r.Counts.New.Load() > before) {
+			backoff.Reset()
+		}
+		if asked {
+			continue
+		}
+		wait := backoff.Next(cause.Wait)
+		if status.Problem == nil || status.State == Connected || status.Problem.Cause != cause.Cause {
+			r.hub.Log.Warn("source is offline", "source", r.source.Name, "cause", cause.Error())
+		}
+		r.update(func(s *Status) { s.State, s.Problem, s.RetryAt = Offline, cause, time.Now().Add(wait) })
+		select {
+		case <-time.After(wait):
+		case <-r.asked:
+			backoff.Reset()
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (r *Runner) attempt(ctx context.Context) (cause *problem.Problem, asked bool) {
+	ctx, cancel := context.WithCancel(ctx)
+	var watcher sync.WaitGroup
+	watcher.Go(func() {
+		asked = r.asked.Wait(ctx)
+		cancel()
+	})
+	cause = use(ctx, r.hub.File, r.source, func(s source.Source, redact redactor) error { return s.Run(ctx, link{r, redact}) })
+	cancel()
+	watcher.Wait()
+	return cause, asked
+}
+
+// Reconnect drops the connection, or ends the wait, and connects at once.
+func (r *Runner) Reconnect() { r.asked.Raise() }
+
+// Status returns how the source is doing now.
+func (r *Runner) Status() Status {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.status
+}
+
+func (r *Runner) update(change func(*Status)) {
+	r.mu.Lock()
+	was := r.status.State
+	if change(&r.status); (was == Connected) != (r.status.State == Connected) {
+		r.status.Since = time.Now()
+	}
+	r.mu.Unlock()
+	r.hub.Changed()
+}
+
+// link is the runner as one connection sees it.
+type link struct {
+	*Runner
+	redact redactor
+}
+
+func (l link) Connected(warning *problem.Problem) {
+	if l.Status().State != Connected {
+		l.hub.Log.Info("source is connected", "source", l.source.Name)
+	}
+	l.update(func(s *Status) { s.State, s.Problem = Connected, l.redact(warning) })
+}
+
+func (l link) Deliver(ctx context.Context, d source.Delivery) error {
+	if len(d.Messages) == 0 && d.Checkpoint == "" {
+		return nil
+	}
+	for i := range d.Messages {
+		d.Messages[i].Source = l.source.Name
+	}
+	err := l.hub.Intake.Submit(ctx, intake.Delivery{
+		Messages: d.Messages, CheckpointName: l.checkpointName, Checkpoint: d.Checkpoint,
+		Committed: d.Committed, Counts: &l.Counts,
+	})
+	if err == nil && d.Checkpoint != "" {
+		l.checkpoint = d.Checkpoint
+	}
+	return err
+}
+
+func (l link) Reject(rejection *frame.Rejection) {
+	l.hub.Intake.Reject(l.source.Name, &l.Counts, rejection)
+}
+func (l link) Checkpoint() string { return l.checkpoint }
+func (l link) HubID() string      { return l.hub.DB.ID() }

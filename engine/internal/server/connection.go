@@ -1,0 +1,194 @@
+package server
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"net"
+	"strconv"
+	"sync"
+	"time"
+	"unicode/utf8"
+
+	"github.com/pushpipe/pushpipe/engine/internal/feed"
+	"github.com/pushpipe/pushpipe/engine/internal/pipe"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+const (
+	maxLine = 2 << 20 // room for a send of the largest message
+	// On a stop, acks that are already in the pipe are still read.
+	stopGrace = 100 * time.Millisecond
+	sendBytes = 32 << 10
+)
+
+// BadRequestError is a line that the hub cannot act on.
+type BadRequestError string
+
+func (e BadRequestError) Error() string { return string(e) }
+
+// connection has a goroutine that reads and, once subscribed, one that sends messages.
+type connection struct {
+	*Server
+	conn    net.Conn
+	writing sync.Mutex
+	feed    *feed.Feed
+	sender  sync.WaitGroup
+}
+
+func (s *Server) serve(ctx context.Context, conn net.Conn) {
+	c := &connection{Server: s, conn: conn}
+	ctx, cancel := context.WithCancel(ctx)
+	stopping := context.AfterFunc(ctx, c.windDown)
+	defer func() {
+		stopping()
+		cancel()
+		_ = conn.Close()
+		if c.sender.Wait(); c.feed != nil {
+			c.feed.Release()
+		}
+	}()
+
+	// Only the end of reading ends a connection: a product's last acks count even
+	// if writing to it has failed.
+	lines := pipe.NewScanner(conn, 4<<10, maxLine)
+	for lines.Scan() {
+		line := bytes.TrimSpace(bytes.TrimPrefix(lines.Bytes(), []byte("\ufeff")))
+		if len(line) == 0 {
+			continue
+		}
+		if err := c.handle(ctx, line); err != nil {
+			c.refuse(err)
+		}
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		c.windDown()
+		c.refuse(BadRequestError("the line is longer than 2 MiB"))
+	}
+}
+
+func (c *connection) windDown() { _ = c.conn.SetDeadline(time.Now().Add(stopGrace)) }
+
+func (c *connection) handle(ctx context.Context, line []byte) error {
+	request, err := parseRequest(line)
+	switch {
+	case err != nil:
+		return err
+	case request.Op == pipe.OpSubscribe:
+		return c.subscribe(ctx, request)
+	case request.Op != pipe.OpAck:
+		result, err := c.Command(ctx, request)
+		if err == nil {
+			c.reply(pipe.Reply{Type: pipe.TypeOK, Result: result})
+		}
+		return err
+	case c.feed == nil:
+		return BadRequestError("subscribe before you ack")
+	case request.Seq == nil || *request.Seq < 0:
+		return BadRequestError("an ack needs the seq of a message")
+	}
+	c.feed.Ack(*request.Seq)
+	return nil
+}
+
+func parseRequest(line []byte) (request pipe.Request, err error) {
+	// Nearly every line is an ack in just this form.
+	if digits, ok := bytes.CutPrefix(line, []byte(`{"op":"ack","seq":`)); ok && line[len(line)-1] == '}' {
+		if seq, err := strconv.ParseUint(string(digits[:len(digits)-1]), 10, 63); err == nil {
+			return pipe.Request{Op: pipe.OpAck, Seq: new(int64(seq))}, nil
+		}
+	}
+	if !utf8.Valid(line) {
+		return request, BadRequestError("the line is not UTF-8")
+	}
+	err = json.Unmarshal(line, &request)
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
+		return request, BadRequestError(wrong.Field + " has the wrong type")
+	} else if err != nil {
+		return request, BadRequestError(`the line is not a JSON object; send one like {"op":"subscribe","appname":"mail"}`)
+	}
+	return request, nil
+}
+
+// Product returns the subscription that a request names.
+func Product(r pipe.Request) store.Product {
+	return store.Product{App: string(r.App), UID: string(r.UID), Name: string(r.Name)}
+}
+
+type unavailableError struct{ error }
+
+func (c *connection) subscribe(ctx context.Context, r pipe.Request) (err error) {
+	switch {
+	case c.feed != nil:
+		return BadRequestError("this connection has a subscription already; open another one")
+	case r.App == "":
+		return BadRequestError("subscribe needs an appname")
+	case max(len(r.App), len(r.UID), len(r.Name)) > store.MaxKeyPart:
+		return BadRequestError("appname, uid and name may have 1 KiB each")
+	case r.From != "" && r.From != "now" && r.From != "oldest":
+		return BadRequestError(`from must be "now" or "oldest"`)
+	}
+	id, start := c.StoreID(), feed.Start{FromNow: r.From == "now"}
+	if r.Store == id {
+		start.After = r.After
+	}
+	if c.feed, err = c.Board.Hold(ctx, Product(r), start); errors.Is(err, feed.ErrInUse) {
+		return err
+	} else if err != nil {
+		return unavailableError{err}
+	}
+	c.reply(pipe.Reply{Type: pipe.TypeSubscribed, Protocol: pipe.Protocol, Store: id})
+	c.sender.Go(func() { c.send(ctx) })
+	return nil
+}
+
+func (c *connection) send(ctx context.Context) {
+	var lines []byte
+	flush := func() error {
+		err := c.write(lines)
+		if lines = lines[:0]; cap(lines) > 4*sendBytes {
+			lines = nil
+		}
+		return err
+	}
+	deliver := func(m *store.Message) error {
+		if lines = feed.AppendLine(lines, m, false); len(lines) >= sendBytes {
+			return flush()
+		}
+		return nil
+	}
+	if err := c.feed.Run(ctx, deliver, flush); errors.Is(err, feed.ErrRevoked) {
+		c.windDown()
+	}
+}
+
+func (c *connection) refuse(err error) {
+	code := pipe.CodeFailed
+	if errors.Is(err, feed.ErrInUse) {
+		code = pipe.CodeInUse
+	} else if _, ok := errors.AsType[BadRequestError](err); ok {
+		code = pipe.CodeBadRequest
+	} else if _, ok := errors.AsType[unavailableError](err); ok {
+		code = pipe.CodeUnavailable
+	}
+	c.reply(pipe.Reply{Type: pipe.TypeError, Code: code, Message: err.Error()})
+}
+
+func (c *connection) reply(r pipe.Reply) {
+	var line bytes.Buffer
+	if pipe.NewEncoder(&line).Encode(r) == nil {
+		_ = c.write(line.Bytes()) // the reader finds out if the peer has gone
+	}
+}
+
+func (c *connection) write(lines []byte) error {
+	if len(lines) == 0 {
+		return nil
+	}
+	c.writing.Lock()
+	defer c.writing.Unlock()
+	_, err := c.conn.Write(lines)
+	return err
+}

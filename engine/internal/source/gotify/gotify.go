@@ -1,0 +1,217 @@
+// Package gotify is the source for a Gotify server, which streams live messages
+// and lists the stored ones in pages, newest first.
+package gotify
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/pushpipe/pushpipe/engine/internal/dial"
+	"github.com/pushpipe/pushpipe/engine/internal/frame"
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/engine/internal/source"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+var (
+	errAppToken = problem.New("This is a Gotify application token, which can only send", "Create a client token under Clients in Gotify, and use that.")
+	errToken    = problem.New("Gotify refused the token", "It needs a client token, from Clients in Gotify, not an application's.")
+	errReply    = problem.New("The reply is not Gotify's", "Check the URL and the kind of source.")
+)
+
+const (
+	pageSize = 200 // the most that Gotify allows
+	// Ids are not always stored in their order, so a catch-up goes back a little further.
+	overlap = 10
+	// If the checkpoint's message is gone, ids may have been reused. Dates then
+	// say what can be new, with room for a server whose clock is off.
+	rescanMargin = 30 * 24 * time.Hour
+)
+
+type server struct {
+	dialer *dial.Dialer
+	link   source.Link
+	saved  *checkpoint
+}
+
+// New returns the source.
+func New(d *dial.Dialer) source.Source { return &server{dialer: d} }
+
+func (s *server) url(endpoint string, params url.Values) *url.URL {
+	u := s.dialer.URL()
+	u.Path, u.RawPath = strings.TrimSuffix(strings.TrimRight(u.Path, "/"), "/stream")+"/"+endpoint, ""
+	query := u.Query()
+	maps.Copy(query, params)
+	u.RawQuery = query.Encode()
+	return u
+}
+
+// connect goes by the token's form, since Gotify refuses all tokens in the same words.
+func (s *server) connect(ctx context.Context) (*dial.Socket, error) {
+	socket, err := s.dialer.Socket(ctx, s.url("stream", nil))
+	if !errors.Is(err, dial.ErrLogin) || s.dialer.Source.User != "" {
+		return socket, err
+	}
+	const oldLength = 15
+	refusal, token := errToken, s.dialer.Source.Token
+	if strings.HasPrefix(token, "gtfya.") || len(token) == oldLength && token[0] == 'A' {
+		refusal = errAppToken
+	}
+	return nil, refusal.With("HTTP 401 Unauthorized").Waiting(dial.ErrLogin.Wait)
+}
+
+func (s *server) Check(ctx context.Context) error {
+	socket, err := s.connect(ctx)
+	if err != nil {
+		return err
+	}
+	socket.Close()
+	s.saved = parseCheckpoint("")
+	return s.learnNames(ctx)
+}
+
+func (s *server) Run(ctx context.Context, link source.Link) error {
+	socket, err := s.connect(ctx)
+	if err != nil {
+		return err
+	}
+	s.link, s.saved = link, parseCheckpoint(link.Checkpoint())
+	return source.Follower{Socket: socket, Link: link, Live: s.live, CatchUp: s.catchUp}.Run(ctx)
+}
+
+func (s *server) live(ctx context.Context, text string) error {
+	return s.deliver(ctx, []message{{gjson.Result{Type: gjson.JSON, Raw: text}}})
+}
+
+func (s *server) deliver(ctx context.Context, page []message) error {
+	var messages []store.Message
+	for _, listed := range page {
+		for object, rejection := range frame.Objects(listed.Raw) {
+			if m := (message{gjson.Parse(object)}); rejection == nil {
+				if err := s.ensureName(ctx, m.appID()); err != nil {
+					return err
+				}
+				converted := m.convert(s.saved.name(m.appID(), m.date()))
+				if rejection = frame.CheckKey(converted.Key, object); rejection == nil {
+					messages = append(messages, converted)
+				}
+			}
+			if rejection != nil {
+				s.link.Reject(rejection)
+			}
+		}
+	}
+	return s.link.Deliver(ctx, source.Delivery{Messages: messages, Checkpoint: s.saved.String()})
+}
+
+func (s *server) ensureName(ctx context.Context, app int64) error {
+	if len(s.saved.Names[app]) > 0 {
+		return nil
+	}
+	if err := s.learnNames(ctx); err != nil {
+		return err
+	}
+	if len(s.saved.Names[app]) == 0 { // deleted since
+		s.saved.learnName(app, fmt.Sprintf("app-%d", app))
+	}
+	return nil
+}
+
+func (s *server) learnNames(ctx context.Context) error {
+	apps, err := s.get(ctx, "application", nil)
+	if err == nil && !apps.IsArray() {
+		return errReply
+	}
+	for _, app := range apps.Array() {
+		if name := frame.Text(app.Get("name").Raw); name != "" {
+			s.saved.learnName(app.Get("id").Int(), name)
+		}
+	}
+	return err
+}
+
+func (s *server) get(ctx context.Context, endpoint string, params url.Values) (gjson.Result, error) {
+	response, err := s.dialer.Get(ctx, s.url(endpoint, params))
+	if err != nil {
+		return gjson.Result{}, err
+	}
+	defer response.Body.Close()
+	var body strings.Builder
+	if _, err := io.Copy(&body, response.Body); err != nil {
+		return gjson.Result{}, dial.ErrClosed.With(err.Error())
+	}
+	return gjson.Parse(body.String()), nil
+}
+
+// page lists the messages with ids below a bound (0 is none), oldest first, and
+// says whether there are older ones.
+func (s *server) page(ctx context.Context, below int64) (page []message, more bool, err error) {
+	reply, err := s.get(ctx, "message", url.Values{"limit": {strconv.Itoa(pageSize)}, "since": {strconv.FormatInt(below, 10)}})
+	if err != nil {
+		return nil, false, err
+	}
+	if !reply.Get("paging").IsObject() || !reply.Get("messages").Exists() {
+		return nil, false, errReply
+	}
+	for _, listed := range reply.Get("messages").Array() {
+		page = append(page, message{listed})
+	}
+	slices.SortFunc(page, func(a, b message) int { return cmp.Compare(a.id(), b.id()) })
+	advanced := len(page) > 0 && (below == 0 || page[0].id() < below)
+	return page, advanced && reply.Get("paging.since").Int() > 0, nil
+}
+
+// catchUp pages back to the checkpoint, then forward again, so that messages are
+// delivered oldest first with only one page in memory, however many there are.
+func (s *server) catchUp(ctx context.Context) error {
+	if err := s.learnNames(ctx); err != nil {
+		return err
+	}
+	from, verified := *s.saved, false
+	covered := func(m message) bool {
+		if verified {
+			return m.id() <= from.ID-overlap
+		}
+		return from.ID > 0 && m.id() <= from.ID && m.date().Before(from.Date.Add(-rescanMargin))
+	}
+
+	var bounds []int64 // one for each page that has been passed on the way back
+	page, more, err := s.page(ctx, 0)
+	for ; err == nil && len(page) > 0; page, more, err = s.page(ctx, page[0].id()) {
+		verified = verified || slices.ContainsFunc(page, func(m message) bool { return m.key() == from.Key })
+		if !more || covered(page[0]) {
+			break
+		}
+		bounds = append(bounds, page[len(page)-1].id()+1)
+	}
+
+	var newest message
+	for err == nil {
+		done := newest.id()
+		if len(page) > 0 {
+			newest = page[len(page)-1]
+		}
+		page = slices.DeleteFunc(page, func(m message) bool { return m.id() <= done || covered(m) })
+		if err = s.deliver(ctx, page); err != nil || len(bounds) == 0 {
+			break
+		}
+		page, _, err = s.page(ctx, bounds[len(bounds)-1])
+		bounds = bounds[:len(bounds)-1]
+	}
+	if err != nil || newest.id() == 0 {
+		return err
+	}
+	s.saved.ID, s.saved.Key, s.saved.Date = newest.id(), newest.key(), newest.date()
+	return s.deliver(ctx, nil)
+}

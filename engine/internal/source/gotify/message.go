@@ -1,0 +1,63 @@
+package gotify
+
+import (
+	"fmt"
+	"hash/crc32"
+	"time"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/pushpipe/pushpipe/engine/internal/frame"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// message is one message as the server sends it. Its extras are free-form.
+type message struct{ gjson.Result }
+
+func (m message) text(path string) string { return frame.Text(m.Get(path).Raw) }
+func (m message) id() int64               { return m.Get("id").Int() }
+func (m message) appID() int64            { return m.Get("appid").Int() }
+
+func (m message) date() time.Time {
+	date, _ := time.Parse(time.RFC3339, m.text("date"))
+	return date
+}
+
+// key tells apart messages that share an id after a reset or a restore. It leaves
+// out the date's fraction, which some databases store shorter than it is streamed.
+func (m message) key() string {
+	if m.id() <= 0 {
+		return ""
+	}
+	content := crc32.ChecksumIEEE([]byte(m.text("title") + "\n" + m.text("message")))
+	return fmt.Sprintf("%d-%d-%08x", m.id(), m.date().Unix(), content)
+}
+
+func (m message) convert(app string) store.Message {
+	link := m.Get("extras.client::notification.click.url")
+	return store.Message{
+		Key:   store.Key{App: app, MsgID: m.key()},
+		Title: m.text("title"), Body: m.text("message"), URL: link.Str,
+		Attachment: m.Get("extras.client::notification.bigImageUrl").Str,
+		Markdown:   frame.IsMarkdown(m.text("extras.client::display.contentType")),
+		Priority:   priority(m.Get("priority")), Payload: m.Raw,
+	}
+}
+
+// priority follows Gotify's Android app: 0 shows nothing, 1-3 is quiet, 4-7
+// sounds, and 8 and more also pops up.
+func priority(value gjson.Result) int {
+	switch n := value.Float(); {
+	case value.Type != gjson.Number:
+		return store.PriorityDefault
+	case n <= 0:
+		return 1
+	case n <= 3:
+		return 2
+	case n <= 7:
+		return 3
+	case n <= 9:
+		return 4
+	}
+	return 5
+}

@@ -1,0 +1,123 @@
+package nats
+
+import (
+	"context"
+	"errors"
+	"net"
+	"net/url"
+	"os"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/pushpipe/pushpipe/engine/internal/dial"
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
+)
+
+var (
+	errNoStream    = problem.New("The stream does not exist", "Check its name, or create it on the server.")
+	errNoJetStream = problem.New("JetStream does not answer", "Check that it is enabled for this account, and that the cluster has a leader.")
+	errCredsFile   = problem.New("The credentials file cannot be used", "Check its path and content.")
+	errConsumer    = problem.New("The server refused the consumer", "Check the subject, and that this user may create consumers.")
+)
+
+// connect leaves reconnecting to the engine, so that there is one backoff. The
+// connection is cut when ctx ends.
+func connect(ctx context.Context, d *dial.Dialer) (*nats.Conn, error) {
+	s := d.Source
+	var urls []string
+	for _, raw := range s.URLs() {
+		if rest, ok := strings.CutPrefix(raw, "http"); ok {
+			raw = "ws" + rest
+		}
+		urls = append(urls, raw)
+	}
+	plain := strings.HasPrefix(urls[0], "ws:")
+	tunnel := &tunnel{ctx: ctx, dialer: d, scheme: "https"}
+	options := []nats.Option{
+		nats.Name("pushpipe"), nats.NoReconnect(), nats.Timeout(dial.ConnectTimeout),
+		nats.PingInterval(s.HeartbeatEvery()), nats.MaxPingsOutstanding(1),
+		nats.SetCustomDialer(tunnel), nats.SkipHostLookup(), nats.WebSocketConnectionHeaders(d.ExtraHeader()),
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}), // the default prints
+	}
+	if plain {
+		tunnel.scheme = "http"
+	} else {
+		// Over TCP this is used only if the server asks for TLS, or a file says that it is meant.
+		options = append(options, func(o *nats.Options) error {
+			o.TLSConfig, o.Secure = d.TLS, s.CAFile != "" || s.CertFile != ""
+			return nil
+		})
+	}
+	switch {
+	case s.CredsFile != "":
+		if _, err := os.Stat(s.CredsFile); err != nil {
+			return nil, errCredsFile.With(err.Error())
+		}
+		options = append(options, nats.UserCredentials(s.CredsFile))
+	case s.User != "":
+		options = append(options, nats.UserInfo(s.User, s.Password))
+	case s.Token != "":
+		options = append(options, nats.Token(s.Token))
+	}
+	conn, err := nats.Connect(strings.Join(urls, ","), options...)
+	if err != nil {
+		return nil, explainConnect(ctx, d, err, tunnel.failure)
+	}
+	return conn, nil
+}
+
+func explainConnect(ctx context.Context, d *dial.Dialer, err, dialFailure error) error {
+	text := strings.ToLower(err.Error())
+	switch {
+	case strings.Contains(text, "authorization") || strings.Contains(text, "authentication"):
+		return dial.ErrLogin.With(err.Error())
+	case errors.Is(err, nats.ErrNoServers) && dialFailure != nil:
+		return dial.Explain(dialFailure)
+	case strings.Contains(text, "invalid websocket connection"):
+		// nats.go does not say what answered; our own handshake does.
+		socket, err := d.Socket(ctx, d.URL())
+		if err != nil {
+			return err
+		}
+		socket.Close()
+	}
+	return dial.Explain(err)
+}
+
+func explain(conn *nats.Conn, err error) error {
+	_, refused := errors.AsType[*jetstream.APIError](err)
+	switch last := conn.LastError(); {
+	case errors.Is(last, nats.ErrPermissionViolation):
+		return dial.ErrForbidden.With(last.Error())
+	case errors.Is(last, nats.ErrStaleConnection), errors.Is(err, jetstream.ErrNoHeartbeat):
+		return dial.ErrSilent
+	case errors.Is(err, jetstream.ErrStreamNotFound):
+		return errNoStream
+	case errors.Is(err, nats.ErrNoResponders), errors.Is(err, context.DeadlineExceeded),
+		errors.Is(err, jetstream.ErrJetStreamNotEnabled), errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount):
+		return errNoJetStream
+	case refused:
+		return errConsumer.With(err.Error())
+	}
+	return dial.ErrClosed.With(err.Error())
+}
+
+// tunnel gives nats.go our dialer, and keeps the cause that nats.go drops.
+type tunnel struct {
+	ctx     context.Context //nolint:containedctx // nats.go's dialer interface takes none.
+	dialer  *dial.Dialer
+	scheme  string // chooses between HTTP_PROXY and HTTPS_PROXY
+	failure error
+}
+
+func (t *tunnel) Dial(_, address string) (net.Conn, error) {
+	conn, err := t.dialer.Dial(t.ctx, &url.URL{Scheme: t.scheme, Host: address})
+	if err != nil {
+		t.failure = err
+		return nil, err
+	}
+	context.AfterFunc(t.ctx, func() { _ = conn.Close() })
+	return conn, nil
+}

@@ -1,0 +1,113 @@
+// Package websocket is the source for a backend that speaks pushpipe's own frames.
+package websocket
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/tidwall/gjson"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/pushpipe/pushpipe/engine/internal/dial"
+	"github.com/pushpipe/pushpipe/engine/internal/frame"
+	"github.com/pushpipe/pushpipe/engine/internal/source"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+type backend struct{ dialer *dial.Dialer }
+
+// New returns the source.
+func New(d *dial.Dialer) source.Source { return backend{d} }
+
+func (b backend) connect(ctx context.Context) (*dial.Socket, error) {
+	socket, err := b.dialer.Socket(ctx, b.dialer.URL())
+	if hello := b.dialer.Source.Hello; err == nil && hello != "" {
+		_ = socket.Write([]byte(hello)) // the first read tells what went wrong
+	}
+	return socket, err
+}
+
+// Check waits a moment for the backend to refuse the hello.
+func (b backend) Check(ctx context.Context) error {
+	const patience = 500 * time.Millisecond
+	socket, err := b.connect(ctx)
+	if err != nil {
+		return err
+	}
+	defer socket.Close()
+	defer time.AfterFunc(patience, socket.Close).Stop()
+	if _, err := socket.Read(); errors.Is(err, dial.ErrLogin) {
+		return err
+	}
+	return nil
+}
+
+func (b backend) Run(ctx context.Context, link source.Link) error {
+	group, ctx := errgroup.WithContext(ctx)
+	socket, err := b.connect(ctx)
+	if err != nil {
+		return err
+	}
+	defer socket.Close()
+	link.Connected(nil)
+
+	var delivery source.Delivery
+	if b.dialer.Source.Ack {
+		acks := source.NewOutbox[string]()
+		delivery.Committed = func(messages []store.Message) {
+			for i := range messages {
+				entry := ackEntry(messages[i].Key)
+				acks.Put(entry, len(entry))
+			}
+		}
+		group.Go(func() error { return writeAcks(ctx, socket, acks) })
+	}
+	group.Go(func() error {
+		reader := frame.NewReader(b.dialer.Source)
+		for {
+			text, err := socket.Read()
+			if rejection, ok := errors.AsType[*frame.Rejection](err); ok {
+				link.Reject(rejection)
+				continue
+			}
+			if err == nil {
+				err = source.DeliverFrame(ctx, link, reader, text, delivery, delivery)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	})
+	return group.Wait()
+}
+
+func ackEntry(key store.Key) string {
+	entry := make([]byte, 0, 128)
+	entry = gjson.AppendJSONString(append(entry, `{"appname":`...), key.App)
+	entry = gjson.AppendJSONString(append(entry, `,"uid":`...), key.UID)
+	entry = gjson.AppendJSONString(append(entry, `,"msgid":`...), key.MsgID)
+	return string(append(entry, '}'))
+}
+
+func writeAcks(ctx context.Context, socket *dial.Socket, acks *source.Outbox[string]) error {
+	// Below the default read limit of common WebSocket servers, 32 KiB.
+	const frameBytes = 12 << 10
+	var text []byte
+	err := acks.Drain(ctx, func(entries []string) error {
+		for len(entries) > 0 {
+			text = append(text[:0], `{"type":"ack","messages":[`...)
+			for ; len(entries) > 0 && len(text) < frameBytes; entries = entries[1:] {
+				text = append(append(text, entries[0]...), ',')
+			}
+			if err := socket.Write(append(text[:len(text)-1], "]}"...)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if errors.Is(err, dial.ErrNotReading) {
+		return err
+	}
+	return nil // the backend has gone, but the reader may still have frames to take in
+}

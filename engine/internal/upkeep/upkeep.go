@@ -1,0 +1,72 @@
+// Package upkeep does the store's work that can wait: pruning and the search index.
+package upkeep
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// Pruner prunes the store at start, at intervals, and when asked.
+type Pruner struct {
+	DB  *store.DB
+	Log *slog.Logger
+	Now func() time.Time
+	// Every is the interval. A clock that is wrong for less than this is never believed.
+	Every time.Duration
+	Asked signal.Flag
+	// Retention is false while the user's wishes are not known.
+	Retention func() (store.Retention, bool)
+	Pruned    func()
+}
+
+// Run works until ctx ends.
+func (p Pruner) Run(ctx context.Context) {
+	ticker := time.NewTicker(p.Every)
+	defer ticker.Stop()
+	earlier := p.Now().Round(0)
+	for {
+		if keep, known := p.Retention(); known {
+			report(ctx, p.Log, "cannot prune", p.DB.Prune(ctx, keep, p.Now()))
+			p.Pruned()
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-p.Asked:
+		case <-ticker.C:
+			// Of two readings an interval apart, the lower one is not ahead.
+			now := p.Now().Round(0)
+			if now.Before(earlier) {
+				earlier = now
+			}
+			report(ctx, p.Log, "cannot save the time", p.DB.ConfirmTime(ctx, earlier))
+			earlier = now
+		}
+	}
+}
+
+// Index builds the search index until ctx ends. arrived is raised by new
+// messages; while they keep coming it does only one step a second.
+func Index(ctx context.Context, db *store.DB, log *slog.Logger, arrived signal.Flag) {
+	const pause = time.Second
+	for signal.Sleep(ctx, pause) {
+		busy := arrived.Lower()
+		more, err := db.IndexStep(ctx)
+		for ; more && !busy; more, err = db.IndexStep(ctx) {
+			busy = arrived.Lower()
+		}
+		if report(ctx, log, "cannot index", err); !more {
+			arrived.Wait(ctx)
+		}
+	}
+}
+
+func report(ctx context.Context, log *slog.Logger, what string, err error) {
+	if err != nil && ctx.Err() == nil {
+		log.Warn(what, "error", err)
+	}
+}

@@ -1,0 +1,109 @@
+package engine
+
+import (
+	"context"
+	"reflect"
+	"sync/atomic"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/internal/outlet"
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/engine/internal/runner"
+)
+
+var errConfig = problem.New("The config cannot be used", "Correct config.toml.")
+
+type outletState = atomic.Pointer[Problem]
+
+// Config returns the config in force. The caller must not change its slices or maps.
+func (e *WorkEngine) Config() config.Config {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.config
+}
+
+// Reload applies config.toml, which the hub also does by itself when the file
+// changes. Only the sources and outlets that differ are restarted. If the file
+// is broken, the config in force stays, and [Status] has the error too.
+func (e *WorkEngine) Reload() error {
+	e.reloading.Lock()
+	defer e.reloading.Unlock()
+	defer e.watchers.notify()
+	c, err := e.file.Load()
+
+	e.mu.Lock()
+	if err != nil {
+		defer e.mu.Unlock()
+		if p := problem.From(err, errConfig); !reflect.DeepEqual(p, e.configProblem) {
+			e.log.Error("the config was not applied", "error", err)
+			e.configProblem = p
+		}
+		return err
+	}
+	retention := !e.configKnown || c.Settings.HistoryDays != e.config.Settings.HistoryDays || c.Settings.KeyDays != e.config.Settings.KeyDays
+	e.config, e.configKnown, e.configProblem = c, true, nil
+	e.mu.Unlock()
+
+	e.log.setLevel(c.Settings.Level())
+	if retention {
+		e.prune.Raise()
+	}
+	if e.running.Err() == nil {
+		e.apply(c)
+	}
+	return nil
+}
+
+// apply is called with e.reloading held.
+func (e *WorkEngine) apply(c config.Config) {
+	hub := runner.Hub{File: e.file, DB: e.db, Intake: e.intake, Log: e.log.Logger, Changed: e.watchers.notify}
+	e.sources.update(e.running, c.Sources, func(s config.Source) (*runner.Runner, func(context.Context)) {
+		r := runner.New(hub, s)
+		return r, r.Run
+	})
+	e.outlets.update(e.running, c.Outlets, func(o config.Outlet) (*outletState, func(context.Context)) {
+		state := &outletState{}
+		return state, func(ctx context.Context) {
+			outlet.Run(ctx, o, e.file, e.board, func(p *Problem) {
+				if was := state.Swap(p); p != nil && was == nil {
+					e.log.Warn("outlet is not delivering", "outlet", o.Name, "cause", p.Error())
+				}
+				e.watchers.notify()
+			})
+		}
+	})
+}
+
+func (e *WorkEngine) applyInTurn(configs ...config.Config) {
+	e.reloading.Lock()
+	defer e.reloading.Unlock()
+	for _, c := range configs {
+		e.apply(c)
+	}
+}
+
+func (e *WorkEngine) watchConfig(ctx context.Context) {
+	if err := e.file.Watch(ctx, func() { _ = e.Reload() }); err != nil {
+		e.log.Warn("edits of config.toml apply only after a restart", "error", err)
+	}
+}
+
+func (e *WorkEngine) restartSources(ctx context.Context) {
+	for e.restart.Wait(ctx) {
+		c := e.Config()
+		e.applyInTurn(config.Config{Outlets: c.Outlets}, c)
+	}
+}
+
+// CheckSource connects to a source and logs in, as a hub with this config file
+// would, but takes no message. It needs no running hub.
+func CheckSource(ctx context.Context, file config.File, s config.Source) error {
+	s, err := s.Checked()
+	if err != nil {
+		return err
+	}
+	if p := runner.Check(ctx, file, s); p != nil {
+		return p
+	}
+	return nil
+}

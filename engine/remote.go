@@ -1,0 +1,124 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/pushpipe/pushpipe/engine/home"
+	"github.com/pushpipe/pushpipe/engine/internal/frame"
+	"github.com/pushpipe/pushpipe/engine/internal/pipe"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// ErrNotRunning means that no hub answers on the pipe.
+var ErrNotRunning = errors.New("pushpipe is not running; start the app, or `pushpipe serve`")
+
+// Remote controls the hub of a home from another process. Each method does what
+// the [WorkEngine] method of its name does, or fails with [ErrNotRunning].
+type Remote struct{ Home home.Home }
+
+// Report returns the hub's status and products.
+func (r Remote) Report(ctx context.Context) (Report, error) {
+	return ask[Report](ctx, r, pipe.Request{Op: pipe.OpStatus})
+}
+
+// Send hands the hub a message.
+func (r Remote) Send(ctx context.Context, object []byte) (Sent, error) {
+	if len(object) > frame.MaxMessage {
+		return Sent{}, errors.New("the message is larger than 1 MiB")
+	}
+	return ask[Sent](ctx, r, pipe.Request{Op: pipe.OpSend, Message: object})
+}
+
+// SetPaused stops or resumes forwarding.
+func (r Remote) SetPaused(ctx context.Context, paused bool) error {
+	if paused {
+		return r.tell(ctx, pipe.Request{Op: pipe.OpPause})
+	}
+	return r.tell(ctx, pipe.Request{Op: pipe.OpResume})
+}
+
+// Reconnect makes all sources connect anew.
+func (r Remote) Reconnect(ctx context.Context) error {
+	return r.tell(ctx, pipe.Request{Op: pipe.OpReconnect})
+}
+
+// Reload applies config.toml.
+func (r Remote) Reload(ctx context.Context) error {
+	return r.tell(ctx, pipe.Request{Op: pipe.OpReload})
+}
+
+// Show raises the app's window, at the message with this seq unless it is 0.
+func (r Remote) Show(ctx context.Context, seq int64) error {
+	return r.tell(ctx, pipe.Request{Op: pipe.OpShow, Seq: &seq})
+}
+
+// Forget removes a subscription.
+func (r Remote) Forget(ctx context.Context, p store.Product) error {
+	return r.tell(ctx, productRequest(pipe.OpForget, p, 0))
+}
+
+// DeliverAgain gives a product a message once more.
+func (r Remote) DeliverAgain(ctx context.Context, p store.Product, seq int64) error {
+	return r.tell(ctx, productRequest(pipe.OpAgain, p, seq))
+}
+
+func productRequest(op string, p store.Product, seq int64) pipe.Request {
+	return pipe.Request{Op: op, App: pipe.Text(p.App), UID: pipe.Text(p.UID), Name: pipe.Text(p.Name), Seq: &seq}
+}
+
+// Quit stops the hub, and returns once it has let go of its home.
+func (r Remote) Quit(ctx context.Context) error {
+	const poll = 10 * time.Millisecond
+	if err := r.tell(ctx, pipe.Request{Op: pipe.OpQuit}); err != nil {
+		return err
+	}
+	lock := flock.New(r.Home.Lock(), flock.SetFlag(os.O_RDONLY))
+	defer lock.Close()
+	// With only an address given, the hub's home is not known.
+	if _, err := lock.TryLockContext(ctx, poll); err != nil && !errors.Is(err, os.ErrNotExist) {
+		return fmt.Errorf("wait for the hub to stop: %w", err)
+	}
+	return nil
+}
+
+func (r Remote) tell(ctx context.Context, request pipe.Request) error {
+	_, err := ask[struct{}](ctx, r, request)
+	return err
+}
+
+func ask[Result any](ctx context.Context, r Remote, request pipe.Request) (result Result, err error) {
+	conn, err := pipe.Dial(ctx, r.Home.Address)
+	if errors.Is(err, pipe.ErrForeign) {
+		return result, err
+	} else if err != nil {
+		return result, ErrNotRunning
+	}
+	defer conn.Close()
+	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+	reply, err := exchange(conn, request)
+	switch {
+	case err != nil:
+		return result, fmt.Errorf("the hub did not answer: %w", cmp.Or(ctx.Err(), err))
+	case reply.Type != pipe.TypeOK:
+		return result, errors.New(reply.Message)
+	case len(reply.Result) > 0:
+		err = json.Unmarshal(reply.Result, &result)
+	}
+	return result, err
+}
+
+func exchange(conn net.Conn, request pipe.Request) (reply pipe.Reply, err error) {
+	if err = pipe.NewEncoder(conn).Encode(request); err == nil {
+		err = json.NewDecoder(conn).Decode(&reply)
+	}
+	return reply, err
+}
