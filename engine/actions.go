@@ -91,7 +91,3 @@ func (e *WorkEngine) DeliverAgain(ctx context.Context, p store.Product, seq int6
 	e.stored([]string{p.App})
 	return nil
 }
-
-// AppendHistoryLine appends a message as a line of `history --format jsonl`: the
-// pipe's message line with recv_last and recv_cnt.
-func AppendHistoryLine(line []byte, m *store.Message) []byte { return feed.AppendLine(line, m, true) }

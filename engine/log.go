@@ -35,3 +35,6 @@ func (l *logFile) setLevel(level slog.Level) {
 	}
 	l.level.Set(level)
 }
+
+// Log returns the hub's log, for the program around it to write to.
+func (e *WorkEngine) Log() *slog.Logger { return e.log.Logger }

@@ -90,6 +90,9 @@ func (f File) saveSource(s Source, add bool) (inFile bool, err error) {
 				s.Token, s.Password, s.Keyring = "", "", true
 			}
 		}
+		if old.Keyring && !s.Keyring {
+			f.deleteSecret(s.Name)
+		}
 		return update(doc, table{"source", i}, old, s)
 	})
 	return inFile, err

@@ -49,9 +49,12 @@ func AppendLine(line []byte, m *store.Message, withReceipts bool) []byte {
 	if m.AgainOf != 0 {
 		line = appendNumber(line, `,"again_of":`, m.AgainOf)
 	}
-	line = appendEscaped(append(line, `,"payload":`...), cmp.Or(m.Payload, "null"), false)
+	line = AppendJSON(append(line, `,"payload":`...), cmp.Or(m.Payload, "null"))
 	return append(line, "}\n"...)
 }
+
+// AppendJSON appends compact JSON, with the characters escaped that a terminal would act on.
+func AppendJSON(line []byte, compact string) []byte { return appendEscaped(line, compact, false) }
 
 func appendNumber(line []byte, prefix string, n int64) []byte {
 	return strconv.AppendInt(append(line, prefix...), n, 10)

@@ -1,0 +1,37 @@
+package config
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
+)
+
+var errFields = problem.New("The field mapping cannot be read", "Write it as msgid=data.id, appname=data.app.")
+
+// ParseFields reads a mapping as it is typed in a flag or a form:
+// "msgid=data.id, appname=data.app".
+func ParseFields(text string) (f Fields, err error) {
+	keys := keysOf(reflect.TypeFor[Fields]())
+	for pair := range strings.FieldsFuncSeq(trimmed(text), func(r rune) bool { return r == ',' || r == '，' }) {
+		key, path, _ := strings.Cut(pair, "=")
+		i := slices.Index(keys, strings.ToLower(trimmed(key)))
+		if path = trimmed(path); i < 0 || path == "" {
+			return f, errFields.With(trimmed(pair) + "; " + strings.Join(keys, ", "))
+		}
+		reflect.ValueOf(&f).Elem().Field(i).SetString(path)
+	}
+	return f, nil
+}
+
+// String returns the form that [ParseFields] reads.
+func (f Fields) String() string {
+	var pairs []string
+	for i, key := range keysOf(reflect.TypeFor[Fields]()) {
+		if path := reflect.ValueOf(f).Field(i).String(); path != "" {
+			pairs = append(pairs, key+"="+path)
+		}
+	}
+	return strings.Join(pairs, ", ")
+}

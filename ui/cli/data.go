@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// withStore opens the store for writing, whether or not a hub has it open too.
+func (p *program) withStore(ctx context.Context, use func(*store.DB) error) error {
+	if err := p.home.Prepare(); err != nil {
+		return err
+	}
+	db, err := store.Open(ctx, p.home.Database())
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(db), db.Close())
+}
+
+func (p *program) importCommand() *cobra.Command {
+	var source string
+	c := p.command("import --source NAME FILE", "Count the rows of another program's server_msg table as seen", named("FILE"), func(ctx context.Context, args []string) error {
+		if source == "" {
+			return wrongCall("--source needs the name of the source that these messages come from")
+		}
+		return p.withStore(ctx, func(db *store.DB) error {
+			bar := progressbar.NewOptions64(-1, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetVisibility(isTerminal(os.Stderr)),
+				progressbar.OptionSetDescription("Importing"), progressbar.OptionShowCount(), progressbar.OptionSetSpinnerChangeInterval(0),
+				progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish())
+			report, err := db.Import(ctx, source, args[0], func(r store.ImportReport) {
+				bar.ChangeMax64(max(r.Total, 1))
+				_ = bar.Set64(r.Done()) // only a picture
+			})
+			if _ = bar.Finish(); err != nil {
+				return err
+			}
+			printImport(report)
+			p.warnOfUnknownSource(source)
+			return nil
+		})
+	})
+	c.Long = `Reads the table server_msg (appname, uid, msgid, first_recv, last_recv, count) of an SQLite
+file. Its messages are then never delivered. The file is not changed, and a second run adds nothing.`
+	c.Flags().StringVar(&source, "source", "", "the source that these messages come from")
+	return c
+}
+
+func printImport(r store.ImportReport) {
+	fmt.Printf("%d rows: %d imported, %d already known, %d repeated in the file\n", r.Total, r.Imported, r.Known, r.Merged)
+	for _, reason := range slices.Sorted(maps.Keys(r.Skipped)) {
+		fmt.Printf("%d skipped: %s\n", r.Skipped[reason], reason)
+	}
+}
+
+func (p *program) warnOfUnknownSource(name string) {
+	c, _ := p.config().Load() // a broken config has no sources
+	if name != config.LocalSource && !slices.ContainsFunc(c.Sources, func(s config.Source) bool { return s.Name == name }) {
+		note("No source is named %q yet. The keys count only for a source of just that name.", name)
+	}
+}
+
+func (p *program) backupCommand() *cobra.Command {
+	return p.command("backup FILE", "Copy the database to a new file, also while the hub runs", named("FILE"), func(ctx context.Context, args []string) error {
+		db, err := store.OpenReadOnly(ctx, p.home.Database())
+		if errors.Is(err, os.ErrNotExist) {
+			return fmt.Errorf("there is no database in %s yet; check --home", p.home.Dir)
+		} else if err != nil {
+			return err
+		}
+		defer db.Close()
+		if err = db.Backup(ctx, args[0]); errors.Is(err, os.ErrExist) {
+			return fmt.Errorf("%s exists, and a backup overwrites nothing; name a new file", args[0])
+		}
+		return err
+	})
+}

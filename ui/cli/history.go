@@ -1,0 +1,100 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"os"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/export"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+func (p *program) historyCommand() *cobra.Command {
+	var q store.Query
+	var since, format string
+	c := p.command("history", "List stored messages, newest first", cobra.NoArgs, func(ctx context.Context, _ []string) (err error) {
+		if q.Since, err = parseSince(since, time.Now()); err != nil {
+			return wrongCallError{err}
+		}
+		if q.Limit < 0 {
+			return wrongCall("--limit cannot be negative; 0 is all")
+		}
+		var write func(export.Messages) error
+		switch format {
+		case "table":
+			q.Detail = store.Preview
+			write = func(messages export.Messages) error { return historyTable(messages, q.Limit) }
+		case "jsonl":
+			write = func(messages export.Messages) error { return export.JSONL(os.Stdout, messages) }
+		case "csv":
+			write = func(messages export.Messages) error { return export.CSV(os.Stdout, messages) }
+		default:
+			return wrongCall("--format is table, jsonl or csv, not %q", format)
+		}
+		db, err := store.OpenReadOnly(ctx, p.home.Database())
+		if errors.Is(err, os.ErrNotExist) {
+			return write(func(func(store.Message, error) bool) {})
+		} else if err != nil {
+			return err
+		}
+		defer db.Close()
+		return write(db.Fetch(ctx, q))
+	})
+	c.Example = "  pushpipe history --app mail --since yesterday\n  pushpipe history --limit 0 --format jsonl > all.jsonl"
+	flags := c.Flags()
+	flags.StringVar(&q.Source, "source", "", "only from this source")
+	flags.StringVar(&q.App, "app", "", "only with this appname")
+	flags.StringVar(&q.UID, "uid", "", "only with this uid")
+	flags.StringVar(&q.Search, "search", "", "only with this `TEXT` in the title, body or msgid, in any case")
+	flags.StringVar(&since, "since", "", "only first received since `WHEN`: "+sinceForms)
+	flags.BoolVar(&q.Unread, "unread", false, "only those not yet read in the window")
+	flags.IntVar(&q.Limit, "limit", 50, "at most this many; 0 is all")
+	flags.BoolVar(&q.OldestFirst, "oldest-first", false, "start with the oldest")
+	flags.StringVar(&format, "format", "table", "table, jsonl or csv")
+	choices(c, "format", "table", "jsonl", "csv")
+	return c
+}
+
+func choices(c *cobra.Command, flag string, values ...string) {
+	_ = c.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
+}
+
+func historyTable(messages export.Messages, limit int) error {
+	t := newTable("SEQ", "FIRST RECEIVED", "TIMES", "SOURCE", "APP", "UID", "MSGID", "MESSAGE")
+	rows := 0
+	for m, err := range messages {
+		if err != nil {
+			return errors.Join(err, t.flush())
+		}
+		words := m.Title + m.Body
+		if m.Title != "" && m.Body != "" {
+			words = m.Title + ": " + m.Body
+		}
+		t.add(number(m.Seq), moment(m.First), number(m.Count), text.Short(m.Source, 20), text.Short(m.App, 24),
+			text.Short(m.UID, 20), text.Short(m.MsgID, 36), text.Short(words, 100))
+		if rows++; t.err != nil {
+			break
+		}
+	}
+	err := t.flush()
+	if rows == 0 {
+		note("No messages.")
+	} else if rows == limit && isTerminal(os.Stdout) {
+		note("There may be more: --limit 0 lists all.")
+	}
+	return err
+}
+
+func number(n int64) string { return strconv.FormatInt(n, 10) }
+
+func moment(seconds int64) string {
+	if seconds == 0 {
+		return "never"
+	}
+	return time.Unix(seconds, 0).Format(time.DateTime)
+}

@@ -1,0 +1,122 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+func (p *program) productCommand() *cobra.Command {
+	return p.group("product", "List and forget subscriptions, and deliver a message again",
+		p.command("list", "List subscriptions, what each is owed, and what was set aside", cobra.NoArgs, p.listProducts),
+		p.forgetCommand(), p.againCommand())
+}
+
+func (p *program) listProducts(ctx context.Context, _ []string) error {
+	db, err := store.OpenReadOnly(ctx, p.home.Database())
+	if errors.Is(err, os.ErrNotExist) {
+		return printProducts(nil)
+	} else if err != nil {
+		return err
+	}
+	defer db.Close()
+	report, err := p.remote().Report(ctx)
+	if errors.Is(err, engine.ErrNotRunning) {
+		report.Products, err = engine.StoredProducts(ctx, db)
+	}
+	if err != nil {
+		return err
+	}
+	if err := printProducts(report.Products); err != nil {
+		return err
+	}
+	const newest = 20
+	setAside, err := db.SetAsides(ctx, newest)
+	if err != nil || len(setAside) == 0 {
+		return err
+	}
+	fmt.Println("\nSet aside; `pushpipe product again` delivers one again:")
+	t := newTable("SEQ", "PRODUCT", "REASON")
+	for _, d := range setAside {
+		t.add(number(d.Seq), text.Product(d.Product), d.Reason)
+	}
+	return t.flush()
+}
+
+func printProducts(products []engine.ProductStatus) error {
+	if len(products) == 0 {
+		fmt.Println("No products. `pushpipe listen APP` is one.")
+	}
+	t := newTable("APP", "UID", "NAME", "STATE", "OWED", "SET ASIDE", "LAST ACK")
+	for _, s := range products {
+		state := "closed"
+		if s.Outlet {
+			state = "outlet"
+		} else if s.Connected {
+			state = "connected"
+		}
+		t.add(s.App, s.UID, s.Name, state, number(s.Owed), number(s.SetAside), moment(s.LastAck))
+	}
+	err := t.flush()
+	for _, s := range products {
+		if s.Problem != nil {
+			fmt.Printf("! %s: %s\n", text.Product(s.Product()), text.Line(s.Problem.Error()))
+		}
+		if s.Away {
+			fmt.Printf("! %s: away since %s, and what it is owed is never pruned. If it is gone, use `pushpipe product forget`.\n",
+				text.Product(s.Product()), moment(s.LastSeen))
+		}
+	}
+	return err
+}
+
+func productFlags(c *cobra.Command, product *store.Product) *cobra.Command {
+	c.Flags().StringVar(&product.UID, "uid", "", "the subscription's uid")
+	c.Flags().StringVar(&product.Name, "name", "", "the subscription's name")
+	return c
+}
+
+func (p *program) forgetCommand() *cobra.Command {
+	var product store.Product
+	return productFlags(p.command("forget APP", "Remove a subscription, and with it what it is owed", named("APP"), func(ctx context.Context, args []string) error {
+		product.App = args[0]
+		return p.changeProduct(ctx, func(products products) error { return products.Forget(ctx, product) })
+	}), &product)
+}
+
+func (p *program) againCommand() *cobra.Command {
+	var product store.Product
+	return productFlags(p.command("again APP SEQ", "Deliver a message to a product once more", named("APP", "SEQ"), func(ctx context.Context, args []string) error {
+		seq, err := strconv.ParseInt(args[1], 10, 64)
+		if err != nil {
+			return wrongCall("SEQ is a message's number from `pushpipe history`, not %q", args[1])
+		}
+		product.App = args[0]
+		return p.changeProduct(ctx, func(products products) error { return products.DeliverAgain(ctx, product, seq) })
+	}), &product)
+}
+
+// products is a running hub, or else its store.
+type products interface {
+	Forget(context.Context, store.Product) error
+	DeliverAgain(context.Context, store.Product, int64) error
+}
+
+func (p *program) changeProduct(ctx context.Context, change func(products) error) error {
+	err := change(p.remote())
+	if errors.Is(err, engine.ErrNotRunning) {
+		err = p.withStore(ctx, func(db *store.DB) error { return change(db) })
+	}
+	if err != nil {
+		return fmt.Errorf("%w\n`pushpipe product list` shows each subscription's app, --uid and --name", err)
+	}
+	return nil
+}

@@ -1,0 +1,92 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+func (p *program) statusCommand() *cobra.Command {
+	var asJSON bool
+	c := p.command("status", "Show sources, products and counts", cobra.NoArgs, func(ctx context.Context, _ []string) error {
+		report, err := p.remote().Report(ctx)
+		if err != nil {
+			return err
+		}
+		if asJSON {
+			_, err = os.Stdout.Write(report.Line())
+			return err
+		}
+		return printReport(report)
+	})
+	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	return c
+}
+
+func printReport(r engine.Report) error {
+	state := "running"
+	if r.Paused {
+		state = "paused"
+	}
+	fmt.Printf("pushpipe is %s (pid %d, started %s)\n", state, r.PID, moment(r.Started))
+	fmt.Printf("received %d, new %d, repeated %d, rejected %d, forwarded %d\n", r.Received(), r.New, r.Repeated, r.Rejected, r.Forwarded)
+	for _, problem := range r.Problems() {
+		fmt.Println("!", text.Line(problem.Error()))
+	}
+	fmt.Println()
+	if err := printSources(r.Sources); err != nil {
+		return err
+	}
+	fmt.Println()
+	return printProducts(r.Products)
+}
+
+func printSources(sources []engine.SourceStatus) error {
+	if len(sources) == 0 {
+		fmt.Println("No sources. Add one with `pushpipe source add`.")
+	}
+	t := newTable("SOURCE", "KIND", "STATE", "SINCE", "NEW", "REPEATED", "REJECTED", "URL")
+	for _, s := range sources {
+		t.add(s.Name, s.Kind, s.State, moment(s.Since), number(s.New), number(s.Repeated), number(s.Rejected), s.URL)
+	}
+	err := t.flush()
+	for _, s := range sources {
+		if s.Problem == nil {
+			continue
+		}
+		retry := ""
+		if s.RetryAt > 0 {
+			retry = " Next try at " + time.Unix(s.RetryAt, 0).Format(time.TimeOnly) + "."
+		}
+		fmt.Println("!", text.Line(s.Name+": "+s.Problem.Error()+retry))
+	}
+	return err
+}
+
+func (p *program) controlCommands() []*cobra.Command {
+	control := func(use, short string, do func(engine.Remote, context.Context) error) *cobra.Command {
+		return p.command(use, short, cobra.NoArgs, func(ctx context.Context, _ []string) error { return do(p.remote(), ctx) })
+	}
+	pause := func(paused bool) func(engine.Remote, context.Context) error {
+		return func(r engine.Remote, ctx context.Context) error { return r.SetPaused(ctx, paused) }
+	}
+	return []*cobra.Command{
+		control("pause", "Keep storing, but neither forward nor notify", pause(true)),
+		control("resume", "Forward and notify again", pause(false)),
+		control("reconnect", "Connect every source anew, at once", engine.Remote.Reconnect),
+		control("quit", "Stop the hub", engine.Remote.Quit),
+	}
+}
+
+func (p *program) addressCommand() *cobra.Command {
+	return p.command("address", "Print the address of the pipe", cobra.NoArgs, func(context.Context, []string) error {
+		_, err := fmt.Println(p.home.Address)
+		return err
+	})
+}
