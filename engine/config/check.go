@@ -54,6 +54,7 @@ func (s *Settings) tidy() {
 	for _, choice := range []*string{&s.LogLevel, &s.Theme, &s.Language, &s.QuietHours} {
 		*choice = strings.ToLower(trimmed(*choice))
 	}
+	s.QuietHours = strings.NewReplacer("–", "-", "：", ":", " ", "").Replace(s.QuietHours)
 	for app, choice := range s.Notify {
 		s.Notify[app] = strings.ToLower(trimmed(choice))
 	}

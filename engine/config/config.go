@@ -165,9 +165,9 @@ func (s Settings) Quiet(t time.Time) bool {
 // parseQuietHours returns minutes after midnight.
 func parseQuietHours(text string) (from, to int, err error) {
 	var minutes [2]int
-	first, second, _ := strings.Cut(strings.NewReplacer("–", "-", "：", ":").Replace(text), "-")
+	first, second, _ := strings.Cut(text, "-")
 	for i, part := range []string{first, second} {
-		t, err := time.Parse("15:04", strings.TrimSpace(part))
+		t, err := time.Parse("15:04", part)
 		if err != nil {
 			return 0, 0, fmt.Errorf("quiet hours: %w", err)
 		}

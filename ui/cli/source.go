@@ -31,13 +31,10 @@ func (p *program) addSourceCommand() *cobra.Command {
 	var headers, fields []string
 	c := p.command("add NAME --kind KIND --url URL", "Add a source; a running hub connects to it at once", named("NAME"), func(ctx context.Context, args []string) error {
 		s.Name = args[0]
-		if err := errors.Join(setHeaders(&s, headers), setFields(&s, fields), readSecret(&s.Token), readSecret(&s.Password)); err != nil {
+		if err := complete(&s, headers, fields); err != nil {
 			return err
 		}
-		if _, err := s.Checked(); err != nil {
-			return wrongCallError{err}
-		}
-		if err := errors.Join(absolute(&s.TokenFile, &s.CredsFile, &s.CAFile, &s.CertFile, &s.KeyFile), p.home.Prepare()); err != nil {
+		if err := p.home.Prepare(); err != nil {
 			return err
 		}
 		inFile, err := p.config().AddSource(s)
@@ -79,24 +76,18 @@ func (p *program) addSourceCommand() *cobra.Command {
 	return c
 }
 
-func setHeaders(s *config.Source, headers []string) error {
-	s.Headers = map[string]string{}
-	for _, header := range headers {
-		name, value, ok := strings.Cut(header, ":")
-		if !ok {
-			return wrongCall("--header needs a colon, as in 'X-Team: blue'")
-		}
-		s.Headers[strings.TrimSpace(name)] = strings.TrimSpace(value)
+// complete fills in what the flags give in another form than the config's.
+func complete(s *config.Source, headers, fields []string) (err error) {
+	if s.Headers, err = config.ParseHeaders(strings.Join(headers, "\n")); err == nil {
+		s.Fields, err = config.ParseFields(strings.Join(fields, ","))
 	}
-	return nil
-}
-
-func setFields(s *config.Source, fields []string) error {
-	var err error
-	if s.Fields, err = config.ParseFields(strings.Join(fields, ",")); err != nil {
+	if err == nil {
+		_, err = s.Checked()
+	}
+	if err != nil {
 		return wrongCallError{err}
 	}
-	return nil
+	return errors.Join(readSecret(&s.Token), readSecret(&s.Password), absolute(&s.TokenFile, &s.CredsFile, &s.CAFile, &s.CertFile, &s.KeyFile))
 }
 
 // absolute pins paths to the working folder: in the config they would start at its own.

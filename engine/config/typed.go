@@ -1,6 +1,7 @@
 package config
 
 import (
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -8,7 +9,10 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 )
 
-var errFields = problem.New("The field mapping cannot be read", "Write it as msgid=data.id, appname=data.app.")
+var (
+	errFields  = problem.New("The field mapping cannot be read", "Write it as msgid=data.id, appname=data.app.")
+	errHeaders = problem.New("A header has no colon", "Write it as X-Team: blue.")
+)
 
 // ParseFields reads a mapping as it is typed in a flag or a form:
 // "msgid=data.id, appname=data.app".
@@ -34,4 +38,30 @@ func (f Fields) String() string {
 		}
 	}
 	return strings.Join(pairs, ", ")
+}
+
+// ParseHeaders reads one "Name: value" from each line.
+func ParseHeaders(text string) (headers map[string]string, err error) {
+	for line := range strings.Lines(text) {
+		name, value, ok := strings.Cut(line, ":")
+		switch {
+		case trimmed(line) == "":
+			continue
+		case !ok:
+			return nil, errHeaders
+		case headers == nil:
+			headers = map[string]string{}
+		}
+		headers[trimmed(name)] = trimmed(value)
+	}
+	return headers, nil
+}
+
+// FormatHeaders returns the form that [ParseHeaders] reads.
+func FormatHeaders(headers map[string]string) string {
+	var lines []string
+	for _, name := range slices.Sorted(maps.Keys(headers)) {
+		lines = append(lines, name+": "+headers[name])
+	}
+	return strings.Join(lines, "\n")
 }

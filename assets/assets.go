@@ -1,0 +1,42 @@
+// Package assets holds the pictures and translations that are built into pushpipe.
+package assets
+
+import (
+	"embed"
+	"runtime"
+)
+
+// AppIcon is a PNG of 256 pixels.
+//
+//go:embed icons/app.png
+var AppIcon []byte
+
+// Chinese maps each English text of the app to Simplified Chinese, as a JSON object.
+//
+//go:embed translations/zh-Hans.json
+var Chinese []byte
+
+//go:embed icons/connected.png icons/unread.png icons/offline.png icons/paused.png
+//go:embed icons/connected.ico icons/unread.ico icons/offline.ico icons/paused.ico
+var trayIcons embed.FS
+
+// Look is a state that the tray icon shows.
+type Look string
+
+// The looks differ in shape as well as in colour.
+const (
+	Connected Look = "connected"
+	Unread    Look = "unread"
+	Offline   Look = "offline"
+	Paused    Look = "paused"
+)
+
+// Icon returns the picture in the form that this system's tray takes.
+func (l Look) Icon() []byte {
+	format := ".png"
+	if runtime.GOOS == "windows" {
+		format = ".ico"
+	}
+	icon, _ := trayIcons.ReadFile("icons/" + string(l) + format) // built in
+	return icon
+}

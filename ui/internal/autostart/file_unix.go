@@ -1,0 +1,36 @@
+//go:build unix
+
+package autostart
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+)
+
+// Enabled reports whether the app starts at login.
+func Enabled() bool {
+	path, err := entryPath()
+	if err == nil {
+		_, err = os.Stat(path)
+	}
+	return err == nil
+}
+
+// set removes the entry if command is empty.
+func set(command []string) error {
+	path, err := entryPath()
+	if err != nil {
+		return err
+	}
+	if len(command) == 0 {
+		if err := os.Remove(path); !errors.Is(err, os.ErrNotExist) {
+			return err
+		}
+		return nil
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	return os.WriteFile(path, []byte(entry(command)), 0o600)
+}

@@ -1,0 +1,97 @@
+package i18n
+
+import (
+	"errors"
+	"time"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+var numbers = message.NewPrinter(language.English)
+
+// Number groups the digits, as both languages do.
+func Number(n int64) string { return numbers.Sprint(n) }
+
+// When is as short as the time allows: the clock for today, the day for this year.
+func When(seconds int64) string {
+	t, now := time.Unix(seconds, 0), time.Now()
+	switch {
+	case t.Year() != now.Year():
+		return t.Format(time.DateOnly)
+	case t.YearDay() != now.YearDay():
+		return Day(t)
+	}
+	return t.Format("15:04")
+}
+
+// Day names a day without its year.
+func Day(t time.Time) string { return t.Format(T("Jan 2")) }
+
+// Moment is a time to the second.
+func Moment(seconds int64) string {
+	if seconds == 0 {
+		return T("never")
+	}
+	return time.Unix(seconds, 0).Format(time.DateTime)
+}
+
+// Cause says what is wrong, and where.
+func Cause(p *engine.Problem) string {
+	cause := T(p.Cause)
+	if p.Line > 0 {
+		cause = Tf("config.toml, line %d: %s", p.Line, cause)
+	}
+	if p.Detail != "" {
+		cause += " (" + text.Short(p.Detail, 300) + ")"
+	}
+	return cause
+}
+
+// Error gives a problem's cause and cure on a line each, and any other error as it is.
+func Error(err error) string {
+	if p, ok := errors.AsType[*engine.Problem](err); ok {
+		return Cause(p) + "\n" + T(p.Cure)
+	}
+	return text.Block(err.Error())
+}
+
+// SourceState is one word for how a source is doing.
+func SourceState(s engine.SourceStatus) string {
+	switch s.State {
+	case engine.Connected:
+		return T("Connected")
+	case engine.Connecting:
+		return T("Connecting")
+	}
+	return T("Offline")
+}
+
+// HubState sums up the hub in a few words. working is false if messages that
+// should arrive cannot.
+func HubState(s engine.Status) (words string, working bool) {
+	var away []engine.SourceStatus
+	for _, source := range s.Sources {
+		if source.State != engine.Connected {
+			away = append(away, source)
+		}
+	}
+	switch working = s.StorageProblem == nil && len(away) == 0; {
+	case s.StorageProblem != nil:
+		words = T(s.StorageProblem.Cause)
+	case s.Paused:
+		words = T("Paused")
+	case len(s.Sources) == 0:
+		words = T("No sources")
+	case len(away) == 0:
+		words = T("Connected")
+	case len(away) == len(s.Sources):
+		words = SourceState(away[0])
+	default:
+		words = Tf("%d of %d sources connected", len(s.Sources)-len(away), len(s.Sources))
+	}
+	return words, working
+}

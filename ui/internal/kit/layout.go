@@ -1,0 +1,131 @@
+package kit
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+)
+
+// Pad surrounds an object with space.
+func Pad(x, y float32, o fyne.CanvasObject) *fyne.Container {
+	return container.New(layout.NewCustomPaddedLayout(y, y, x, x), o)
+}
+
+// Column stacks objects with a gap between the visible ones.
+func Column(gap float32, objects ...fyne.CanvasObject) *fyne.Container {
+	return container.New(flow{gap: gap, vertical: true}, objects...)
+}
+
+// Row is [Column] from left to right.
+func Row(gap float32, objects ...fyne.CanvasObject) *fyne.Container {
+	return container.New(flow{gap: gap}, objects...)
+}
+
+// Grow marks the objects of a row or column that share the space left over.
+func Grow(o fyne.CanvasObject) *fyne.Container {
+	return container.New(growing{}, o)
+}
+
+// Gap takes up the space left over.
+func Gap() fyne.CanvasObject { return Grow(layout.NewSpacer()) }
+
+// Top keeps an object of a row from being stretched downwards.
+func Top(o fyne.CanvasObject) fyne.CanvasObject { return Column(0, o) }
+
+type growing struct{}
+
+func (growing) MinSize(objects []fyne.CanvasObject) fyne.Size { return objects[0].MinSize() }
+
+func (growing) Layout(objects []fyne.CanvasObject, size fyne.Size) { objects[0].Resize(size) }
+
+func grows(o fyne.CanvasObject) bool {
+	box, ok := o.(*fyne.Container)
+	if ok {
+		_, ok = box.Layout.(growing)
+	}
+	return ok
+}
+
+type flow struct {
+	gap      float32
+	vertical bool
+}
+
+// turned makes a size's width the direction of the flow, or undoes that.
+func (f flow) turned(size fyne.Size) fyne.Size {
+	if f.vertical {
+		return fyne.NewSize(size.Height, size.Width)
+	}
+	return size
+}
+
+func (f flow) MinSize(objects []fyne.CanvasObject) fyne.Size {
+	total := fyne.NewSize(-f.gap, 0)
+	for _, o := range objects {
+		if o.Visible() {
+			size := f.turned(o.MinSize())
+			total = fyne.NewSize(total.Width+f.gap+size.Width, max(total.Height, size.Height))
+		}
+	}
+	return f.turned(total.Max(fyne.Size{}))
+}
+
+func (f flow) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+	size = f.turned(size)
+	left, growers := size.Width+f.gap, float32(0)
+	lengths := make([]float32, len(objects))
+	for i, o := range objects {
+		if !o.Visible() {
+			continue
+		}
+		if f.vertical { // wrapped text knows its height only from its width
+			o.Resize(fyne.NewSize(size.Height, o.Size().Height))
+		}
+		if left -= f.gap; grows(o) {
+			growers++
+		} else {
+			lengths[i] = f.turned(o.MinSize()).Width
+			left -= lengths[i]
+		}
+	}
+	var at float32
+	for i, o := range objects {
+		if !o.Visible() {
+			continue
+		}
+		if grows(o) {
+			lengths[i] = max(left/growers, 0)
+		}
+		from, to := f.turned(fyne.NewSize(at, 0)), f.turned(fyne.NewSize(lengths[i], size.Height))
+		Place(o, from.Width, from.Height, to.Width, to.Height)
+		at += lengths[i] + f.gap
+	}
+}
+
+// Narrow centres an object, and keeps it from growing wider than is easy to read.
+func Narrow(width float32, o fyne.CanvasObject) *fyne.Container {
+	return container.New(narrow(width), o)
+}
+
+type narrow float32
+
+func (narrow) MinSize(objects []fyne.CanvasObject) fyne.Size { return objects[0].MinSize() }
+
+func (n narrow) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+	width := min(size.Width, float32(n))
+	Place(objects[0], (size.Width-width)/2, 0, width, size.Height)
+}
+
+// Wide gives an object a width.
+func Wide(width float32, o fyne.CanvasObject) *fyne.Container {
+	return container.New(wide{width: width}, o)
+}
+
+type wide struct {
+	growing
+	width float32
+}
+
+func (w wide) MinSize(objects []fyne.CanvasObject) fyne.Size {
+	return fyne.NewSize(w.width, objects[0].MinSize().Height)
+}

@@ -1,0 +1,146 @@
+package kit
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+)
+
+// List has rows of one height, made only as they come into view. Unlike Fyne's,
+// it leaves the selection and the keys to its owner, whose rows may shift.
+type List struct {
+	widget.List
+	// OnKey reports whether it has used the key.
+	OnKey func(*fyne.KeyEvent) bool
+	// OnFocus is called when the list gains or loses the focus.
+	OnFocus func()
+	Focused bool
+	pitch   float32
+}
+
+// RowView is the content of a row.
+type RowView struct {
+	Content fyne.CanvasObject
+	// Fill shows the item with this index, and reports whether it is selected.
+	Fill func(index int) (selected bool)
+}
+
+// NewList returns a list that calls tapped with the index of a clicked row.
+func NewList(length func() int, newRow func() RowView, tapped func(index int)) *List {
+	l := &List{}
+	l.Length, l.HideSeparators = length, true
+	l.CreateItem = func() fyne.CanvasObject {
+		r := &row{RowView: newRow(), back: NewShape(Clear, radius), list: l, tapped: tapped}
+		r.ExtendBaseWidget(r)
+		return r
+	}
+	l.UpdateItem = func(index int, o fyne.CanvasObject) { o.(*row).fill(index) }
+	l.ExtendBaseWidget(l)
+	return l
+}
+
+// Pitch is the distance from one row to the next.
+func (l *List) Pitch() float32 {
+	if l.pitch == 0 {
+		l.pitch = l.CreateItem().MinSize().Height + theme.Padding()
+	}
+	return l.pitch
+}
+
+// FocusGained implements [fyne.Focusable].
+func (l *List) FocusGained() { l.setFocused(true) }
+
+// FocusLost implements [fyne.Focusable].
+func (l *List) FocusLost() { l.setFocused(false) }
+
+func (l *List) setFocused(focused bool) {
+	if l.Focused = focused; l.OnFocus != nil {
+		l.OnFocus()
+	}
+	l.Refresh()
+}
+
+// TypedKey implements [fyne.Focusable].
+func (l *List) TypedKey(key *fyne.KeyEvent) {
+	if !l.OnKey(key) {
+		passOn(l, key)
+	}
+}
+
+type row struct {
+	widget.BaseWidget
+	RowView
+	back   *Shape
+	list   *List
+	index  int
+	tapped func(int)
+}
+
+func (r *row) CreateRenderer() fyne.WidgetRenderer {
+	return widget.NewSimpleRenderer(container.NewStack(r.back, r.Content))
+}
+
+func (r *row) fill(index int) {
+	r.index = index
+	switch selected := r.Fill(index); {
+	case selected && r.list.Focused:
+		r.back.Paint(Chosen, Accent)
+	case selected:
+		r.back.Paint(Chosen, "")
+	default:
+		r.back.Paint(Clear, "")
+	}
+	Relayout(r.Content)
+}
+
+func (r *row) Tapped(*fyne.PointEvent) {
+	index := r.index // taking the focus fills the rows again
+	if c := fyne.CurrentApp().Driver().CanvasForObject(r.list); c != nil {
+		c.Focus(r.list)
+	}
+	r.tapped(index)
+}
+
+// Relayout places the parts of a container again after their sizes have
+// changed. Unlike Refresh, it draws only those that move.
+func Relayout(o fyne.CanvasObject) {
+	if box, ok := o.(*fyne.Container); ok && box.Visible() {
+		if box.Layout != nil {
+			box.Layout.Layout(box.Objects, box.Size())
+		}
+		for _, part := range box.Objects {
+			Relayout(part)
+		}
+	}
+}
+
+// Stack shows one view for each item, and changes the views in place, so that a
+// button keeps the focus while the numbers beside it change.
+type Stack[T any] struct {
+	*fyne.Container
+	build func() (view fyne.CanvasObject, fill func(T))
+	fills []func(T)
+}
+
+// NewStack returns an empty stack. Add its Container to a layout.
+func NewStack[T any](gap float32, build func() (view fyne.CanvasObject, fill func(T))) *Stack[T] {
+	return &Stack[T]{Container: Column(gap), build: build}
+}
+
+// Set shows these items.
+func (s *Stack[T]) Set(items []T) {
+	resized := len(items) != len(s.fills)
+	for len(s.fills) < len(items) {
+		view, fill := s.build()
+		s.Objects, s.fills = append(s.Objects, view), append(s.fills, fill)
+	}
+	s.Objects, s.fills = s.Objects[:len(items)], s.fills[:len(items)]
+	for i, item := range items {
+		s.fills[i](item)
+	}
+	if Show(s.Container, len(items) > 0); resized {
+		s.Refresh()
+	}
+	Relayout(s.Container)
+}

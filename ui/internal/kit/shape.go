@@ -1,0 +1,86 @@
+package kit
+
+import (
+	"cmp"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+)
+
+// Shape is a rectangle that follows the theme.
+type Shape struct {
+	widget.BaseWidget
+	fill, stroke fyne.ThemeColorName
+	radius       float32
+	least        fyne.Size
+}
+
+// NewShape returns a filled rectangle with corners of this radius.
+func NewShape(fill fyne.ThemeColorName, radius float32) *Shape {
+	s := &Shape{fill: fill, radius: radius, least: fyne.NewSquareSize(1)}
+	s.ExtendBaseWidget(s)
+	return s
+}
+
+// NewDot returns a small disc. Centre it, or it is stretched.
+func NewDot(fill fyne.ThemeColorName) *Shape {
+	const size = 8
+	s := NewShape(fill, size/2)
+	s.least = fyne.NewSquareSize(size)
+	return s
+}
+
+// Rule is a hairline, either way.
+func Rule() *Shape { return NewShape(Border, 0) }
+
+// Paint sets the fill, and the outline unless that is empty.
+func (s *Shape) Paint(fill, stroke fyne.ThemeColorName) {
+	if fill != s.fill || stroke != s.stroke {
+		s.fill, s.stroke = fill, stroke
+		s.Refresh()
+	}
+}
+
+// CreateRenderer implements [fyne.Widget].
+func (s *Shape) CreateRenderer() fyne.WidgetRenderer {
+	rectangle := &canvas.Rectangle{CornerRadius: s.radius}
+	return newRenderer(func() fyne.Size { return s.least }, s, func(size fyne.Size) {
+		rectangle.FillColor, rectangle.StrokeColor = theme.Color(s.fill), theme.Color(cmp.Or(s.stroke, Clear))
+		if rectangle.StrokeWidth = 0; s.stroke != "" {
+			rectangle.StrokeWidth = 1
+		}
+		rectangle.Resize(size)
+		rectangle.Refresh()
+	}, rectangle)
+}
+
+// Card sets its content off from the page.
+func Card(content ...fyne.CanvasObject) *fyne.Container {
+	back := NewShape(Surface, radius+2)
+	back.stroke = Border
+	return container.NewStack(back, Pad(16, 14, Column(8, content...)))
+}
+
+// State is a coloured dot with a few words.
+type State struct {
+	*fyne.Container
+	dot   *Shape
+	words *Line
+}
+
+// NewState returns an empty state. Add its Container to a layout.
+func NewState(style Style) *State {
+	s := &State{dot: NewDot(Faint), words: NewLine("", style)}
+	s.Container = Row(6, container.NewCenter(s.dot), s.words)
+	return s
+}
+
+// Set changes the colour and the words.
+func (s *State) Set(color fyne.ThemeColorName, words string) *State {
+	s.dot.Paint(color, "")
+	s.words.SetText(words)
+	return s
+}

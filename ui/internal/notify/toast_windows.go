@@ -1,0 +1,57 @@
+package notify
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"golang.org/x/sys/windows/registry"
+
+	"github.com/pushpipe/pushpipe/assets"
+	"github.com/pushpipe/pushpipe/ui/internal/link"
+)
+
+type windowsToaster struct {
+	options  Options
+	register func() error
+}
+
+// NewToaster registers the app with Windows when it is first used, so that a
+// copy that was never installed can show toasts too.
+func NewToaster(options Options) Toaster {
+	return &windowsToaster{options, sync.OnceValue(func() error { return register(options) })}
+}
+
+func (w *windowsToaster) Show(_ context.Context, t Toast) error {
+	if err := w.register(); err != nil {
+		return err
+	}
+	return showToast(w.options.ID, toastXML(t, link.To(w.options.Home, t.Seq)))
+}
+
+func (*windowsToaster) Close() {}
+
+func register(options Options) error {
+	exe, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	icon := filepath.Join(options.Home.Dir, "icon.png")
+	return errors.Join(
+		os.WriteFile(icon, assets.AppIcon, 0o600),
+		setClass(`AppUserModelId\`+options.ID, "DisplayName", "pushpipe"),
+		setClass(`AppUserModelId\`+options.ID, "IconUri", icon),
+		setClass(link.Scheme, "URL Protocol", ""),
+		setClass(link.Scheme+`\shell\open\command`, "", `"`+exe+`" open -- "%1"`),
+	)
+}
+
+func setClass(path, name, value string) error {
+	key, _, err := registry.CreateKey(registry.CURRENT_USER, `Software\Classes\`+path, registry.SET_VALUE)
+	if err != nil {
+		return err
+	}
+	return errors.Join(key.SetStringValue(name, value), key.Close())
+}

@@ -1,0 +1,196 @@
+//go:build cgo
+
+// Package tray is the icon and its menu. It drives systray directly: Fyne's own
+// tray would keep Fyne's loop ticking all day.
+package tray
+
+import (
+	"context"
+	"time"
+
+	"fyne.io/systray"
+
+	"github.com/pushpipe/pushpipe/assets"
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/notify"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/window"
+)
+
+const (
+	newestShown = 5
+	stateLines  = 16
+	labelWidth  = 64
+	// A menu that changes faster cannot be clicked.
+	updateEvery = 500 * time.Millisecond
+)
+
+// Tray shows one hub. There can be one in a process.
+type Tray struct {
+	Hub   *engine.WorkEngine
+	Title string
+	Open  func(window.Place)
+	Quit  func()
+	Fail  func(error)
+
+	state, newest, reading, control, leaving section
+	look                                     assets.Look
+	tooltip                                  string
+	updated                                  time.Time
+	ready                                    chan struct{}
+}
+
+// Start puts the icon in the tray. On macOS it must be called on the main thread.
+func (t *Tray) Start() {
+	t.ready = make(chan struct{})
+	systray.SetOnTapped(func() { t.Open(window.Place{}) })
+	start(t.Title, func() {
+		defer close(t.ready)
+		t.state = newSection(stateLines)
+		systray.AddSeparator()
+		t.newest = newSection(newestShown)
+		systray.AddSeparator()
+		t.reading = newSection(4)
+		systray.AddSeparator()
+		t.control = newSection(2)
+		systray.AddSeparator()
+		t.leaving = newSection(2)
+	})
+}
+
+// Run keeps the icon and the menu up to date until ctx ends, and then removes them.
+func (t *Tray) Run(ctx context.Context) {
+	select {
+	case <-t.ready:
+		defer stop()
+	case <-ctx.Done():
+		return
+	}
+	changed, stopWatching := t.Hub.Watch()
+	defer stopWatching()
+	for {
+		var unmuted <-chan time.Time
+		muted := notify.MutedUntil(ctx, t.Hub)
+		if left := time.Until(muted); left > 0 {
+			unmuted = time.After(left)
+		}
+		t.update(ctx, muted)
+		select {
+		case <-changed:
+		case <-unmuted:
+		case <-ctx.Done():
+			return
+		}
+		select {
+		case <-time.After(time.Until(t.updated.Add(updateEvery))):
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (t *Tray) update(ctx context.Context, muted time.Time) {
+	t.updated = time.Now()
+	i18n.Use(t.Hub.Config().Settings.Language)
+	status, unread := t.Hub.Status(), int64(0)
+	apps, _ := t.Hub.Store().Apps(ctx) // the status tells of a failing store
+	for _, app := range apps {
+		unread += app.Unread
+	}
+	t.showIcon(status, unread)
+	t.state.show(t.stateEntries(status)...)
+	t.newest.show(t.newestEntries(ctx)...)
+	t.reading.show(t.readingEntries(ctx, unread, muted)...)
+	pause := i18n.T("Pause")
+	if status.Paused {
+		pause = i18n.T("Resume")
+	}
+	t.control.show(entry{pause, func() { t.Hub.SetPaused(!status.Paused) }}, entry{i18n.T("Reconnect"), func() { t.Hub.Reconnect() }})
+	t.leaving.show(entry{i18n.T("Settings"), t.opener(window.Place{Page: window.Settings})}, entry{i18n.T("Quit"), t.Quit})
+}
+
+func (t *Tray) opener(place window.Place) func() { return func() { t.Open(place) } }
+
+func (t *Tray) showIcon(status engine.Status, unread int64) {
+	words, working := i18n.HubState(status)
+	look, tooltip := assets.Connected, t.Title+": "+words
+	if unread > 0 {
+		look, tooltip = assets.Unread, tooltip+" · "+i18n.Tf("%s unread", i18n.Number(unread))
+	}
+	if status.Paused {
+		look = assets.Paused
+	} else if !working {
+		look = assets.Offline
+	}
+	if tooltip != t.tooltip {
+		t.tooltip = tooltip
+		setTooltip(tooltip)
+	}
+	if look != t.look {
+		t.look = look
+		systray.SetIcon(look.Icon())
+	}
+}
+
+func (t *Tray) stateEntries(status engine.Status) (entries []entry) {
+	sources := t.opener(window.Place{Page: window.Sources})
+	explain := func(p *engine.Problem) {
+		entries = append(entries, entry{label: "    " + text.Short(i18n.T(p.Cure), 100)})
+	}
+	for _, p := range status.Problems() {
+		entries = append(entries, entry{text.Short(i18n.Cause(p), 100), sources})
+		explain(p)
+	}
+	for _, s := range status.Sources {
+		label := text.Short(s.Name, 24) + ": " + i18n.SourceState(s)
+		if s.Problem == nil {
+			entries = append(entries, entry{label, sources})
+			continue
+		}
+		entries = append(entries, entry{label + " · " + i18n.T(s.Problem.Cause), sources})
+		explain(s.Problem)
+	}
+	if len(entries) > stateLines {
+		entries = append(entries[:stateLines-1], entry{i18n.T("All sources…"), sources})
+	} else if len(status.Sources) == 0 {
+		entries = append(entries, entry{i18n.T("No sources"), sources})
+	}
+	return entries
+}
+
+func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
+	for m, err := range t.Hub.Store().Fetch(ctx, store.Query{Limit: newestShown, Detail: store.Preview}) {
+		if err != nil {
+			break
+		}
+		label := text.Short(text.Short(m.App, 20)+": "+text.Headline(&m), labelWidth)
+		if m.Unread {
+			label = "● " + label
+		}
+		entries = append(entries, entry{label, t.opener(window.Place{Seq: m.Seq})})
+	}
+	if len(entries) == 0 {
+		return []entry{{label: i18n.T("No messages yet")}}
+	}
+	return entries
+}
+
+func (t *Tray) readingEntries(ctx context.Context, unread int64, muted time.Time) []entry {
+	try := func(err error) {
+		if t.Hub.Changed(); err != nil {
+			t.Fail(err)
+		}
+	}
+	entries := []entry{{i18n.T("Open history"), t.opener(window.Place{Page: window.Messages})}, {label: i18n.T("Mark all read")}}
+	if unread > 0 {
+		entries[1].action = func() { try(t.Hub.Store().MarkRead(ctx, store.Query{}, true)) }
+	}
+	if time.Now().Before(muted) {
+		return append(entries, entry{i18n.Tf("Unmute (muted until %s)", muted.Format("15:04")), func() { try(notify.Mute(ctx, t.Hub, time.Time{})) }})
+	}
+	return append(entries,
+		entry{i18n.T("Mute for an hour"), func() { try(notify.Mute(ctx, t.Hub, time.Now().Add(time.Hour))) }},
+		entry{i18n.T("Mute until tomorrow"), func() { try(notify.Mute(ctx, t.Hub, notify.Tomorrow(time.Now()))) }})
+}

@@ -1,0 +1,93 @@
+//go:build cgo
+
+package tray
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"fyne.io/systray"
+	"github.com/godbus/dbus/v5"
+
+	"github.com/pushpipe/pushpipe/assets"
+)
+
+const (
+	watcher     = "org.kde.StatusNotifierWatcher"
+	watcherPath = "/StatusNotifierWatcher"
+	itemPath    = "/StatusNotifierItem"
+)
+
+var mnemonics = strings.NewReplacer("_", "__")
+
+// start builds the menu first: systray reads it without a lock while it connects.
+func start(title string, build func()) {
+	systray.SetTitle(title)
+	systray.SetIcon(assets.Offline.Icon())
+	build()
+	if hasBus() {
+		connect, _ := systray.RunWithExternalLoop(nil, nil)
+		connect()
+	}
+}
+
+// The icon goes with the process's connection to the bus.
+func stop() {}
+
+// hasBus keeps the D-Bus library from launching a bus that nobody else is on.
+func hasBus() bool {
+	_, err := os.Stat(filepath.Join(os.Getenv("XDG_RUNTIME_DIR"), "bus"))
+	return os.Getenv("DBUS_SESSION_BUS_ADDRESS") != "" || err == nil
+}
+
+// setTooltip sends the signal that systray leaves out.
+func setTooltip(tooltip string) {
+	if systray.SetTooltip(tooltip); !hasBus() {
+		return
+	}
+	if shared, err := dbus.SessionBus(); err == nil {
+		_ = shared.Emit(itemPath, "org.kde.StatusNotifierItem.NewToolTip")
+	}
+}
+
+// WatchHost tells changed whether there is a tray to show the icon: at once, and
+// at each change until ctx ends.
+func WatchHost(ctx context.Context, changed func(present bool)) {
+	if !hasBus() {
+		changed(false)
+		return
+	}
+	conn, err := dbus.ConnectSessionBus(dbus.WithContext(ctx))
+	if err != nil {
+		changed(false)
+		return
+	}
+	defer conn.Close()
+	signals := make(chan *dbus.Signal, 16)
+	conn.Signal(signals)
+	// If these fail, so does every call below, and there is no tray.
+	_ = conn.AddMatchSignal(dbus.WithMatchMember("NameOwnerChanged"), dbus.WithMatchArg(0, watcher))
+	_ = conn.AddMatchSignal(dbus.WithMatchInterface(watcher), dbus.WithMatchMember("StatusNotifierHostRegistered"))
+	for was, open := hasHost(conn), true; open; _, open = <-signals {
+		present := hasHost(conn)
+		if present && !was {
+			register()
+		}
+		was = present
+		changed(present)
+	}
+}
+
+func hasHost(conn *dbus.Conn) bool {
+	var present bool
+	return conn.Object(watcher, watcherPath).StoreProperty(watcher+".IsStatusNotifierHostRegistered", &present) == nil && present
+}
+
+// register does what systray stops doing once the keyring has used the shared connection.
+func register() {
+	if shared, err := dbus.SessionBus(); err == nil {
+		shared.Object(watcher, watcherPath).Call(watcher+".RegisterStatusNotifierItem", 0, itemPath)
+	}
+}

@@ -1,0 +1,91 @@
+package window
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+)
+
+const (
+	chartHours = 24
+	chartDays  = 30
+)
+
+type activityView struct {
+	scrolling
+	w          *Window
+	job        job
+	day, month *trafficCard
+}
+
+type trafficCard struct {
+	root            fyne.CanvasObject
+	chart           *kit.Chart
+	fresh, repeated *kit.State
+}
+
+func newActivityView(w *Window) *activityView {
+	v := &activityView{w: w, day: newTrafficCard(i18n.T("Last 24 hours"), chartHours), month: newTrafficCard(i18n.T("Last 30 days"), chartDays)}
+	v.scrolling = newScrolling(
+		heading(i18n.T("Activity"), i18n.T("Backends repeat themselves on every reconnect. You saw only the new messages.")), v.day.root, v.month.root)
+	return v
+}
+
+func newTrafficCard(title string, bars int) *trafficCard {
+	c := &trafficCard{chart: kit.NewChart(bars, i18n.Number), fresh: kit.NewState(kit.Style{}), repeated: kit.NewState(kit.Style{})}
+	c.root = kit.Card(kit.Row(16, kit.Grow(kit.NewCutLine(title, kit.Strong)), container.NewCenter(c.fresh.Container), container.NewCenter(c.repeated.Container)),
+		c.chart.Container)
+	return c
+}
+
+func (c *trafficCard) set(bars []kit.Bar) {
+	var fresh, repeated int64
+	for _, bar := range bars {
+		fresh, repeated = fresh+bar.Lower, repeated+bar.Upper
+	}
+	c.fresh.Set(kit.Accent, i18n.Tf("%s new", i18n.Number(fresh)))
+	c.repeated.Set(kit.Repeated, i18n.Tf("%s repeats held back", i18n.Number(repeated)))
+	c.chart.Set(bars)
+}
+
+func (v *activityView) refresh() {
+	now := time.Now()
+	keepFresh(v.w, &v.job, func(ctx context.Context) ([]store.Traffic, error) {
+		return v.w.db().Traffic(ctx, now.AddDate(0, 0, -chartDays))
+	}, func(traffic []store.Traffic) {
+		hours, days := trafficBars(traffic, now)
+		v.day.set(hours)
+		v.month.set(days)
+		v.settle()
+	})
+}
+
+// trafficBars ends both charts at now.
+func trafficBars(traffic []store.Traffic, now time.Time) (hours, days []kit.Bar) {
+	hours, days = make([]kit.Bar, chartHours), make([]kit.Bar, chartDays)
+	thisHour, today := now.Truncate(time.Hour), midnight(now)
+	for ago := 0; ago < chartHours; ago += 4 {
+		hours[chartHours-1-ago].Label = thisHour.Add(-time.Duration(ago) * time.Hour).Format("15:04")
+	}
+	for ago := 0; ago < chartDays; ago += 7 {
+		days[chartDays-1-ago].Label = i18n.Day(today.AddDate(0, 0, -ago))
+	}
+	for _, t := range traffic {
+		add := func(bars []kit.Bar, ago float64) {
+			if i := len(bars) - 1 - int(math.Round(ago)); i >= 0 && i < len(bars) {
+				bars[i].Lower, bars[i].Upper = bars[i].Lower+t.New, bars[i].Upper+t.Repeated
+			}
+		}
+		at := time.Unix(t.Hour, 0).In(now.Location())
+		add(hours, thisHour.Sub(at).Hours())
+		add(days, today.Sub(midnight(at)).Hours()/24)
+	}
+	return hours, days
+}

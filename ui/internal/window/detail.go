@@ -1,0 +1,210 @@
+package window
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+	"github.com/tidwall/pretty"
+
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+// detail is the open message: what it says, and what became of it.
+type detail struct {
+	scrolling
+	v       *messagesView
+	root    *fyne.Container
+	pane    fyne.CanvasObject
+	none    *placeholder
+	job     job
+	seq     int64 // 0 is none
+	message store.Message
+
+	mark, rawToggle *kit.Button
+	words, raw      *fyne.Container
+	facts           *kit.Stack[fact]
+	deliveries      *kit.Stack[store.Delivery]
+	unclaimed       fyne.CanvasObject
+}
+
+type fact struct{ name, value string }
+
+func newDetail(v *messagesView) *detail {
+	d := &detail{
+		v: v, words: kit.Column(12), raw: kit.Column(0), none: newPlaceholder("", i18n.T("Select a message to read it and see where it went.")),
+		facts: kit.NewStack(5, newFactRow), unclaimed: kit.Wrapped(i18n.T("No product subscribes to this message."), kit.Muted),
+	}
+	d.deliveries = kit.NewStack(4, d.newDeliveryRow)
+	tool := func(label string, icon fyne.Resource, do func()) *kit.Button {
+		return kit.NewButton(label, icon, widget.LowImportance, do)
+	}
+	d.mark = tool("", theme.VisibilityIcon(), func() { v.markRead(d.seq, d.message.Unread) })
+	d.rawToggle = tool(i18n.T("Raw JSON"), theme.MenuExpandIcon(), func() { d.showRaw(len(d.raw.Objects) == 0) })
+	section := kit.Style{Color: kit.Faint, Size: kit.Small, Bold: true}
+	d.scrolling = newScrolling(d.words, kit.Rule(),
+		kit.Column(6, kit.NewLine(i18n.T("Delivery"), section), d.deliveries.Container, d.unclaimed), kit.Rule(),
+		d.facts.Container, kit.Pad(-10, 0, kit.Row(0, d.rawToggle)), d.raw)
+	tools := kit.Row(2, tool(i18n.T("Copy"), theme.ContentCopyIcon(), d.copy), d.mark, kit.Gap(), tool(i18n.T("Delete"), theme.DeleteIcon(), v.deleteOpen))
+	d.pane = kit.Column(0, kit.Pad(10, 4, tools), kit.Rule(), kit.Grow(d.scroll))
+	d.pane.Hide()
+	d.root = container.NewStack(d.none.Container, d.pane)
+	return d
+}
+
+// show opens the message with this seq, or none.
+func (d *detail) show(seq int64) {
+	d.job.stop()
+	if d.seq = seq; seq == 0 {
+		d.message = store.Message{}
+		d.pane.Hide()
+		d.none.Show()
+	}
+	d.refresh()
+}
+
+func (d *detail) refresh() {
+	type fate struct {
+		message    store.Message
+		deliveries []store.Delivery
+	}
+	seq, db := d.seq, d.v.w.db()
+	if seq == 0 {
+		return
+	}
+	keepFresh(d.v.w, &d.job, func(ctx context.Context) (f fate, err error) {
+		if f.message, err = db.Message(ctx, seq); errors.Is(err, store.ErrNotFound) {
+			return f, nil
+		} else if err == nil {
+			f.deliveries, err = db.Deliveries(ctx, seq, time.Now())
+		}
+		return f, err
+	}, func(f fate) {
+		if f.message.Seq == 0 {
+			d.show(0)
+			return
+		}
+		another := f.message.Seq != d.message.Seq
+		d.message = f.message
+		d.fill(f.deliveries, another)
+	})
+}
+
+func (d *detail) fill(deliveries []store.Delivery, another bool) {
+	m := &d.message
+	if m.Unread {
+		d.mark.SetLabel(i18n.T("Mark read"))
+	} else {
+		d.mark.SetLabel(i18n.T("Mark unread"))
+	}
+	d.facts.Set(factsOf(m))
+	d.deliveries.Set(deliveries)
+	kit.Show(d.unclaimed, len(deliveries) == 0)
+	if another {
+		d.words.Objects = d.v.w.messageWords(m)
+		d.showRaw(len(d.raw.Objects) > 0)
+		d.none.Hide()
+		d.pane.Show()
+		d.root.Refresh()
+		d.scroll.ScrollToTop()
+	}
+	kit.Relayout(d.pane)
+	d.settle()
+}
+
+func (d *detail) showRaw(shown bool) {
+	icon := theme.MenuExpandIcon()
+	if d.raw.Objects = nil; shown {
+		icon = theme.MenuDropDownIcon()
+		raw := strings.TrimSpace(string(pretty.Pretty([]byte(d.message.Payload))))
+		copyRaw := plainButton(i18n.T("Copy JSON"), func() { d.v.w.App.Clipboard().SetContent(d.message.Payload) })
+		d.raw.Objects = []fyne.CanvasObject{kit.Card(kit.Wrapped(shortened(raw), kit.Style{Mono: true, Size: kit.Small}), kit.Row(0, copyRaw))}
+	}
+	d.rawToggle.SetIcon(icon)
+	d.raw.Refresh()
+	d.settle()
+}
+
+func factsOf(m *store.Message) []fact {
+	priority, _ := priorityName(m.Priority)
+	facts := []fact{
+		{i18n.T("First received"), i18n.Moment(m.First)},
+		{i18n.T("Last received"), i18n.Moment(m.Last)},
+		{i18n.T("Times received"), i18n.Number(m.Count)},
+		{i18n.T("Priority"), i18n.Number(int64(m.Priority)) + " · " + priority},
+		{i18n.T("Source"), m.Source},
+		{"uid", cmp.Or(m.UID, i18n.T("all"))},
+		{"msgid", m.MsgID},
+	}
+	if m.ExpiresAt != 0 {
+		facts = append(facts, fact{i18n.T("Expires"), i18n.Moment(m.ExpiresAt)})
+	}
+	if len(m.Tags) > 0 {
+		facts = append(facts, fact{i18n.T("Tags"), strings.Join(m.Tags, ", ")})
+	}
+	return facts
+}
+
+func newFactRow() (fyne.CanvasObject, func(fact)) {
+	style := kit.Style{Size: kit.Small}
+	name, value := kit.NewCutLine("", kit.Caption), kit.NewCutLine("", style)
+	return kit.Row(8, kit.Wide(100, name), kit.Grow(value)), func(f fact) {
+		name.SetText(f.name)
+		value.SetText(text.Short(f.value, 200))
+	}
+}
+
+func (d *detail) newDeliveryRow() (fyne.CanvasObject, func(store.Delivery)) {
+	name, state, reason := kit.NewCutLine("", kit.Style{}), kit.NewState(kit.Caption), kit.NewParagraph("", kit.Caption)
+	again := plainButton(i18n.T("Deliver again"), nil)
+	words := kit.Grow(kit.Column(1, name, state.Container))
+	return kit.Column(4, kit.Row(8, words, container.NewCenter(again)), reason.Container), func(delivery store.Delivery) {
+		name.SetText(text.Short(text.Product(delivery.Product), 200))
+		state.Set(deliveryState(delivery.State))
+		reason.Set(text.Block(delivery.Reason), kit.Style{Color: kit.Bad, Size: kit.Small, Mono: true})
+		again.OnTapped = func() { d.v.w.deliverAgain(delivery) }
+		kit.Show(again, delivery.State != store.Owed)
+	}
+}
+
+func (w *Window) deliverAgain(d store.Delivery) {
+	w.change(func(ctx context.Context) error { return w.Hub.DeliverAgain(ctx, d.Product, d.Seq) })
+}
+
+func deliveryState(state store.DeliveryState) (fyne.ThemeColorName, string) {
+	switch state {
+	case store.Acknowledged:
+		return kit.Good, i18n.T("Acknowledged")
+	case store.Owed:
+		return kit.Caution, i18n.T("Still owed")
+	case store.SetAside:
+		return kit.Bad, i18n.T("Set aside")
+	case store.Expired:
+		return kit.Faint, i18n.T("Expired, no longer owed")
+	case store.Earlier:
+	}
+	return kit.Faint, i18n.T("Came before it subscribed")
+}
+
+func (d *detail) copy() {
+	if m := &d.message; m.Seq != 0 {
+		parts := slices.DeleteFunc([]string{m.Title, m.Body, m.URL}, func(part string) bool { return part == "" })
+		d.v.w.App.Clipboard().SetContent(text.Block(strings.Join(parts, "\n\n")))
+	}
+}
+
+func (d *detail) openLink() {
+	if link := text.WebLink(d.message.URL); link != nil {
+		d.v.w.openLink(link)
+	}
+}

@@ -1,0 +1,48 @@
+package window
+
+import (
+	"context"
+	"io"
+	"log"
+	"runtime"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/go-text/typesetting/fontscan"
+)
+
+// fontHint finds out whether text would show as boxes, once there is such text.
+type fontHint struct {
+	wanted, asked, missing bool
+}
+
+// see notes a text that is about to be shown.
+func (h *fontHint) see(text string) {
+	h.wanted = h.wanted || strings.ContainsFunc(text, func(r rune) bool {
+		return r > unicode.MaxLatin1 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul)
+	})
+}
+
+func (h *fontHint) needed(w *Window) bool {
+	// Windows and macOS come with these fonts.
+	if (h.wanted || w.look.chinese) && !h.asked && runtime.GOOS == "linux" {
+		h.asked = true
+		start(w, &job{}, hasCJKFont, func(found bool, _ error) {
+			h.missing = !found
+			w.showNotices()
+		})
+	}
+	return h.missing
+}
+
+func (w *Window) dismissFontHint() {
+	w.fontHint.missing = false
+	w.showNotices()
+}
+
+// hasCJKFont reads the index of fonts that Fyne itself goes by.
+func hasCJKFont(context.Context) (bool, error) {
+	fonts, err := fontscan.SystemFonts(log.New(io.Discard, "", 0), "")
+	return slices.ContainsFunc(fonts, func(f fontscan.Footprint) bool { return f.Runes.Contains('完') }), err
+}

@@ -1,0 +1,91 @@
+package window
+
+import (
+	"context"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+)
+
+// form is a page of labelled fields. Its buttons and its verdict stay in view.
+type form struct {
+	scrolling
+	w       *Window
+	root    *fyne.Container
+	fields  *fyne.Container
+	buttons *fyne.Container
+	verdict *kit.Paragraph
+	job     job
+	save    func()
+	wanted  map[fyne.CanvasObject]func() bool
+}
+
+func newForm(w *Window, title, explanation string, save func()) *form {
+	f := &form{w: w, save: save, fields: kit.Column(8), verdict: kit.NewParagraph("", kit.Style{}), wanted: map[fyne.CanvasObject]func() bool{}}
+	f.scrolling = newScrolling(heading(title, explanation), f.fields)
+	f.buttons = kit.Row(8, kit.Gap(), plainButton(i18n.T("Cancel"), f.leave), kit.NewButton(i18n.T("Save"), nil, widget.HighImportance, save))
+	f.root = kit.Column(0, kit.Grow(f.scroll), kit.Rule(), kit.Pad(24, 10, kit.Narrow(pageWidth, kit.Column(8, f.verdict.Container, f.buttons))))
+	return f
+}
+
+func (f *form) content() fyne.CanvasObject { return f.root }
+
+func (f *form) refresh() {}
+
+func (f *form) leave() {
+	f.job.stop()
+	f.w.goTo(f.w.page)
+}
+
+func always() bool { return true }
+
+// add appends a field that is shown while wanted is true.
+func (f *form) add(label string, field fyne.CanvasObject, wanted func() bool) {
+	const labelWidth = 150
+	row := kit.Row(12, kit.Top(kit.Wide(labelWidth, kit.Pad(0, 7, kit.NewCutLine(label, kit.Style{})))), kit.Grow(field))
+	f.fields.Add(row)
+	f.wanted[row] = wanted
+}
+
+// entry appends a text field that writes to value.
+func (f *form) entry(label, placeholder string, value *string, wanted func() bool) *kit.Entry {
+	e := kit.NewEntry(placeholder)
+	e.Text, e.OnChanged, e.OnSubmitted = *value, func(typed string) { *value = typed }, func(string) { f.save() }
+	f.add(label, e, wanted)
+	return e
+}
+
+// lines is entry for several lines.
+func (f *form) lines(label, placeholder string, value *string, wanted func() bool) {
+	e := f.entry(label, placeholder, value, wanted)
+	e.MultiLine = true
+	e.SetMinRowsVisible(3)
+}
+
+// arrange shows the fields that the choices made so far call for.
+func (f *form) arrange() {
+	for row, wanted := range f.wanted {
+		kit.Show(row, wanted())
+	}
+	f.root.Refresh()
+}
+
+func (f *form) say(words string, color fyne.ThemeColorName) {
+	f.verdict.Set(words, kit.Style{Color: color})
+	f.root.Refresh()
+}
+
+// try runs work, and shows why it failed or calls succeeded.
+func (f *form) try(meanwhile string, work func(context.Context) error, succeeded func()) {
+	f.say(meanwhile, kit.Faint)
+	f.w.attempt(&f.job, work, func(err error) {
+		if err != nil {
+			f.say(i18n.Error(err), kit.Bad)
+		} else {
+			succeeded()
+		}
+	})
+}

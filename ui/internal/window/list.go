@@ -1,0 +1,233 @@
+package window
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+)
+
+const (
+	// The list holds this many rows on each side of the reader, and reads again
+	// when they come near an end. So any history scrolls alike.
+	reach    = 300
+	nearEdge = 100
+	// A search that takes longer has scanned, and is not repeated at each change.
+	scanTime = 500 * time.Millisecond
+
+	newest = math.MaxInt64 - 1
+	oldest = 1
+)
+
+// stretch is a part of the history, newest first.
+type stretch struct {
+	items        []store.Message
+	newer, older bool // there may be more on that side
+}
+
+// readAround returns the messages on both sides of a seq.
+func readAround(ctx context.Context, db *store.DB, q store.Query, seq int64) (s stretch, err error) {
+	q.Detail, q.Limit = store.Preview, reach
+	read := func(q store.Query) (more bool) {
+		before := len(s.items)
+		for m, failure := range db.Fetch(ctx, q) {
+			if failure != nil {
+				err = failure
+				break
+			}
+			s.items = append(s.items, m)
+		}
+		return len(s.items)-before == reach
+	}
+	above, below := q, q
+	above.After, above.OldestFirst, below.Before = seq, true, seq+1
+	s.newer = read(above)
+	slices.Reverse(s.items)
+	s.older = read(below)
+	return s, err
+}
+
+// index is the place of the first item that is no newer than seq.
+func (s *stretch) index(seq int64) (int, bool) {
+	return slices.BinarySearchFunc(s.items, seq, func(m store.Message, seq int64) int { return cmp.Compare(seq, m.Seq) })
+}
+
+type messageList struct {
+	stretch
+	v          *messagesView
+	root       *fyne.Container
+	rows       *kit.List
+	empty      *placeholder
+	job        job
+	slowSearch bool
+	placing    bool // rows are being filled at an offset that is about to change
+}
+
+func newMessageList(v *messagesView) *messageList {
+	l := &messageList{v: v, empty: newPlaceholder("", "")}
+	l.rows = kit.NewList(func() int { return len(l.items) }, func() kit.RowView {
+		row := newMessageRow()
+		return kit.RowView{Content: row.root, Fill: func(i int) bool {
+			row.fill(&l.items[i], v.query.App == "")
+			if !l.placing && !l.job.busy() && (l.newer && i < nearEdge || l.older && i >= len(l.items)-nearEdge) {
+				l.reload()
+			}
+			return l.items[i].Seq == v.detail.seq
+		}}
+	}, func(i int) { v.open(l.items[i].Seq) })
+	l.rows.OnKey = l.typedKey
+	l.root = container.NewStack(kit.Pad(6, 6, l.rows), l.empty.Container)
+	return l
+}
+
+// top returns the first message in view and how far it is scrolled out, or
+// newest if the reader is at the very top and so wants to see what arrives.
+func (l *messageList) top() (seq int64, offset float32) {
+	scrolled, pitch := l.rows.GetScrollOffset(), l.rows.Pitch()
+	if len(l.items) == 0 || scrolled < 1 && !l.newer {
+		return newest, 0
+	}
+	i := min(int(scrolled/pitch), len(l.items)-1)
+	return l.items[i].Seq, scrolled - float32(i)*pitch
+}
+
+func (l *messageList) refresh() {
+	if l.job.busy() {
+		l.job.next = l.refresh
+	} else if !l.slowSearch {
+		l.reload()
+	}
+}
+
+// reload keeps the reader's place, wherever that is once the rows are read.
+func (l *messageList) reload() {
+	around, _ := l.top()
+	l.read(around, func(s stretch) {
+		seq, offset := l.top()
+		// Opening a message marks it read; it must not vanish for that.
+		if was, open := l.index(l.v.detail.seq); open && l.v.query.Unread {
+			if i, listed := s.index(l.v.detail.seq); !listed && (i > 0 || !s.newer) && (i < len(s.items) || !s.older) {
+				s.items = slices.Insert(s.items, i, l.items[was])
+			}
+		}
+		l.place(s, seq, offset)
+	})
+}
+
+// jump shows the list from a message on, and then calls then.
+func (l *messageList) jump(seq int64, then ...func()) {
+	if l.v.query.Search != "" && len(l.items) == 0 {
+		l.empty.set(i18n.T("Searching…"), "")
+	}
+	l.read(seq, func(s stretch) {
+		l.place(s, seq, 0)
+		for _, do := range then {
+			do()
+		}
+	})
+}
+
+func (l *messageList) read(around int64, show func(stretch)) {
+	w, q, began := l.v.w, l.v.query, time.Now()
+	start(w, &l.job, func(ctx context.Context) (stretch, error) { return readAround(ctx, w.db(), q, around) }, func(s stretch, err error) {
+		if l.slowSearch = q.Search != "" && time.Since(began) > scanTime; err == nil {
+			show(s)
+		}
+	})
+}
+
+func (l *messageList) place(s stretch, top int64, offset float32) {
+	unchanged := len(s.items) > 0 && slices.EqualFunc(s.items, l.items, func(a, b store.Message) bool { return a.Receipt == b.Receipt && a.Unread == b.Unread })
+	i, _ := s.index(top)
+	scrolled := float32(i)*l.rows.Pitch() + offset
+	if l.stretch = s; unchanged && math.Abs(float64(scrolled-l.rows.GetScrollOffset())) < 1 {
+		return
+	}
+	l.placing = true
+	l.rows.Refresh()
+	l.rows.ScrollToOffset(scrolled)
+	l.placing = false
+	for i := range s.items {
+		l.v.w.fontHint.see(s.items[i].Title + s.items[i].Body)
+	}
+	l.v.w.showNotices()
+	if kit.Show(l.empty.Container, len(s.items) == 0); l.v.filtered() {
+		l.empty.set(i18n.T("Nothing matches"), i18n.T("Esc clears the search and the filters."))
+	} else {
+		l.empty.set(i18n.T("No messages yet"), i18n.T("They appear here as they arrive."))
+	}
+}
+
+func (l *messageList) setUnread(seq int64, unread bool) {
+	if i, found := l.index(seq); found {
+		l.items[i].Unread = unread
+	}
+	l.rows.Refresh()
+}
+
+// remove takes a row out at once, and returns the seq of its neighbour, or 0.
+func (l *messageList) remove(seq int64) int64 {
+	l.job.stop() // it may have read the row already
+	i, found := l.index(seq)
+	if found {
+		l.items = slices.Delete(l.items, i, i+1)
+	}
+	if l.rows.Refresh(); len(l.items) == 0 {
+		return 0
+	}
+	return l.items[min(i, len(l.items)-1)].Seq
+}
+
+// move opens the message that is so many rows from the open one, or the first in view.
+func (l *messageList) move(by int) {
+	if len(l.items) == 0 {
+		return
+	}
+	i, found := l.index(l.v.detail.seq)
+	if i += by; !found {
+		i = int(math.Ceil(float64(l.rows.GetScrollOffset() / l.rows.Pitch())))
+	}
+	l.openRow(i)
+}
+
+func (l *messageList) openRow(i int) {
+	if i = min(max(i, 0), len(l.items)-1); i >= 0 {
+		l.v.open(l.items[i].Seq)
+		l.rows.ScrollTo(i)
+	}
+}
+
+func (l *messageList) typedKey(key *fyne.KeyEvent) bool {
+	page := max(int(l.rows.Size().Height/l.rows.Pitch())-1, 1)
+	switch key.Name {
+	case fyne.KeyUp:
+		l.move(-1)
+	case fyne.KeyDown:
+		l.move(1)
+	case fyne.KeyPageUp:
+		l.move(-page)
+	case fyne.KeyPageDown:
+		l.move(page)
+	case fyne.KeyHome:
+		l.jump(newest, func() { l.openRow(0) })
+	case fyne.KeyEnd:
+		l.jump(oldest, func() { l.openRow(len(l.items)) })
+	case fyne.KeyReturn, fyne.KeyEnter:
+		if l.v.detail.seq == 0 {
+			l.move(0)
+		} else {
+			l.v.detail.openLink()
+		}
+	default:
+		return false
+	}
+	return true
+}

@@ -1,0 +1,233 @@
+package window
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+// messagesView is the history: search and filters above the list and the detail.
+type messagesView struct {
+	w             *Window
+	root          *fyne.Container
+	main, welcome fyne.CanvasObject
+	query         store.Query
+	list          *messageList
+	detail        *detail
+
+	search      *kit.Entry
+	source, uid *kit.Choice[string]
+	days        *kit.Choice[int]
+	unread      *kit.Check
+	filtersJob  job
+}
+
+func newMessagesView(w *Window) *messagesView {
+	v := &messagesView{w: w, welcome: newWelcome(w), search: kit.NewEntry(i18n.T("Search"))}
+	v.list, v.detail = newMessageList(v), newDetail(v)
+	v.search.Icon = theme.SearchIcon()
+	v.search.OnChanged = func(string) { v.filterChanged() }
+	v.search.OnSubmitted = func(string) { v.focusList() }
+	v.search.OnDown = v.focusList
+	v.source = kit.NewChoice(func(string) { v.filterChanged() })
+	v.uid = kit.NewChoice(func(string) { v.filterChanged() })
+	v.days = kit.NewChoice(func(int) { v.filterChanged() })
+	v.unread = kit.NewCheck(i18n.T("Unread"), func(bool) { v.filterChanged() })
+	v.resetFilters()
+
+	more := kit.NewButton("", theme.MoreHorizontalIcon(), widget.LowImportance, nil)
+	more.OnTapped = func() {
+		widget.ShowPopUpMenuAtRelativePosition(v.menu(), w.native.Canvas(), fyne.NewPos(0, more.Size().Height), more)
+	}
+	const leastList, leastDetail = 260, 330
+	v.main = kit.Column(0,
+		kit.Pad(10, 10, kit.Row(6, kit.Grow(v.search), kit.Wide(118, v.source), kit.Wide(100, v.uid), kit.Wide(106, v.days), v.unread, more)), kit.Rule(),
+		kit.Grow(kit.Split(&w.geometry.List, leastList, leastDetail, v.list.root, v.detail.root)))
+	v.welcome.Hide()
+	v.root = container.NewStack(v.main, v.welcome)
+	return v
+}
+
+func (v *messagesView) content() fyne.CanvasObject { return v.root }
+
+func (v *messagesView) refresh() {
+	const uidsOffered = 100
+	v.list.refresh()
+	v.detail.refresh()
+	type names struct{ sources, uids []string }
+	keepFresh(v.w, &v.filtersJob, func(ctx context.Context) (n names, err error) {
+		if n.sources, err = v.w.db().Sources(ctx); err == nil {
+			n.uids, err = v.w.db().UIDs(ctx, uidsOffered)
+		}
+		return n, err
+	}, func(n names) {
+		offer(v.source, v.source.Value(), i18n.T("Any source"), n.sources)
+		offer(v.uid, v.uid.Value(), i18n.T("Any uid"), n.uids)
+	})
+}
+
+func offer(choice *kit.Choice[string], value, anyLabel string, names []string) {
+	if value != "" && !slices.Contains(names, value) {
+		names = append(names, value)
+	}
+	options := []kit.Option[string]{{Label: anyLabel}}
+	for _, name := range names {
+		options = append(options, kit.Option[string]{Label: text.Short(name, 40), Value: name})
+	}
+	choice.Set(value, options...)
+}
+
+func (v *messagesView) showWelcomeIfNew() {
+	fresh := len(v.w.status.Sources) == 0 && !slices.ContainsFunc(v.w.apps, func(a store.App) bool { return a.Listed > 0 })
+	if fresh != v.welcome.Visible() {
+		kit.Show(v.welcome, fresh)
+		kit.Show(v.main, !fresh)
+		v.root.Refresh()
+	}
+}
+
+func (v *messagesView) resetFilters() {
+	v.search.Text = ""
+	v.search.Refresh()
+	offer(v.source, "", i18n.T("Any source"), nil)
+	offer(v.uid, "", i18n.T("Any uid"), nil)
+	v.days.Set(0, kit.Option[int]{Label: i18n.T("Any time")}, kit.Option[int]{Label: i18n.T("Today"), Value: 1},
+		kit.Option[int]{Label: i18n.Tf("%d days", 7), Value: 7}, kit.Option[int]{Label: i18n.Tf("%d days", 30), Value: 30})
+	v.unread.Set(false)
+	v.query = store.Query{App: v.query.App}
+}
+
+func (v *messagesView) filterChanged() {
+	v.query = store.Query{App: v.query.App, Source: v.source.Value(), UID: v.uid.Value(), Search: v.search.Text, Unread: v.unread.Checked}
+	if days := v.days.Value(); days > 0 {
+		v.query.Since = midnight(time.Now()).AddDate(0, 0, 1-days)
+	}
+	v.detail.show(0)
+	v.list.jump(newest)
+}
+
+func midnight(t time.Time) time.Time {
+	return time.Date(t.Year(), t.Month(), t.Day(), 0, 0, 0, 0, t.Location())
+}
+
+func (v *messagesView) filtered() bool { return v.query != store.Query{App: v.query.App} }
+
+func (v *messagesView) showApp(app string) {
+	v.query.App = app
+	v.filterChanged()
+}
+
+// reveal opens a message among all the others.
+func (v *messagesView) reveal(seq int64) {
+	v.query.App = ""
+	v.resetFilters()
+	v.w.sidebar.refresh()
+	v.open(seq)
+	v.list.jump(seq)
+	v.w.focus(v.list.rows)
+}
+
+func (v *messagesView) open(seq int64) {
+	v.detail.show(seq)
+	v.markRead(seq, true)
+}
+
+func (v *messagesView) markRead(seq int64, read bool) {
+	v.list.setUnread(seq, !read)
+	v.w.change(func(ctx context.Context) error { return v.w.db().MarkRead(ctx, store.One(seq), read) })
+}
+
+func (v *messagesView) deleteOpen() {
+	seq := v.detail.seq
+	if seq == 0 {
+		return
+	}
+	if next := v.list.remove(seq); next != 0 {
+		v.open(next)
+	} else {
+		v.detail.show(0)
+	}
+	v.w.change(func(ctx context.Context) error { return v.w.db().Delete(ctx, store.One(seq)) })
+}
+
+func (v *messagesView) focusSearch() {
+	v.w.focus(v.search)
+	v.search.TypedShortcut(&fyne.ShortcutSelectAll{})
+}
+
+func (v *messagesView) focusList() {
+	if v.w.focus(v.list.rows); v.detail.seq == 0 {
+		v.list.move(0)
+	}
+}
+
+func (v *messagesView) typedKey(key *fyne.KeyEvent) {
+	switch key.Name {
+	case fyne.KeyEscape:
+		switch {
+		case v.filtered():
+			v.resetFilters()
+			v.filterChanged()
+		case v.detail.seq != 0:
+			v.detail.show(0)
+			v.list.rows.Refresh()
+		default:
+			v.w.focus(v.w.sidebar.apps)
+		}
+	case fyne.KeyDelete:
+		v.deleteOpen()
+	case fyne.KeySpace:
+		v.detail.scrollBy(key)
+	case fyne.KeyLeft:
+		v.w.focus(v.w.sidebar.apps)
+	default:
+		if v.list.typedKey(key) {
+			v.w.focus(v.list.rows)
+		}
+	}
+}
+
+// menu acts on what the list shows.
+func (v *messagesView) menu() *fyne.Menu {
+	w, q := v.w, v.query
+	return fyne.NewMenu("",
+		fyne.NewMenuItem(i18n.T("Mark all read"), func() {
+			w.change(func(ctx context.Context) error { return w.db().MarkRead(ctx, q, true) })
+			v.list.slowSearch = false
+		}),
+		fyne.NewMenuItemSeparator(),
+		fyne.NewMenuItem(i18n.T("Export as CSV…"), func() { w.askToExport(q, csvFormat) }),
+		fyne.NewMenuItem(i18n.T("Export as JSON Lines…"), func() { w.askToExport(q, jsonlFormat) }),
+		fyne.NewMenuItemSeparator(),
+		fyne.NewMenuItem(i18n.T("Clear…"), v.askToClear))
+}
+
+func (v *messagesView) askToClear() {
+	// What arrives while the user thinks it over is not cleared.
+	start(v.w, &job{}, v.w.db().LastSeq, func(last int64, err error) {
+		if v.w.report(err); err != nil {
+			return
+		}
+		q, title := v.query, i18n.T("Clear the whole history?")
+		if q != (store.Query{}) {
+			title = i18n.T("Clear the listed messages?")
+		}
+		q.Before = last + 1
+		v.w.ask(title, i18n.T("They will not come back as new, and products still get those that they are owed."),
+			answer{label: i18n.T("Clear"), danger: true, do: func() {
+				v.detail.show(0)
+				v.list.slowSearch = false
+				v.w.change(func(ctx context.Context) error { return v.w.db().Delete(ctx, q) })
+			}})
+	})
+}

@@ -1,0 +1,62 @@
+package window
+
+import (
+	"net/url"
+	"path/filepath"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+)
+
+// notice is a strip above every page, for what the user should deal with.
+type notice struct {
+	cause, cure string
+	action      answer
+}
+
+func newNotices() *kit.Stack[notice] {
+	return kit.NewStack(1, func() (fyne.CanvasObject, func(notice)) {
+		cause, cure := kit.NewParagraph("", kit.Strong), kit.NewParagraph("", kit.Style{})
+		button := kit.NewButton("", nil, widget.MediumImportance, nil)
+		words := kit.Grow(kit.Column(2, cause.Container, cure.Container))
+		return container.NewStack(kit.NewShape(kit.Notice, 0), kit.Pad(16, 10, kit.Row(12, words, container.NewCenter(button)))), func(n notice) {
+			cause.Set(n.cause, kit.Strong)
+			cure.Set(n.cure, kit.Style{})
+			button.SetLabel(n.action.label)
+			button.OnTapped = n.action.do
+			kit.Show(button, n.action.do != nil)
+		}
+	})
+}
+
+func (w *Window) showNotices() {
+	var notices []notice
+	for _, p := range w.status.Problems() {
+		n := notice{cause: i18n.Cause(p), cure: i18n.T(p.Cure)}
+		if p == w.status.ConfigProblem {
+			n.action = answer{label: i18n.T("Open config.toml"), do: func() { w.openPath(w.Hub.Home().Config) }}
+		}
+		notices = append(notices, n)
+	}
+	if w.fontHint.needed(w) {
+		// In English: Chinese could not be read.
+		notices = append(notices, notice{
+			cause:  "This system has no font for Chinese, Japanese or Korean",
+			cure:   "Install fonts-noto-cjk (Fedora: google-noto-sans-cjk-fonts, Arch: noto-fonts-cjk), then restart pushpipe.",
+			action: answer{label: "OK", do: w.dismissFontHint},
+		})
+	}
+	shown := len(w.notices.Objects)
+	if w.notices.Set(notices); shown != len(notices) {
+		w.native.Content().Refresh()
+	}
+}
+
+func (w *Window) openPath(path string) {
+	w.report(w.App.OpenURL(&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}))
+}

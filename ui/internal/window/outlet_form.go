@@ -1,0 +1,42 @@
+package window
+
+import (
+	"context"
+	"runtime"
+	"strings"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+)
+
+func (w *Window) addOutlet() {
+	var (
+		f                        *form
+		typed                    config.Outlet
+		fifo, program, arguments string
+	)
+	usesFIFO := kit.NewChoice(func(bool) { f.arrange() })
+	save := func() {
+		o := typed
+		if usesFIFO.Value() {
+			o.FIFO = fifo
+		} else {
+			o.Exec = append([]string{strings.TrimSpace(program)}, strings.FieldsFunc(arguments, func(r rune) bool { return r == '\n' || r == '\r' })...)
+		}
+		f.try(i18n.T("Saving…"), func(context.Context) error { return w.applied(w.file().AddOutlet(o)) }, f.leave)
+	}
+	f = newForm(w, i18n.T("Add an outlet"), i18n.T("An outlet hands each message, as a line of JSON, to a program that cannot speak the pipe protocol."), save)
+	name := f.entry(i18n.T("Name"), "backup-log", &typed.Name, always)
+	f.entry(i18n.T("App"), "backup", &typed.App, always)
+	f.entry("uid", i18n.T("all"), &typed.UID, always)
+	usesFIFO.Set(false, kit.Option[bool]{Label: i18n.T("Run a command")}, kit.Option[bool]{Label: i18n.T("Write to a named pipe (FIFO)"), Value: true})
+	f.add(i18n.T("Kind"), usesFIFO, func() bool { return runtime.GOOS != "windows" })
+	runsCommand := func() bool { return !usesFIFO.Value() }
+	f.entry(i18n.T("Program"), i18n.T("It gets the line on stdin; exit 0 acknowledges"), &program, runsCommand)
+	f.lines(i18n.T("Arguments"), i18n.T("One on each line"), &arguments, runsCommand)
+	f.entry(i18n.T("Path"), "~/backup.fifo", &fifo, usesFIFO.Value)
+	f.arrange()
+	w.present(f)
+	w.focus(name)
+}

@@ -1,0 +1,66 @@
+package window
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+)
+
+const pageWidth = 780
+
+// scrolling is the frame of a page that is one column.
+type scrolling struct{ scroll *container.Scroll }
+
+func newScrolling(parts ...fyne.CanvasObject) scrolling {
+	return scrolling{container.NewVScroll(kit.Pad(24, 20, kit.Narrow(pageWidth, kit.Column(14, parts...))))}
+}
+
+func (s scrolling) content() fyne.CanvasObject { return s.scroll }
+
+// settle is for after a change that may have changed the height of the content.
+func (s scrolling) settle() {
+	kit.Relayout(s.scroll.Content)
+	if want := s.scroll.Content.MinSize().Max(s.scroll.Size()); want.Height != s.scroll.Content.Size().Height {
+		s.scroll.Refresh()
+	}
+}
+
+func (s scrolling) scrollBy(key *fyne.KeyEvent) {
+	const line = 48
+	page := s.scroll.Size().Height - line
+	steps := map[fyne.KeyName]float32{fyne.KeyUp: -line, fyne.KeyDown: line, fyne.KeyPageUp: -page, fyne.KeyPageDown: page, fyne.KeySpace: page}
+	s.scroll.ScrollToOffset(fyne.NewPos(0, s.scroll.Offset.Y+steps[key.Name]))
+}
+
+func heading(title, explanation string, actions ...fyne.CanvasObject) fyne.CanvasObject {
+	top := kit.Row(8, kit.Grow(kit.NewCutLine(title, kit.Style{Size: kit.Huge, Bold: true})))
+	for _, action := range actions {
+		top.Add(container.NewCenter(action))
+	}
+	return kit.Column(2, top, kit.Wrapped(explanation, kit.Muted))
+}
+
+// placeholder stands where there is nothing to list.
+type placeholder struct {
+	*fyne.Container
+	title, hint *kit.Paragraph
+}
+
+func newPlaceholder(title, hint string) *placeholder {
+	p := &placeholder{title: kit.NewParagraph("", kit.Strong).Centered(), hint: kit.NewParagraph("", kit.Muted).Centered()}
+	p.Container = kit.Pad(24, 48, kit.Column(4, kit.Gap(), p.title.Container, p.hint.Container, kit.Gap()))
+	p.set(title, hint)
+	return p
+}
+
+func (p *placeholder) set(title, hint string) {
+	p.title.Set(title, kit.Strong)
+	p.hint.Set(hint, kit.Muted)
+	kit.Relayout(p.Container)
+}
+
+func plainButton(label string, tapped func()) *kit.Button {
+	return kit.NewButton(label, nil, widget.MediumImportance, tapped)
+}

@@ -1,0 +1,120 @@
+package window
+
+import (
+	"context"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+type productsView struct {
+	scrolling
+	w            *Window
+	job          job
+	cards        *kit.Stack[engine.ProductStatus]
+	setAside     *kit.Stack[store.Delivery]
+	asideHeading fyne.CanvasObject
+	none         *placeholder
+}
+
+func newProductsView(w *Window) *productsView {
+	v := &productsView{w: w, none: newPlaceholder(i18n.T("No products yet"), i18n.T("A program appears here once it subscribes. Try it in a terminal: pushpipe listen APP"))}
+	v.cards, v.setAside = kit.NewStack(10, v.newCard), kit.NewStack(10, v.newSetAsideCard)
+	v.asideHeading = kit.Column(2, kit.NewLine(i18n.T("Set aside"), kit.Title), kit.Wrapped(i18n.T("These kept failing, so the messages behind them went first."), kit.Muted))
+	v.asideHeading.Hide()
+	v.none.Hide()
+	add := kit.NewButton(i18n.T("Add an outlet"), theme.ContentAddIcon(), widget.MediumImportance, w.addOutlet)
+	v.scrolling = newScrolling(heading(i18n.T("Products"), i18n.T("The programs that take messages. One that is closed gets them when it is back."), add),
+		v.cards.Container, v.none.Container, v.asideHeading, v.setAside.Container)
+	return v
+}
+
+func (v *productsView) refresh() {
+	const setAsideShown = 50
+	type listing struct {
+		products []engine.ProductStatus
+		setAside []store.Delivery
+	}
+	keepFresh(v.w, &v.job, func(ctx context.Context) (l listing, err error) {
+		if l.products, err = v.w.Hub.Products(ctx); err == nil {
+			l.setAside, err = v.w.db().SetAsides(ctx, setAsideShown)
+		}
+		return l, err
+	}, func(l listing) {
+		v.cards.Set(l.products)
+		v.setAside.Set(l.setAside)
+		kit.Show(v.none.Container, len(l.products) == 0)
+		kit.Show(v.asideHeading, len(l.setAside) > 0)
+		v.settle()
+	})
+}
+
+func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus)) {
+	var p engine.ProductStatus
+	name, progress, away := kit.NewCutLine("", kit.Strong), kit.NewCutLine("", kit.Caption), kit.NewParagraph("", kit.Style{})
+	state, trouble := kit.NewState(kit.Style{Size: kit.Small}), newTrouble()
+	forget := plainButton("", func() { v.askToForget(p) })
+	top := kit.Row(14, kit.Grow(kit.Column(2, name, progress)), state.Container, kit.Pad(0, 2, forget))
+	return kit.Card(top, trouble.root, away.Container), func(status engine.ProductStatus) {
+		p = status
+		name.SetText(text.Short(text.Product(p.Product()), 200))
+		progress.SetText(i18n.Tf("Owed: %s · Last acknowledged: %s", i18n.Number(p.Owed), i18n.Moment(p.LastAck)))
+		action := i18n.T("Forget")
+		switch {
+		case p.Outlet && p.Problem != nil:
+			action = i18n.T("Remove")
+			state.Set(kit.Bad, i18n.T("Outlet"))
+		case p.Outlet:
+			action = i18n.T("Remove")
+			state.Set(kit.Good, i18n.T("Outlet"))
+		case p.Connected:
+			state.Set(kit.Good, i18n.T("Connected"))
+		default:
+			state.Set(kit.Faint, i18n.T("Closed"))
+		}
+		forget.SetLabel(action)
+		kit.Show(forget, p.Outlet || !p.Connected)
+		trouble.set(p.Problem)
+		warning := ""
+		if p.Away {
+			warning = i18n.Tf("Away since %s. What it is owed is never pruned, so forget it if it is gone for good.", i18n.When(p.LastSeen))
+		}
+		away.Set(warning, kit.Style{Color: kit.Caution})
+	}
+}
+
+func (v *productsView) askToForget(p engine.ProductStatus) {
+	w, name := v.w, text.Short(text.Product(p.Product()), 60)
+	title, label := i18n.Tf("Forget %s?", name), i18n.T("Forget")
+	if p.Outlet {
+		title, label = i18n.Tf("Remove %s?", name), i18n.T("Remove")
+	}
+	w.ask(title, i18n.Tf("Its place is dropped, and messages are no longer kept for it. Owed now: %s.", i18n.Number(p.Owed)), answer{label: label, danger: true, do: func() {
+		w.change(func(ctx context.Context) error {
+			if p.Outlet {
+				if err := w.applied(w.file().RemoveOutlet(p.Name)); err != nil {
+					return err
+				}
+			}
+			return w.Hub.Forget(ctx, p.Product())
+		})
+	}})
+}
+
+func (v *productsView) newSetAsideCard() (fyne.CanvasObject, func(store.Delivery)) {
+	var d store.Delivery
+	name, reason := kit.NewCutLine("", kit.Strong), kit.NewParagraph("", kit.Style{})
+	top := kit.Row(6, kit.Grow(name), plainButton(i18n.T("Open"), func() { v.w.Show(Place{Seq: d.Seq}) }), plainButton(i18n.T("Deliver again"), func() { v.w.deliverAgain(d) }))
+	return kit.Card(top, reason.Container), func(delivery store.Delivery) {
+		d = delivery
+		name.SetText(i18n.Tf("Message %d for %s", d.Seq, text.Short(text.Product(d.Product), 200)))
+		reason.Set(text.Block(d.Reason), kit.Style{Color: kit.Bad, Size: kit.Small, Mono: true})
+	}
+}

@@ -1,0 +1,157 @@
+package window
+
+import (
+	"slices"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/pushpipe/pushpipe/assets"
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+// sidebar has the apps, which scroll, above the other pages, which stay put.
+// For the arrow keys the two are one list.
+type sidebar struct {
+	w           *Window
+	root        fyne.CanvasObject
+	apps, pages *kit.List
+	entries     []sidebarEntry
+}
+
+type sidebarEntry struct {
+	page       Page
+	app, label string
+	icon       fyne.ThemeIconName // none for an app
+	badge      string
+	badgeColor fyne.ThemeColorName
+	selected   bool
+}
+
+const otherPages = int(Settings - Messages)
+
+var appIcon = fyne.NewStaticResource("app.png", assets.AppIcon)
+
+func logo(size float32) fyne.CanvasObject {
+	picture := canvas.NewImageFromResource(appIcon)
+	picture.FillMode = canvas.ImageFillContain
+	picture.SetMinSize(fyne.NewSquareSize(size))
+	return picture
+}
+
+func newSidebar(w *Window) *sidebar {
+	s := &sidebar{w: w}
+	s.entries = s.current()
+	firstPage := func() int { return len(s.entries) - otherPages }
+	s.apps = s.newList(func() int { return 0 }, firstPage)
+	s.pages = s.newList(firstPage, func() int { return otherPages })
+	room := canvas.NewRectangle(nil)
+	room.SetMinSize(fyne.NewSize(0, s.pages.Pitch()*float32(otherPages)))
+	s.root = container.NewStack(kit.NewShape(kit.Side, 0), kit.Pad(8, 6, kit.Column(6,
+		kit.Pad(8, 8, kit.Row(9, logo(22), kit.NewLine("pushpipe", kit.Title))),
+		kit.Grow(s.apps), kit.Rule(), container.NewStack(room, s.pages))))
+	return s
+}
+
+func (s *sidebar) newList(first, length func() int) *kit.List {
+	list := kit.NewList(length, func() kit.RowView {
+		icon, label, badge := widget.NewIcon(nil), kit.NewCutLine("", kit.Style{}), kit.NewLine("", kit.Caption)
+		return kit.RowView{Content: kit.Pad(10, 5, kit.Row(9, icon, kit.Grow(label), badge)), Fill: func(i int) bool {
+			e := s.entries[first()+i]
+			if e.icon != "" {
+				icon.SetResource(theme.Icon(e.icon))
+			} else if icon.Resource != nil {
+				icon.SetResource(nil)
+			}
+			label.Set(e.label, kit.Style{Bold: e.selected})
+			badge.Set(e.badge, kit.Style{Color: e.badgeColor, Size: kit.Small, Bold: true})
+			return e.selected
+		}}
+	}, func(i int) { s.choose(first() + i) })
+	list.OnKey = s.typedKey
+	list.OnFocus = func() {
+		if list.Focused && list == s.pages && s.w.page == Messages {
+			s.w.goTo(Activity) // or nothing would show where the focus is
+		}
+	}
+	return list
+}
+
+func (s *sidebar) focused() bool { return s.apps.Focused || s.pages.Focused }
+
+func (s *sidebar) current() []sidebarEntry {
+	w := s.w
+	count := func(n int64) string {
+		if n == 0 {
+			return ""
+		}
+		return i18n.Number(n)
+	}
+	var app string
+	if w.messages != nil {
+		app = w.messages.query.App
+	}
+	entries, unread := []sidebarEntry{{page: Messages, label: i18n.T("All messages"), icon: theme.IconNameMailCompose}}, int64(0)
+	for _, a := range w.apps {
+		if unread += a.Unread; a.Listed > 0 || a.Name == app {
+			entries = append(entries, sidebarEntry{page: Messages, app: a.Name, label: text.Short(a.Name, 60), badge: count(a.Unread), badgeColor: kit.Accent})
+		}
+	}
+	entries[0].badge, entries[0].badgeColor = count(unread), kit.Accent
+	troubled := slices.DeleteFunc(slices.Clone(w.status.Sources), func(s engine.SourceStatus) bool { return s.Problem == nil })
+	entries = append(entries,
+		sidebarEntry{page: Activity, label: i18n.T("Activity"), icon: theme.IconNameHistory},
+		sidebarEntry{page: Sources, label: i18n.T("Sources"), icon: theme.IconNameStorage, badge: count(int64(len(troubled))), badgeColor: kit.Bad},
+		sidebarEntry{page: Products, label: i18n.T("Products"), icon: theme.IconNameComputer},
+		sidebarEntry{page: Rejected, label: i18n.T("Rejected"), icon: theme.IconNameWarning, badge: count(w.status.Rejected), badgeColor: kit.Faint},
+		sidebarEntry{page: Settings, label: i18n.T("Settings"), icon: theme.IconNameSettings})
+	for i := range entries {
+		e := &entries[i]
+		e.selected = e.page == w.page && (e.page != Messages || e.app == app)
+	}
+	return entries
+}
+
+func (s *sidebar) refresh() {
+	if entries := s.current(); !slices.Equal(entries, s.entries) {
+		s.entries = entries
+		s.apps.Refresh()
+		s.pages.Refresh()
+	}
+}
+
+func (s *sidebar) choose(i int) {
+	e := s.entries[i]
+	if e.page == Messages {
+		s.w.messages.showApp(e.app)
+	}
+	s.w.goTo(e.page)
+}
+
+func (s *sidebar) typedKey(key *fyne.KeyEvent) bool {
+	i := slices.IndexFunc(s.entries, func(e sidebarEntry) bool { return e.selected })
+	switch {
+	case key.Name == fyne.KeyUp:
+		i = max(i-1, 0)
+	case key.Name == fyne.KeyDown:
+		i = min(i+1, len(s.entries)-1)
+	case (key.Name == fyne.KeyRight || kit.IsEnter(key)) && s.w.view == s.w.messages:
+		s.w.messages.focusList()
+		return true
+	default:
+		return key.Name == fyne.KeyDelete // it would take a message that the user is not looking at
+	}
+	if s.choose(i); s.w.page == Messages {
+		s.apps.ScrollTo(i)
+		s.w.focus(s.apps)
+	} else {
+		s.w.focus(s.pages)
+	}
+	return true
+}

@@ -1,0 +1,98 @@
+package window
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+type sourcesView struct {
+	scrolling
+	w     *Window
+	cards *kit.Stack[engine.SourceStatus]
+	none  *placeholder
+}
+
+func newSourcesView(w *Window) *sourcesView {
+	v := &sourcesView{w: w, none: newPlaceholder(i18n.T("No sources"), i18n.T("A source is an ntfy, Gotify or NATS server, or your own WebSocket backend."))}
+	v.cards = kit.NewStack(10, v.newCard)
+	add := kit.NewButton(i18n.T("Add a source"), theme.ContentAddIcon(), widget.HighImportance, w.addSource)
+	v.scrolling = newScrolling(heading(i18n.T("Sources"), i18n.T("The backends that messages come from."), add), v.cards.Container, v.none.Container)
+	return v
+}
+
+func (v *sourcesView) refresh() {
+	sources := v.w.Hub.Status().Sources
+	v.cards.Set(sources)
+	kit.Show(v.none.Container, len(sources) == 0)
+	v.settle()
+}
+
+// trouble shows a problem's cause above its cure.
+type trouble struct {
+	root        *fyne.Container
+	cause, cure *kit.Paragraph
+}
+
+func newTrouble() *trouble {
+	t := &trouble{cause: kit.NewParagraph("", kit.Style{}), cure: kit.NewParagraph("", kit.Style{})}
+	t.root = kit.Column(2, t.cause.Container, t.cure.Container)
+	return t
+}
+
+func (t *trouble) set(p *engine.Problem) {
+	if kit.Show(t.root, p != nil); p != nil {
+		t.cause.Set(i18n.Cause(p), kit.Style{Color: kit.Bad})
+		t.cure.Set(i18n.T(p.Cure), kit.Style{})
+	}
+}
+
+func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
+	var s engine.SourceStatus
+	name, address, counts := kit.NewCutLine("", kit.Strong), kit.NewCutLine("", kit.Caption), kit.NewCutLine("", kit.Caption)
+	state, trouble := kit.NewState(kit.Style{Size: kit.Small}), newTrouble()
+	actions := kit.Row(6, kit.Grow(counts), plainButton(i18n.T("Reconnect"), func() { v.w.Hub.Reconnect(s.Name) }),
+		plainButton(i18n.T("Edit"), func() { v.edit(s.Name) }), plainButton(i18n.T("Remove"), func() { v.askToRemove(s.Name) }))
+	return kit.Card(kit.Column(2, kit.Row(12, kit.Grow(name), state.Container), address), trouble.root, actions), func(status engine.SourceStatus) {
+		s = status
+		name.SetText(text.Line(s.Name))
+		address.SetText(kindName(s.Kind) + " · " + text.Short(s.URL, 200))
+		color, words := kit.Bad, i18n.Tf("%s since %s", i18n.SourceState(s), i18n.When(s.Since))
+		if s.State == engine.Connected {
+			color = kit.Good
+		} else if s.Problem == nil {
+			color = kit.Caution
+		}
+		if s.RetryAt > 0 {
+			words += " · " + i18n.Tf("next try at %s", time.Unix(s.RetryAt, 0).Format(time.TimeOnly))
+		}
+		state.Set(color, words)
+		trouble.set(s.Problem)
+		counts.SetText(i18n.Tf("%s new, %s repeated, %s rejected", i18n.Number(s.New), i18n.Number(s.Repeated), i18n.Number(s.Rejected)))
+	}
+}
+
+func (v *sourcesView) edit(name string) {
+	sources := v.w.Hub.Config().Sources
+	if i := slices.IndexFunc(sources, func(s config.Source) bool { return s.Name == name }); i >= 0 {
+		v.w.editSource(sources[i])
+	}
+}
+
+func (v *sourcesView) askToRemove(name string) {
+	w := v.w
+	w.ask(i18n.Tf("Remove %s?", text.Short(name, 60)), i18n.T("Its messages stay in the history. If you add it again under the same name, none of them comes twice."),
+		answer{label: i18n.T("Remove"), danger: true, do: func() {
+			w.change(func(context.Context) error { return w.applied(w.file().RemoveSource(name)) })
+		}})
+}
