@@ -47,7 +47,10 @@ func (r *Rejection) Error() string { return r.Reason }
 // Reject describes the unusable text.
 func Reject(reason, text string) *Rejection {
 	const maxExcerpt = 300
-	return &Rejection{reason, strings.Clone(strings.ToValidUTF8(text[:min(len(text), maxExcerpt)], "\ufffd"))}
+	if len(text) > maxExcerpt {
+		text = text[:maxExcerpt] + "…"
+	}
+	return &Rejection{reason, strings.Clone(strings.ToValidUTF8(text, "\ufffd"))}
 }
 
 // Objects yields each usable JSON object of a frame on one line, or why it is not usable.

@@ -13,8 +13,8 @@ type List struct {
 	widget.List
 	// OnKey reports whether it has used the key.
 	OnKey func(*fyne.KeyEvent) bool
-	// OnFocus is called when the list gains or loses the focus.
-	OnFocus func()
+	// Idle, if set, says when Tab should pass over the list.
+	Idle    func() bool
 	Focused bool
 	pitch   float32
 }
@@ -55,11 +55,18 @@ func (l *List) FocusGained() { l.setFocused(true) }
 func (l *List) FocusLost() { l.setFocused(false) }
 
 func (l *List) setFocused(focused bool) {
-	if l.Focused = focused; l.OnFocus != nil {
-		l.OnFocus()
-	}
+	l.Focused = focused
 	l.Refresh()
 }
+
+// Disabled implements [fyne.Disableable], which is how Fyne asks.
+func (l *List) Disabled() bool { return l.Idle != nil && l.Idle() }
+
+// Enable implements [fyne.Disableable]; Idle decides.
+func (l *List) Enable() {}
+
+// Disable implements [fyne.Disableable]; Idle decides.
+func (l *List) Disable() {}
 
 // TypedKey implements [fyne.Focusable].
 func (l *List) TypedKey(key *fyne.KeyEvent) {
@@ -95,11 +102,10 @@ func (r *row) fill(index int) {
 }
 
 func (r *row) Tapped(*fyne.PointEvent) {
-	index := r.index // taking the focus fills the rows again
+	r.tapped(r.index)
 	if c := fyne.CurrentApp().Driver().CanvasForObject(r.list); c != nil {
 		c.Focus(r.list)
 	}
-	r.tapped(index)
 }
 
 // Relayout places the parts of a container again after their sizes have

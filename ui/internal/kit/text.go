@@ -3,6 +3,8 @@ package kit
 import (
 	"cmp"
 	"sort"
+	"strings"
+	"unicode"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
@@ -107,6 +109,7 @@ func NewParagraph(text string, style Style) *Paragraph {
 
 // Set redraws only on a change.
 func (p *Paragraph) Set(text string, style Style) {
+	style.Mono = style.Mono && !HasCJK(text)
 	rich := widget.RichTextStyle{ColorName: style.color(), SizeName: style.size(), TextStyle: style.font(), Alignment: p.segment.Style.Alignment}
 	if text != p.segment.Text || rich != p.segment.Style {
 		p.segment.Text, p.segment.Style = text, rich
@@ -126,3 +129,10 @@ func Wrapped(text string, style Style) fyne.CanvasObject { return NewParagraph(t
 
 // Bare takes the padding off one of Fyne's text widgets.
 func Bare(text fyne.CanvasObject) *fyne.Container { return Pad(-innerPadding, -innerPadding, text) }
+
+// HasCJK reports whether text needs a system font. Fyne clips such text in monospace.
+func HasCJK(text string) bool {
+	return strings.ContainsFunc(text, func(r rune) bool {
+		return r > unicode.MaxLatin1 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul)
+	})
+}

@@ -14,7 +14,6 @@ import (
 // The colours, by their job.
 const (
 	Ink     = theme.ColorNameForeground
-	Faint   = theme.ColorNamePlaceHolder
 	Accent  = theme.ColorNamePrimary
 	Good    = theme.ColorNameSuccess
 	Caution = theme.ColorNameWarning
@@ -22,6 +21,7 @@ const (
 	Border  = theme.ColorNameSeparator
 	Chosen  = theme.ColorNameSelection
 
+	Faint    fyne.ThemeColorName = "faint"
 	Side     fyne.ThemeColorName = "side"
 	Surface  fyne.ThemeColorName = "surface"
 	Notice   fyne.ThemeColorName = "notice"
@@ -56,8 +56,9 @@ var palette = map[fyne.ThemeColorName][2]uint32{
 	theme.ColorNameOverlayBackground:   {0xffffffff, 0x22272dff},
 	theme.ColorNameMenuBackground:      {0xffffffff, 0x282e35ff},
 	theme.ColorNameButton:              {0xeaedf0ff, 0x323941ff},
-	theme.ColorNameInputBackground:     {0xeff2f4ff, 0x2b3138ff},
-	theme.ColorNameInputBorder:         {0xd0d6dcff, 0x454d57ff},
+	theme.ColorNameInputBackground:     {0xeef1f3ff, 0x2b3138ff},
+	theme.ColorNameInputBorder:         {0x9fa8b2ff, 0x6a7480ff},
+	theme.ColorNamePlaceHolder:         {0x8b949eff, 0x7d8691ff},
 	theme.ColorNameDisabled:            {0x7d8691ff, 0x7d8691ff},
 	theme.ColorNameHover:               {0x1c21270f, 0xffffff12},
 	theme.ColorNameFocus:               {0x0e8f8455, 0x3cc4b655},

@@ -165,10 +165,11 @@ func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
 		if err != nil {
 			break
 		}
-		label := text.Short(text.Short(m.App, 20)+": "+text.Headline(&m), labelWidth)
+		mark := "○ "
 		if m.Unread {
-			label = "● " + label
+			mark = "● "
 		}
+		label := mark + text.Short(text.Short(m.App, 20)+": "+text.Headline(&m), labelWidth)
 		entries = append(entries, entry{label, t.opener(window.Place{Seq: m.Seq})})
 	}
 	if len(entries) == 0 {

@@ -66,7 +66,7 @@ func (w *Window) markdown(source string) fyne.CanvasObject {
 			continue
 		}
 		style := widget.RichTextStyleInline
-		style.TextStyle = fyne.TextStyle{Bold: span.Bold || span.Heading, Italic: span.Italic, Monospace: span.Code}
+		style.TextStyle = fyne.TextStyle{Bold: span.Bold || span.Heading, Italic: span.Italic, Monospace: span.Code && !kit.HasCJK(span.Text)}
 		rich.Segments = append(rich.Segments, &widget.TextSegment{Text: span.Text, Style: style})
 	}
 	return kit.Bare(rich)

@@ -6,10 +6,10 @@ import (
 	"log"
 	"runtime"
 	"slices"
-	"strings"
-	"unicode"
 
 	"github.com/go-text/typesetting/fontscan"
+
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
 )
 
 // fontHint finds out whether text would show as boxes, once there is such text.
@@ -19,9 +19,7 @@ type fontHint struct {
 
 // see notes a text that is about to be shown.
 func (h *fontHint) see(text string) {
-	h.wanted = h.wanted || strings.ContainsFunc(text, func(r rune) bool {
-		return r > unicode.MaxLatin1 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul)
-	})
+	h.wanted = h.wanted || kit.HasCJK(text)
 }
 
 func (h *fontHint) needed(w *Window) bool {

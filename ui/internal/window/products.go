@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
@@ -61,7 +62,8 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 	name, progress, away := kit.NewCutLine("", kit.Strong), kit.NewCutLine("", kit.Caption), kit.NewParagraph("", kit.Style{})
 	state, trouble := kit.NewState(kit.Style{Size: kit.Small}), newTrouble()
 	forget := plainButton("", func() { v.askToForget(p) })
-	top := kit.Row(14, kit.Grow(kit.Column(2, name, progress)), state.Container, kit.Pad(0, 2, forget))
+	actions := container.NewCenter(forget)
+	top := kit.Row(14, kit.Grow(kit.Column(2, name, progress)), state.Container, actions)
 	return kit.Card(top, trouble.root, away.Container), func(status engine.ProductStatus) {
 		p = status
 		name.SetText(text.Short(text.Product(p.Product()), 200))
@@ -80,7 +82,7 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 			state.Set(kit.Faint, i18n.T("Closed"))
 		}
 		forget.SetLabel(action)
-		kit.Show(forget, p.Outlet || !p.Connected)
+		kit.Show(actions, p.Outlet || !p.Connected)
 		trouble.set(p.Problem)
 		warning := ""
 		if p.Away {

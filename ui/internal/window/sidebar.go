@@ -75,11 +75,7 @@ func (s *sidebar) newList(first, length func() int) *kit.List {
 		}}
 	}, func(i int) { s.choose(first() + i) })
 	list.OnKey = s.typedKey
-	list.OnFocus = func() {
-		if list.Focused && list == s.pages && s.w.page == Messages {
-			s.w.goTo(Activity) // or nothing would show where the focus is
-		}
-	}
+	list.Idle = func() bool { return (list == s.apps) != (s.w.page == Messages) }
 	return list
 }
 

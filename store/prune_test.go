@@ -1,0 +1,88 @@
+package store
+
+import (
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestHistoryGoesAfter90DaysAndKeysAfter365(t *testing.T) {
+	db := openTemp(t)
+	put(t, db, mail("a"), mail("b"))
+	pruneAfter(t, db, 89*day)
+	require.Len(t, fetch(t, db, Query{}), 2)
+
+	repeat := mail("b")
+	repeat.First = time.Now().Add(50 * day).Unix()
+	put(t, db, repeat)
+	pruneAfter(t, db, 91*day)
+	require.Equal(t, []string{"b"}, ids(fetch(t, db, Query{})), "age counts from the last receipt")
+
+	pruneAfter(t, db, 364*day)
+	require.Empty(t, fetch(t, db, Query{}))
+	require.Len(t, fetch(t, db, Query{Detail: KeysOnly}), 2)
+
+	pruneAfter(t, db, 366*day)
+	require.Equal(t, 1, put(t, db, mail("a"), mail("b")))
+	require.EqualValues(t, 3, fetch(t, db, Query{})[0].Seq, "a seq is never reused")
+}
+
+func TestOwedMessagesOutliveRetentionAndClearing(t *testing.T) {
+	db := openTemp(t)
+	s := subscribe(t, db, Product{App: "mail"})
+	put(t, db, mail("a"), mail("b"))
+	require.NoError(t, db.Delete(t.Context(), One(2)))
+	pruneAfter(t, db, 999*day)
+	require.Equal(t, []string{"a"}, ids(fetch(t, db, Query{})))
+	require.Equal(t, []string{"a", "b"}, ids(owed(t, db, s)))
+
+	require.NoError(t, db.Forget(t.Context(), s.Product))
+	pruneAfter(t, db, 999*day)
+	require.Empty(t, fetch(t, db, Query{Detail: KeysOnly}))
+}
+
+func TestClearingKeepsTheKeys(t *testing.T) {
+	db := openTemp(t)
+	put(t, db, mails(stepRows+5)...)
+	require.NoError(t, db.Delete(t.Context(), Query{}))
+	require.Zero(t, put(t, db, mails(stepRows+5)...))
+	require.Empty(t, fetch(t, db, Query{}))
+	require.Empty(t, owed(t, db, subscribe(t, db, Product{App: "mail"})))
+}
+
+func TestAClockFarAheadPrunesNothing(t *testing.T) {
+	db, ahead := openTemp(t), time.Now().AddDate(2, 0, 0)
+	put(t, db, mail("a"))
+	require.NoError(t, db.ConfirmTime(t.Context(), ahead))
+	require.NoError(t, db.Prune(t.Context(), Retention{History: 90 * day, Keys: 365 * day}, ahead))
+	require.Len(t, fetch(t, db, Query{}), 1)
+}
+
+func TestAMessageStoredWhileTheClockIsBehindIsNotPruned(t *testing.T) {
+	db, m := openTemp(t), mail("a")
+	m.First = time.Now().AddDate(-2, 0, 0).Unix()
+	put(t, db, m)
+	pruneAfter(t, db, time.Hour)
+	require.Len(t, fetch(t, db, Query{}), 1)
+}
+
+func TestPruningGivesTheSpaceBack(t *testing.T) {
+	path, all := tempPath(t, "pushpipe.db"), mails(200)
+	size := func() int64 {
+		info, err := os.Stat(path)
+		require.NoError(t, err)
+		return info.Size()
+	}
+	for i := range all {
+		all[i].Body = strings.Repeat("x", 20<<10)
+	}
+	db := openAt(t, path)
+	put(t, db, all...)
+	require.NoError(t, db.Close())
+	full := size()
+	pruneAfter(t, openAt(t, path), 91*day)
+	require.Less(t, size(), full/10)
+}

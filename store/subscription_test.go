@@ -1,0 +1,51 @@
+package store
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestDeliveriesTellWhereAMessageWent(t *testing.T) {
+	db, ctx := openTemp(t), t.Context()
+	done, waiting, failing := subscribe(t, db, Product{"mail", "", "done"}), subscribe(t, db, Product{"mail", "", "waiting"}), subscribe(t, db, Product{"mail", "", "failing"})
+	subscribe(t, db, Product{App: "chat"})
+	put(t, db, mail("a"))
+	late, err := db.Subscribe(ctx, Product{"mail", "", "late"}, true)
+	require.NoError(t, err)
+	done.Acked, failing.Acked = 1, 1
+	require.NoError(t, db.SaveSubscriptions(ctx, done, failing))
+	require.NoError(t, db.SetAside(ctx, failing.ID, 1, "exit status 3"))
+
+	deliveries, err := db.Deliveries(ctx, 1, time.Now())
+	require.NoError(t, err)
+	require.Equal(t, []Delivery{
+		{done.Product, 1, Acknowledged, ""}, {failing.Product, 1, SetAside, "exit status 3"}, {late.Product, 1, Earlier, ""}, {waiting.Product, 1, Owed, ""},
+	}, deliveries)
+}
+
+func TestDeliverAgainReachesOneProductUnderANewSeq(t *testing.T) {
+	db, ctx := openTemp(t), t.Context()
+	asking, other := subscribe(t, db, Product{App: "mail"}), subscribe(t, db, Product{App: "mail", Name: "other"})
+	put(t, db, mail("a"), mail("b"))
+	require.NoError(t, db.DeliverAgain(ctx, asking.Product, 1))
+	put(t, db, mail("c"))
+
+	got := owed(t, db, asking)
+	require.Equal(t, []string{"a", "b", "a", "c"}, ids(got))
+	require.Equal(t, []int64{3, 1}, []int64{got[2].Seq, got[2].AgainOf})
+	require.Equal(t, []string{"a", "b", "c"}, ids(owed(t, db, other)))
+	require.ErrorIs(t, db.DeliverAgain(ctx, asking.Product, 99), ErrNotFound)
+	require.ErrorIs(t, db.DeliverAgain(ctx, subscribe(t, db, Product{App: "chat"}).Product, 1), ErrNotFound)
+}
+
+func TestBacklogLeavesOutWhatHasExpired(t *testing.T) {
+	db, now := openTemp(t), time.Now()
+	s, gone, later := subscribe(t, db, Product{App: "mail"}), mail("gone"), mail("later")
+	gone.ExpiresAt, later.ExpiresAt = now.Unix(), now.Unix()+1
+	put(t, db, mail("a"), gone, later)
+	count, _, err := db.Backlog(t.Context(), s, now)
+	require.NoError(t, err)
+	require.EqualValues(t, 2, count)
+}
