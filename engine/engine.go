@@ -46,6 +46,9 @@ type Options struct {
 	// Show is called when a second launch asks for the window, with the seq of the
 	// message to open or 0. If it is nil, that launch is told there is no window.
 	Show func(seq int64)
+	// Waiting, if set, makes Start wait for a store that cannot be opened for now,
+	// as on a full disk, instead of failing. It is told each new cause.
+	Waiting func(*Problem)
 	// Log gets a copy of the log.
 	Log io.Writer
 	// Debug logs at debug level, whatever the config says.
@@ -99,6 +102,23 @@ func Start(ctx context.Context, options Options) (*WorkEngine, error) {
 	if options.Now == nil {
 		options.Now = time.Now
 	}
+	for told := (*Problem)(nil); ; {
+		e, err := start(ctx, options)
+		p := obstacle(options.Home, err)
+		if p == nil || options.Waiting == nil {
+			return e, err
+		}
+		if p != told {
+			told = p
+			options.Waiting(p)
+		}
+		if !signal.Sleep(ctx, time.Second) {
+			return nil, p
+		}
+	}
+}
+
+func start(ctx context.Context, options Options) (*WorkEngine, error) {
 	e := &WorkEngine{
 		options: options, file: config.File(options.Home.Config), started: options.Now(),
 		arrived: signal.NewFlag(), prune: signal.NewFlag(), restart: signal.NewFlag(), done: make(chan struct{}),

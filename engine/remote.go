@@ -27,7 +27,13 @@ type Remote struct{ Home home.Home }
 
 // Report returns the hub's status and products.
 func (r Remote) Report(ctx context.Context) (Report, error) {
-	return ask[Report](ctx, r, pipe.Request{Op: pipe.OpStatus})
+	report, err := ask[Report](ctx, r, pipe.Request{Op: pipe.OpStatus})
+	if errors.Is(err, ErrNotRunning) {
+		if p := obstacle(r.Home, err); p != nil {
+			err = fmt.Errorf("%w\nIt cannot start yet: %w", err, p)
+		}
+	}
+	return report, err
 }
 
 // Send hands the hub a message.

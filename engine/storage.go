@@ -1,11 +1,15 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"sync/atomic"
+	"syscall"
 
+	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/store"
 )
@@ -24,17 +28,37 @@ type storageHealth struct {
 	salvaged atomic.Pointer[Problem]
 }
 
-func (e *WorkEngine) storageFailing(err error) {
-	var p *Problem
+// passing returns the problem for a failure that can end with no restart, or nil.
+func passing(err error) *Problem {
 	switch {
-	case err == nil:
-	case errors.Is(err, store.ErrFull):
-		p = errDiskFull
+	case errors.Is(err, store.ErrFull), errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT):
+		return errDiskFull
 	case errors.Is(err, store.ErrLocked):
-		p = errLocked
-	case errors.Is(err, store.ErrReadOnly):
-		p = errReadOnly
-	default:
+		return errLocked
+	case errors.Is(err, store.ErrReadOnly), errors.Is(err, os.ErrPermission), errors.Is(err, syscall.EROFS):
+		return errReadOnly
+	}
+	return nil
+}
+
+// obstacle says what keeps a home that has worked before from working now, if
+// that can pass. SQLite calls some of it a mere I/O error, so it tries a write itself.
+func obstacle(h home.Home, failure error) *Problem {
+	const roomNeeded = 64 << 10
+	if _, err := os.Stat(h.Database()); err != nil || failure == nil || errors.Is(failure, ErrRunning) {
+		return nil
+	}
+	probe, err := os.CreateTemp(h.Dir, ".probe")
+	if err == nil {
+		_, err = probe.Write(make([]byte, roomNeeded))
+		err = errors.Join(err, probe.Close(), os.Remove(probe.Name()))
+	}
+	return cmp.Or(passing(err), passing(failure))
+}
+
+func (e *WorkEngine) storageFailing(err error) {
+	p := passing(err)
+	if p == nil && err != nil {
 		p = errStorage.With(err.Error())
 	}
 	switch was := e.storage.failing.Swap(p); {

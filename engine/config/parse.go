@@ -72,22 +72,31 @@ var (
 	backslashInQuotes = regexp.MustCompile(`"[^"]*\\`)
 	curlyOutsideText  = regexp.MustCompile(`^[^"'#]*[“”‘’＝，［］\x{3000}\x{a0}]|[“”‘’，]\s*$`)
 	durationKey       = regexp.MustCompile(`(?i)^\s*(heartbeat|timeout)\s*=`)
+	inlineFields      = regexp.MustCompile(`(?i)^\s*fields\s*=\s*\{`)
 	misbracketed      = regexp.MustCompile(`(?i)^\s*(\[\s*(source|outlet)\s*\]|\[\[\s*settings\s*\]\])`)
 )
+
+func lineAt(text []byte, number int) string {
+	lines := strings.Split(string(text), "\n")
+	return lines[min(number, len(lines))-1]
+}
 
 func explain(err error, text []byte) error {
 	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
 		first := unknown.Errors[0]
 		line, _ := first.Position()
-		return errUnknownKey.With(suggest(first.Key())).At(line)
+		path := first.Key()
+		if inlineFields.MatchString(lineAt(text, line)) { // the decoder leaves an inline table out of the path
+			path = []string{path[0], "fields", path[len(path)-1]}
+		}
+		return errUnknownKey.With(suggest(path)).At(line)
 	}
 	syntax, ok := errors.AsType[*toml.DecodeError](err)
 	if !ok {
 		return errSyntax.With(err.Error()).At(1)
 	}
 	number, _ := syntax.Position()
-	lines := strings.Split(string(text), "\n")
-	line := lines[min(number, len(lines))-1]
+	line := lineAt(text, number)
 	switch {
 	case curlyOutsideText.MatchString(line):
 		return errCurlyQuotes.At(number)

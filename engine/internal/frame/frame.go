@@ -56,7 +56,7 @@ func Reject(reason, text string) *Rejection {
 // Objects yields each usable JSON object of a frame on one line, or why it is not usable.
 func Objects(frame string) iter.Seq2[string, *Rejection] {
 	return func(yield func(string, *Rejection) bool) {
-		if len(frame) > 1 && (frame[:2] == "\xff\xfe" || frame[:2] == "\xfe\xff") {
+		if isUTF16(frame) {
 			yield("", Reject(ReasonNotUTF8, frame))
 			return
 		}
@@ -81,6 +81,11 @@ func Objects(frame string) iter.Seq2[string, *Rejection] {
 			}
 		}
 	}
+}
+
+func isUTF16(frame string) bool {
+	return len(frame) > 3 && (frame[:2] == "\xff\xfe" || frame[:2] == "\xfe\xff" ||
+		frame[0] == '{' && frame[1] == 0 && frame[3] == 0 || frame[0] == 0 && frame[1] == '{' && frame[2] == 0)
 }
 
 // The fields of a message, as indexes.

@@ -43,12 +43,9 @@ func connect(ctx context.Context, d *dial.Dialer) (*nats.Conn, error) {
 	}
 	if plain {
 		tunnel.scheme = "http"
-	} else {
-		// Over TCP this is used only if the server asks for TLS, or a file says that it is meant.
-		options = append(options, func(o *nats.Options) error {
-			o.TLSConfig, o.Secure = d.TLS, s.CAFile != "" || s.CertFile != ""
-			return nil
-		})
+	} else if s.CAFile != "" || s.CertFile != "" {
+		// This insists on TLS. Without it, the URL or the server can still ask for it.
+		options = append(options, nats.Secure(d.TLS))
 	}
 	switch {
 	case s.CredsFile != "":

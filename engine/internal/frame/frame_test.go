@@ -1,0 +1,135 @@
+package frame
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// outcomes gives each message's msgid, and each rejection's reason.
+func outcomes(frame string) (all []string) {
+	for m, rejection := range NewReader(config.Source{}).Read(frame) {
+		if rejection != nil {
+			m.MsgID = rejection.Reason
+		}
+		all = append(all, m.MsgID)
+	}
+	return all
+}
+
+func one(t *testing.T, s config.Source, frame string) (m store.Message) {
+	t.Helper()
+	for read, rejection := range NewReader(s).Read(frame) {
+		require.Nil(t, rejection)
+		m = read
+	}
+	return m
+}
+
+const a, b = `{"msgid":"a","appname":"x"}`, `{"msgid":"b","appname":"x"}`
+
+func TestEveryFormOfAFrame(t *testing.T) {
+	pretty := "{\r\n  \"MsgID\" : \"a\",\r\n  \"APPNAME\": \"x\"\r\n}\r\n"
+	for _, frame := range []string{
+		a + "\n" + b, a + "\r\n\r\n" + b + "\r\n", a + b, "\ufeff [" + a + ", " + b + "]", "[" + a + "]\n[" + b + "]", pretty + b, "[\n" + pretty + ",\n" + b + "\n]",
+		a + "\npong\n" + `{"type":"ping"}` + "\n" + b,
+	} {
+		require.Equal(t, []string{"a", "b"}, outcomes(frame), frame)
+	}
+	for _, frame := range []string{"", "pong", `"pong"`, "42", "[]", "{}", `{"type":"ping"}`, `{"msgid":null,"appname":null}`} {
+		require.Empty(t, outcomes(frame), frame)
+	}
+}
+
+func TestAnUnusableMessageLeavesItsNeighbours(t *testing.T) {
+	for bad, reason := range map[string]string{
+		`{"appname":"x"}`: ReasonNoID, `{"msgid":"","appname":"x"}`: ReasonNoID, `{"msgid":1}`: ReasonNoApp, `{"msgid":true,"appname":"x"}`: ReasonKeyType,
+		`{"msgid":1,"appname":"x","uid":[]}`: ReasonKeyType, "{\"msgid\":\"\xb4\xc5\",\"appname\":\"x\"}": ReasonNotUTF8,
+		`{"msgid":"\ud800","appname":"x"}`: ReasonNotUTF8, `{"msgid":1,}`: ReasonNotJSON, `{“msgid”:1}`: ReasonNotJSON,
+	} {
+		require.Equal(t, []string{"a", reason, "b"}, outcomes(a+"\n"+bad+"\n"+b), bad)
+		require.Equal(t, []string{"a", reason, "b"}, outcomes("["+a+","+bad+","+b+"]"), bad)
+	}
+	require.Equal(t, []string{"a", ReasonNotJSON, "b"}, outcomes(a+"\n"+`{"msgid":"cut`+"\n"+b))
+}
+
+func TestUTF16IsRejectedVisibly(t *testing.T) {
+	little, big := strings.Join(strings.Split(a, ""), "\x00")+"\x00", "\x00"+strings.Join(strings.Split(a, ""), "\x00")
+	for _, frame := range []string{"\xff\xfe" + little, "\xfe\xff" + big, little, big} {
+		require.Equal(t, []string{ReasonNotUTF8}, outcomes(frame))
+	}
+}
+
+func TestBothSidesOfEachLimit(t *testing.T) {
+	sized := func(size int) string {
+		const empty = `{"msgid":"a","appname":"x","body":""}`
+		return strings.Replace(empty, `""`, `"`+strings.Repeat("x", size-len(empty))+`"`, 1)
+	}
+	nested := func(depth int) string {
+		return `{"msgid":"a","appname":"x","n":` + strings.Repeat("[", depth-1) + strings.Repeat("]", depth-1) + "}"
+	}
+	keyed := func(part string) func(int) string {
+		return func(size int) string {
+			text, _ := json.Marshal(map[string]string{"msgid": "a", "appname": "x", "uid": "u"})
+			old := map[string]string{"msgid": `"a"`, "appname": `"x"`, "uid": `"u"`}[part]
+			return strings.Replace(string(text), old, `"`+strings.Repeat("k", size)+`"`, 1)
+		}
+	}
+	for _, limit := range []struct {
+		make   func(int) string
+		most   int
+		reason string
+	}{{sized, 1 << 20, ReasonTooLarge}, {nested, 64, ReasonTooDeep}, {keyed("msgid"), 1024, ReasonKeyTooLong}, {keyed("appname"), 1024, ReasonKeyTooLong}, {keyed("uid"), 1024, ReasonKeyTooLong}} {
+		require.NotEmpty(t, one(t, config.Source{}, limit.make(limit.most)).MsgID)
+		require.Equal(t, []string{limit.reason, "b"}, outcomes(limit.make(limit.most+1)+"\n"+b))
+	}
+}
+
+func TestValues(t *testing.T) {
+	with := func(fields string) store.Message {
+		return one(t, config.Source{}, `{"msgid":"a","appname":"x",`+fields+`}`)
+	}
+	for raw, want := range map[string]string{"42": "42", `"42"`: "42", "18446744073709551617": "18446744073709551617", "1.50": "1.50", "1e3": "1e3", `" A\u00e9"`: " Aé", "null": ""} {
+		require.Equal(t, want, with(`"uid":`+raw).UID)
+	}
+	for raw, want := range map[string]int{"1": 1, "5": 5, "0": 1, "6": 5, `"4"`: 4, "null": 3, `"high"`: 3} {
+		require.Equal(t, want, with(`"priority":`+raw).Priority, raw)
+	}
+	for _, raw := range []string{"1790000000", "1790000000000", `"1790000000"`, `"2026-09-21T22:13:20+08:00"`, `"2026-09-21T14:13:20.5Z"`} {
+		require.EqualValues(t, 1790000000, with(`"expires_at":`+raw).ExpiresAt, raw)
+	}
+	require.Zero(t, with(`"expires_at":"soon"`).ExpiresAt)
+	require.Empty(t, with(`"title":null`).Title)
+	require.Equal(t, "exact", with(`"TITLE":"other","title":"exact","Title":"other"`).Title)
+}
+
+func TestFieldMapping(t *testing.T) {
+	s := config.Source{App: "fallback", Fields: config.Fields{MsgID: "data.id", App: "data.app", Body: "data.parts.1"}}
+	m := one(t, s, `{"msgid":"not this","Data":{"ID":7,"parts":["no","yes"]}}`)
+	require.Equal(t, "fallback 7 yes", fmt.Sprint(m.App, " ", m.MsgID, " ", m.Body))
+	require.Empty(t, one(t, s, `{"type":"ping"}`).MsgID)
+}
+
+func FuzzRead(f *testing.F) {
+	for _, seed := range []string{a, "[" + a + ",[" + b + "],1]", "{\n\"msgid\":\n1", `{"msgid":"\`, "\ufeff[\"", "{\"a\":{\n" + a, `{"msgid":-0.0e1,"appname":"\ud83c\udf89","expires_at":1e999}`} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, frame string) {
+		for m, rejection := range NewReader(config.Source{}).Read(frame) {
+			if rejection != nil {
+				require.True(t, utf8.ValidString(rejection.Excerpt))
+				continue
+			}
+			require.True(t, json.Valid([]byte(m.Payload)) && utf8.ValidString(m.Payload), m.Payload)
+			require.NotContains(t, m.Payload, "\n")
+			require.Equal(t, m, one(t, config.Source{}, m.Payload), "the payload says the same again")
+		}
+	})
+}

@@ -1,0 +1,175 @@
+package engine_test
+
+import (
+	"crypto/rand"
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/gorilla/websocket"
+	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
+
+	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+type ntfyServer struct {
+	standIn
+	cache  []string
+	onPoll func() // after the reply is put together, before it is sent
+}
+
+func newNtfy(t *testing.T) *ntfyServer {
+	t.Helper()
+	s := &ntfyServer{}
+	s.start(t, func(w http.ResponseWriter, r *http.Request) {
+		topics := ntfyTopics(r)
+		switch {
+		case slices.Contains(topics, "secret"):
+			w.WriteHeader(http.StatusForbidden)
+		case strings.HasSuffix(r.URL.Path, "/ws"):
+			if conn := s.upgrade(w, r); conn != nil {
+				_ = conn.WriteMessage(websocket.TextMessage, []byte(`{"id":"Gs53LnlmPO5j","time":1,"event":"open","topic":"`+strings.Join(topics, ",")+`"}`))
+			}
+		default:
+			s.poll(w, r, topics)
+		}
+	})
+	return s
+}
+
+func ntfyTopics(r *http.Request) []string {
+	return strings.Split(strings.Split(r.URL.Path, "/")[1], ",")
+}
+
+func (s *ntfyServer) poll(w http.ResponseWriter, r *http.Request, topics []string) {
+	since, _ := strconv.ParseInt(r.FormValue("since"), 10, 64)
+	var reply string
+	for _, line := range s.cache {
+		if slices.Contains(topics, gjson.Get(line, "topic").Str) && gjson.Get(line, "time").Int() >= since {
+			reply += line + "\n"
+		}
+	}
+	if once := s.onPoll; once != nil {
+		s.onPoll = nil
+		once()
+	}
+	if s.failing() { // cut off in the middle
+		w.Header().Set("Content-Length", strconv.Itoa(len(reply)+1))
+		reply = reply[:len(reply)/2]
+	} else {
+		s.listings++
+	}
+	fmt.Fprint(w, reply)
+}
+
+func ntfyLine(topic, body string, age time.Duration) string {
+	return fmt.Sprintf(`{"id":%q,"time":%d,"expires":1,"event":"message","topic":%q,"message":%q}`, rand.Text()[:12], time.Now().Add(-age).Unix(), topic, body)
+}
+
+// push needs the lock. A topic that is named twice gets each message twice.
+func (s *ntfyServer) push(line string) {
+	s.cache = append(s.cache, line)
+	for conn, request := range s.sockets {
+		for _, topic := range ntfyTopics(request) {
+			if topic == gjson.Get(line, "topic").Str {
+				_ = conn.WriteMessage(websocket.TextMessage, []byte(line))
+			}
+		}
+	}
+}
+
+func (s *ntfyServer) publish(topic string, age time.Duration, bodies ...string) {
+	for _, body := range bodies {
+		s.locked(func() { s.push(ntfyLine(topic, body, age)) })
+	}
+}
+
+func TestNtfyFieldsFromARealServer(t *testing.T) {
+	server := newNtfy(t)
+	server.locked(func() {
+		server.cache = append(recorded(t, "ntfy-messages.jsonl"), `{"id":"text64","time":1,"event":"message","topic":"demo","message":"5L2g5aW9","encoding":"base64"}`)
+	})
+	hub := Hub(t, Source("ntfy", server.url+"/demo", ""))
+	for p := subscribe(t, hub, `"appname":"demo"`); p.Next().MsgID != "text64"; {
+	}
+	got := map[string]store.Message{}
+	for _, m := range History(t, hub.Store(), store.Query{}) {
+		require.Zero(t, m.ExpiresAt, "expires is only the cache time")
+		got[m.MsgID] = m
+	}
+	backup := got["kcb4rQVPGVL3"]
+	require.Equal(t, "Nightly backup|Backup finished|5|[warning disk]|https://example.com/report?a=1&b=2",
+		fmt.Sprintf("%s|%s|%d|%v|%s", backup.Title, backup.Body, backup.Priority, backup.Tags, backup.URL))
+	require.Equal(t, 3, got["nkcFtZD7bg3d"].Priority)
+	require.Equal(t, "https://example.com/flower.jpg", got["NQOGw1rog9Zb"].Attachment)
+	require.True(t, got["JB6RrGiJi9pj"].Markdown)
+	require.Equal(t, "AAEC//6AaGk=", got["7UpCA3Y3r2bQ"].Body)
+	require.Equal(t, "你好", got["text64"].Body)
+	require.NotContains(t, got, "Gs53LnlmPO5j", "open is no message")
+	require.Zero(t, hub.Status().Rejected)
+}
+
+func TestNtfyCatchesUp450ThroughACutPollAndAnOvertakingMessage(t *testing.T) {
+	server := newNtfy(t)
+	server.publish("mail", 9*time.Hour, "0")
+	hub := Hub(t, Source("ntfy", server.url+"/mail,chat,mail", ""))
+	p := mailReader(t, hub)
+	require.Equal(t, "0", p.Next().Body)
+	server.awaitListings(2)
+
+	server.outage(func() {
+		for i, body := range IDs(1, 450) {
+			server.publish("mail", 8*time.Hour-time.Duration(i)*time.Minute, body)
+		}
+		server.locked(func() { server.failures, server.onPoll = 1, func() { server.push(ntfyLine("mail", "451", 0)) } })
+	})
+	require.ElementsMatch(t, IDs(1, 451), bodies(p, 451))
+	server.publish("mail", 0, "end")
+	require.Equal(t, "end", p.Next().Body, "nothing came twice")
+}
+
+func TestNtfyFindsAMessageThatWasNeitherLiveNorCachedAtConnect(t *testing.T) {
+	server := newNtfy(t)
+	server.publish("mail", 0, "cached")
+	server.locked(func() {
+		server.onPoll = func() { server.cache = append(server.cache, ntfyLine("mail", "in the gap", time.Second)) }
+	})
+	require.Equal(t, []string{"cached", "in the gap"}, bodies(mailReader(t, Hub(t, Source("ntfy", server.url+"/mail", ""))), 2))
+}
+
+func TestNtfyFindsADelayedMessageBehindItsCheckpoint(t *testing.T) {
+	server := newNtfy(t)
+	server.publish("mail", time.Hour, "old")
+	server.publish("mail", 0, "newer")
+	hub := Hub(t, Source("ntfy", server.url+"/mail", ""))
+	p := mailReader(t, hub)
+	require.Equal(t, []string{"old", "newer"}, bodies(p, 2))
+	p.Ack(2)
+	server.awaitListings(2)
+
+	require.NoError(t, hub.Close())
+	server.publish("mail", 10*time.Second, "delayed")
+	hub = restart(t, hub)
+	require.Equal(t, "delayed", mailReader(t, hub).Next().Body)
+	require.EqualValues(t, 1, History(t, hub.Store(), store.One(1))[0].Count, "the checkpoint spares the rest of the cache")
+}
+
+func TestNtfyARefusedTopicDoesNotSilenceTheOthers(t *testing.T) {
+	server := newNtfy(t)
+	hub := Hub(t, Source("ntfy", server.url+"/secret,mail", "user = 'alice'\npassword = 'pw'"))
+	awaitProblem(t, hub, "The server refuses some of the topics (secret)")
+	server.publish("mail", 0, "through")
+	require.Equal(t, "through", mailReader(t, hub).Next().Body)
+	server.locked(func() {
+		require.Len(t, server.sockets, 1)
+		for _, request := range server.sockets {
+			require.Equal(t, "Basic YWxpY2U6cHc=", request.Header.Get("Authorization"))
+		}
+	})
+}
