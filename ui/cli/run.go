@@ -63,7 +63,10 @@ func (p *program) serveCommand() *cobra.Command {
 		if _, err := p.config().Load(); err != nil {
 			return err
 		}
-		hub, err := engine.Start(ctx, engine.Options{Home: p.home, Log: os.Stderr, Debug: p.debug})
+		hub, err := engine.Start(ctx, engine.Options{
+			Home: p.home, Log: os.Stderr, Debug: p.debug,
+			Waiting: func(cause *engine.Problem) { note("Waiting for %s: %s", p.home.Dir, cause) },
+		})
 		if errors.Is(err, engine.ErrRunning) {
 			return fmt.Errorf("%w; stop it with `pushpipe quit`, or pass another --home", err)
 		} else if err != nil {

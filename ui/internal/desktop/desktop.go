@@ -16,6 +16,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/assets"
 	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/fynelog"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/notify"
@@ -30,6 +31,7 @@ const trayGrace = 4 * time.Second
 type desktop struct {
 	Options
 	hub     *engine.WorkEngine
+	icon    *tray.Tray
 	quit    context.CancelFunc
 	wanted  chan window.Place
 	hasTray atomic.Bool
@@ -51,10 +53,14 @@ func run(ctx context.Context, options Options) (err error) {
 		return err
 	}
 	d := &desktop{Options: options, wanted: make(chan window.Place, 8)}
+	ctx, d.quit = context.WithCancel(ctx)
+	defer d.quit()
+	d.icon = &tray.Tray{Title: d.Title, Open: d.open, Quit: d.quit, Fail: func(err error) { alert(ctx, options, err) }}
+	defer d.icon.Stop()
+	i18n.Use(config.System)
 	if d.hub, err = d.startOrRaise(ctx); d.hub == nil {
 		return err
 	}
-	ctx, d.quit = context.WithCancel(ctx)
 	fynelog.To(slog.NewLogLogger(d.hub.Log().Handler(), slog.LevelDebug).Writer())
 	settings := d.hub.Config().Settings
 	i18n.Use(settings.Language)
@@ -84,8 +90,15 @@ func run(ctx context.Context, options Options) (err error) {
 // listening yet, or may be on its way out.
 func (d *desktop) startOrRaise(ctx context.Context) (*engine.WorkEngine, error) {
 	const patience, poll = 15 * time.Second, 50 * time.Millisecond
+	waiting := func(cause *engine.Problem) {
+		go alert(ctx, d.Options, cause)
+		if runtime.GOOS != "darwin" {
+			d.icon.Start()
+			d.icon.ShowWaiting(ctx, cause)
+		}
+	}
 	for deadline := time.Now().Add(patience); ; time.Sleep(poll) {
-		hub, err := engine.Start(ctx, engine.Options{Home: d.Home, Debug: d.Debug, Show: d.openMessage})
+		hub, err := engine.Start(ctx, engine.Options{Home: d.Home, Debug: d.Debug, Show: d.openMessage, Waiting: waiting})
 		if !errors.Is(err, engine.ErrRunning) || time.Now().After(deadline) || ctx.Err() != nil {
 			return hub, err
 		}
@@ -129,10 +142,9 @@ func (d *desktop) watchTray(ctx context.Context) {
 // runMainThread starts Fyne only when a window is first wanted: from then on
 // its loop ticks 60 times a second. macOS needs that loop for the tray too.
 func (d *desktop) runMainThread(ctx context.Context) {
-	icon := &tray.Tray{Hub: d.hub, Title: d.Title, Open: d.open, Quit: d.quit, Fail: func(err error) { alert(ctx, d.Options, err) }}
 	startTray := func() {
-		icon.Start()
-		d.workers.Go(func() { icon.Run(ctx) })
+		d.icon.Start()
+		d.workers.Go(func() { d.icon.Run(ctx, d.hub) })
 	}
 	if runtime.GOOS == "darwin" {
 		d.runFyne(ctx, func(*window.Window) { startTray() })

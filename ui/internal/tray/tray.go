@@ -29,12 +29,12 @@ const (
 
 // Tray shows one hub. There can be one in a process.
 type Tray struct {
-	Hub   *engine.WorkEngine
 	Title string
 	Open  func(window.Place)
 	Quit  func()
 	Fail  func(error)
 
+	hub                                      *engine.WorkEngine
 	state, newest, reading, control, leaving section
 	look                                     assets.Look
 	tooltip                                  string
@@ -42,8 +42,11 @@ type Tray struct {
 	ready                                    chan struct{}
 }
 
-// Start puts the icon in the tray. On macOS it must be called on the main thread.
+// Start puts the icon in the tray, unless it is there. On macOS it must be called on the main thread.
 func (t *Tray) Start() {
+	if t.ready != nil {
+		return
+	}
 	t.ready = make(chan struct{})
 	systray.SetOnTapped(func() { t.Open(window.Place{}) })
 	start(t.Title, func() {
@@ -60,19 +63,44 @@ func (t *Tray) Start() {
 	})
 }
 
-// Run keeps the icon and the menu up to date until ctx ends, and then removes them.
-func (t *Tray) Run(ctx context.Context) {
+// Stop removes the icon.
+func (t *Tray) Stop() {
+	if t.ready != nil {
+		stop()
+	}
+}
+
+func (t *Tray) await(ctx context.Context) bool {
 	select {
 	case <-t.ready:
-		defer stop()
+		return true
 	case <-ctx.Done():
+		return false
+	}
+}
+
+// ShowWaiting says why there is no hub yet.
+func (t *Tray) ShowWaiting(ctx context.Context, cause *engine.Problem) {
+	if t.await(ctx) {
+		status := engine.Status{StorageProblem: cause}
+		t.showIcon(status, 0)
+		t.state.show(entry{label: i18n.T(cause.Cause)}, cure(cause))
+		t.leaving.show(entry{i18n.T("Quit"), t.Quit})
+	}
+}
+
+func cure(p *engine.Problem) entry { return entry{label: "    " + text.Short(i18n.T(p.Cure), 100)} }
+
+// Run keeps the icon and the menu up to date until ctx ends.
+func (t *Tray) Run(ctx context.Context, hub *engine.WorkEngine) {
+	if t.hub = hub; !t.await(ctx) {
 		return
 	}
-	changed, stopWatching := t.Hub.Watch()
+	changed, stopWatching := t.hub.Watch()
 	defer stopWatching()
 	for {
 		var unmuted <-chan time.Time
-		muted := notify.MutedUntil(ctx, t.Hub)
+		muted := notify.MutedUntil(ctx, t.hub)
 		if left := time.Until(muted); left > 0 {
 			unmuted = time.After(left)
 		}
@@ -93,9 +121,9 @@ func (t *Tray) Run(ctx context.Context) {
 
 func (t *Tray) update(ctx context.Context, muted time.Time) {
 	t.updated = time.Now()
-	i18n.Use(t.Hub.Config().Settings.Language)
-	status, unread := t.Hub.Status(), int64(0)
-	apps, _ := t.Hub.Store().Apps(ctx) // the status tells of a failing store
+	i18n.Use(t.hub.Config().Settings.Language)
+	status, unread := t.hub.Status(), int64(0)
+	apps, _ := t.hub.Store().Apps(ctx) // the status tells of a failing store
 	for _, app := range apps {
 		unread += app.Unread
 	}
@@ -107,7 +135,7 @@ func (t *Tray) update(ctx context.Context, muted time.Time) {
 	if status.Paused {
 		pause = i18n.T("Resume")
 	}
-	t.control.show(entry{pause, func() { t.Hub.SetPaused(!status.Paused) }}, entry{i18n.T("Reconnect"), func() { t.Hub.Reconnect() }})
+	t.control.show(entry{pause, func() { t.hub.SetPaused(!status.Paused) }}, entry{i18n.T("Reconnect"), func() { t.hub.Reconnect() }})
 	t.leaving.show(entry{i18n.T("Settings"), t.opener(window.Place{Page: window.Settings})}, entry{i18n.T("Quit"), t.Quit})
 }
 
@@ -136,12 +164,8 @@ func (t *Tray) showIcon(status engine.Status, unread int64) {
 
 func (t *Tray) stateEntries(status engine.Status) (entries []entry) {
 	sources := t.opener(window.Place{Page: window.Sources})
-	explain := func(p *engine.Problem) {
-		entries = append(entries, entry{label: "    " + text.Short(i18n.T(p.Cure), 100)})
-	}
 	for _, p := range status.Problems() {
-		entries = append(entries, entry{text.Short(i18n.Cause(p), 100), sources})
-		explain(p)
+		entries = append(entries, entry{text.Short(i18n.Cause(p), 100), sources}, cure(p))
 	}
 	for _, s := range status.Sources {
 		label := text.Short(s.Name, 24) + ": " + i18n.SourceState(s)
@@ -149,8 +173,7 @@ func (t *Tray) stateEntries(status engine.Status) (entries []entry) {
 			entries = append(entries, entry{label, sources})
 			continue
 		}
-		entries = append(entries, entry{label + " · " + i18n.T(s.Problem.Cause), sources})
-		explain(s.Problem)
+		entries = append(entries, entry{label + " · " + i18n.T(s.Problem.Cause), sources}, cure(s.Problem))
 	}
 	if len(entries) > stateLines {
 		entries = append(entries[:stateLines-1], entry{i18n.T("All sources…"), sources})
@@ -161,7 +184,7 @@ func (t *Tray) stateEntries(status engine.Status) (entries []entry) {
 }
 
 func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
-	for m, err := range t.Hub.Store().Fetch(ctx, store.Query{Limit: newestShown, Detail: store.Preview}) {
+	for m, err := range t.hub.Store().Fetch(ctx, store.Query{Limit: newestShown, Detail: store.Preview}) {
 		if err != nil {
 			break
 		}
@@ -180,18 +203,18 @@ func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
 
 func (t *Tray) readingEntries(ctx context.Context, unread int64, muted time.Time) []entry {
 	try := func(err error) {
-		if t.Hub.Changed(); err != nil {
+		if t.hub.Changed(); err != nil {
 			t.Fail(err)
 		}
 	}
 	entries := []entry{{i18n.T("Open history"), t.opener(window.Place{Page: window.Messages})}, {label: i18n.T("Mark all read")}}
 	if unread > 0 {
-		entries[1].action = func() { try(t.Hub.Store().MarkRead(ctx, store.Query{}, true)) }
+		entries[1].action = func() { try(t.hub.Store().MarkRead(ctx, store.Query{}, true)) }
 	}
 	if time.Now().Before(muted) {
-		return append(entries, entry{i18n.Tf("Unmute (muted until %s)", muted.Format("15:04")), func() { try(notify.Mute(ctx, t.Hub, time.Time{})) }})
+		return append(entries, entry{i18n.Tf("Unmute (muted until %s)", muted.Format("15:04")), func() { try(notify.Mute(ctx, t.hub, time.Time{})) }})
 	}
 	return append(entries,
-		entry{i18n.T("Mute for an hour"), func() { try(notify.Mute(ctx, t.Hub, time.Now().Add(time.Hour))) }},
-		entry{i18n.T("Mute until tomorrow"), func() { try(notify.Mute(ctx, t.Hub, notify.Tomorrow(time.Now()))) }})
+		entry{i18n.T("Mute for an hour"), func() { try(notify.Mute(ctx, t.hub, time.Now().Add(time.Hour))) }},
+		entry{i18n.T("Mute until tomorrow"), func() { try(notify.Mute(ctx, t.hub, notify.Tomorrow(time.Now()))) }})
 }

@@ -1,0 +1,169 @@
+package window
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"github.com/zalando/go-keyring"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/autostart"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+)
+
+func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
+	keyring.MockInitWithError(errors.New("no keyring"))
+	backend, hub := NewBackend(t), Hub(t, "# typed by hand\n"+english)
+	u := open(t, hub)
+	u.sees("Welcome to pushpipe", "Try the demo")
+	u.click("Add a source")
+	u.fill("Name", "office")
+	u.fill("URL", backend.URL)
+	u.click("Save")
+	u.sees("The URL names no ntfy topic")
+	u.pick("WebSocket")
+	u.pick("Token")
+	u.fill("Token", " s3cret ")
+	u.click("Test")
+	u.sees("It works")
+	backend.Accept()
+	u.click("Save")
+	u.sees("This system has no keyring")
+	u.press(fyne.KeyEscape)
+	backend.Accept().Send(Frame("mail", "a"), `{"appname":"mail"}`)
+	u.sees("Connected since", "1 new, 0 repeated, 1 rejected")
+
+	u.click("Edit")
+	u.tick("More options")
+	u.fill("Extra headers", "X-Team: blue")
+	u.click("Save")
+	header := backend.Accept().Request.Header
+	require.Equal(t, "blue Bearer s3cret", header.Get("X-Team")+" "+header.Get("Authorization"), "an empty field keeps the token")
+	require.Contains(t, string(Must(os.ReadFile(hub.Home().Config))(t)), "# typed by hand")
+
+	u.sees("The backends that messages come from.")
+	u.click("Remove")
+	u.press(fyne.KeyReturn) // Cancel, since the other answer is dangerous
+	u.click("Remove")
+	u.click("Remove")
+	u.sees("No sources")
+	u.control(fyne.Key5)
+	u.sees("It has no msgid", `{"appname":"mail"}`)
+}
+
+func TestASourceShowsItsCauseCureAndNextTry(t *testing.T) {
+	u := open(t, Hub(t, english+Source("websocket", "ws://push..test", "proxy = 'none'")))
+	u.Show(Place{Page: Sources})
+	u.sees("The server's name was not found", "Check its spelling", "next try at")
+}
+
+func TestABrokenConfigShowsItsLineAndCause(t *testing.T) {
+	hub := Hub(t, english)
+	u := open(t, hub)
+	require.NoError(t, os.WriteFile(hub.Home().Config, []byte(english+"them = 'dark'"), 0o600))
+	u.sees("config.toml, line 3: The key is unknown (them; did you mean theme?)")
+	require.NoError(t, os.WriteFile(hub.Home().Config, []byte(english), 0o600))
+	u.seesNo("config.toml")
+}
+
+func TestProductsAndOutlets(t *testing.T) {
+	hub := hubWith(t, 2)
+	Subscribe(t, hub.Home().Address, `"appname":"mail","uid":"bob"`).Drop()
+	u := open(t, hub)
+	u.Show(Place{Page: Products})
+	u.sees("mail / bob Owed: 2 · Last acknowledged: never Closed")
+	u.click("Forget")
+	u.click("Forget")
+	u.sees("No products yet")
+
+	u.click("Add an outlet")
+	u.fill("Name", "job")
+	u.fill("App", "chat")
+	u.fill("Program", "./missing")
+	u.fill("Arguments", "a b\nc")
+	u.click("Save")
+	u.sees("chat (job)", "The command cannot be started")
+	require.Equal(t, []string{"./missing", "a b", "c"}, hub.Config().Outlets[0].Exec)
+	u.click("Remove")
+	u.click("Remove")
+	u.sees("No products yet")
+
+	u.click("Add an outlet")
+	u.fill("Name", "log")
+	u.fill("App", "chat")
+	u.pick("Write to a named pipe (FIFO)")
+	u.fill("Path", "chat.fifo")
+	u.click("Save")
+	u.await("the FIFO", func() bool { _, err := os.Stat(filepath.Join(hub.Home().Dir, "chat.fifo")); return err == nil })
+}
+
+func TestSettingsApplyAtOnce(t *testing.T) {
+	hub := hubWith(t, 1)
+	u := open(t, hub)
+	u.sees("mail 1")
+	u.Show(Place{Page: Settings})
+	for _, label := range []string{"Start at login", "Start hidden in the tray", "Quiet hours"} {
+		u.tick(label)
+	}
+	u.pick("Never notify")
+	u.pick("7 days")
+	u.sees("Keep less?")
+	u.click("Remove")
+	u.pick("Dark")
+	want := config.Settings{StartHidden: true, QuietHours: "22:00-07:00", HistoryDays: 7, Theme: "dark", Language: "en", Notify: map[string]string{"mail": "never"}}
+	u.await("the settings", func() bool { return assert.ObjectsAreEqual(want, hub.Config().Settings) && autostart.Enabled() })
+	u.await("the theme", func() bool { return u.App.Settings().Theme() == kit.Theme(config.Dark) })
+	u.pick("简体中文")
+	u.sees("所有消息", "登录时启动")
+	u.pick("English")
+	u.sees("All messages")
+}
+
+func TestEveryPageFits800By500(t *testing.T) {
+	u := open(t, hubWith(t, 3))
+	u.Show(Place{Seq: 1})
+	u.reading("1")
+	u.native.Resize(fyne.NewSize(800, 500))
+	for _, show := range []func(){
+		func() {}, func() { u.goTo(Activity) }, func() { u.goTo(Sources) }, func() { u.goTo(Products) }, func() { u.goTo(Rejected) },
+		func() { u.goTo(Settings) }, u.addSource, u.addOutlet,
+	} {
+		show()
+		least := u.view.content().MinSize()
+		require.LessOrEqual(t, least.Width, u.stage.Size().Width, "%T", u.view)
+		require.LessOrEqual(t, u.native.Content().MinSize().Height, float32(500), "%T", u.view)
+	}
+}
+
+func TestClosingRemembersTheSizeAndAsksWithoutATray(t *testing.T) {
+	hub := hubWith(t, 1)
+	u := open(t, hub)
+	u.tray, u.geometry.List = false, 300
+	u.native.Resize(fyne.NewSize(900, 600))
+	u.closeAsked()
+	u.sees("This desktop has no tray")
+	u.click("Quit")
+	require.Equal(t, 1, u.quits)
+	u.closeAsked()
+	u.press(fyne.KeyReturn)
+	require.Nil(t, u.hide)
+	u.await("the size to be saved", func() bool { return Must(hub.Store().State(t.Context(), geometryState))(t) != "" })
+	require.Equal(t, geometry{fyne.NewSize(900, 600), 190, 300}, open(t, hub).geometry)
+}
+
+func TestChartsPutTrafficInItsHourAndDay(t *testing.T) {
+	now := time.Date(2026, 12, 21, 1, 30, 0, 0, time.FixedZone("", 8*3600))
+	ago := func(hours time.Duration) int64 { return now.Truncate(time.Hour).Add(-hours * time.Hour).Unix() }
+	hours, days := trafficBars([]store.Traffic{{Hour: ago(24 * 40), New: 9}, {Hour: ago(24), New: 100}, {Hour: ago(2), New: 10, Repeated: 20}, {Hour: ago(0), New: 1, Repeated: 2}}, now)
+	require.Equal(t, []kit.Bar{{Lower: 10, Upper: 20}, {}, {Lower: 1, Upper: 2, Label: "01:00"}}, hours[21:])
+	require.Zero(t, hours[0])
+	require.Equal(t, []int64{110, 1}, []int64{days[28].Lower, days[29].Lower})
+}
