@@ -2,6 +2,7 @@
 // Build: c++ -std=c++17 product.cpp -o product   (needs nlohmann/json)
 #include <chrono>
 #include <cstdio>
+#include <cstdlib>
 #include <iostream>
 #include <nlohmann/json.hpp>
 #include <string>
@@ -9,8 +10,27 @@
 
 #ifdef _WIN32
 #include <windows.h>
+// This one needs windows.h first.
+#include <aclapi.h>
 #define popen _popen
 #define pclose _pclose
+
+// Any user can take a pipe's name first.
+bool owned_by_this_user(HANDLE pipe) {
+  HANDLE token = nullptr;
+  alignas(TOKEN_USER) char user[sizeof(TOKEN_USER) + SECURITY_MAX_SID_SIZE];
+  DWORD size;
+  PSID owner;
+  PSECURITY_DESCRIPTOR descriptor = nullptr;
+  bool owned = OpenProcessToken(GetCurrentProcess(), TOKEN_QUERY, &token) &&
+               GetTokenInformation(token, TokenUser, user, sizeof user, &size) &&
+               GetSecurityInfo(pipe, SE_KERNEL_OBJECT, OWNER_SECURITY_INFORMATION, &owner, nullptr, nullptr, nullptr,
+                               &descriptor) == ERROR_SUCCESS &&
+               EqualSid(owner, reinterpret_cast<TOKEN_USER*>(user)->User.Sid);
+  LocalFree(descriptor);
+  CloseHandle(token);
+  return owned;
+}
 
 // Without overlapped I/O, reads and writes take turns, as they do below.
 class Pipe {
@@ -19,7 +39,12 @@ class Pipe {
  public:
   explicit Pipe(const std::string& address)
       : handle(CreateFileA(address.c_str(), GENERIC_READ | GENERIC_WRITE, 0, nullptr, OPEN_EXISTING,
-                           SECURITY_SQOS_PRESENT | SECURITY_ANONYMOUS, nullptr)) {}
+                           SECURITY_SQOS_PRESENT | SECURITY_ANONYMOUS, nullptr)) {
+    if (handle != INVALID_HANDLE_VALUE && !owned_by_this_user(handle)) {
+      std::cerr << "pushpipe: the pipe belongs to another user" << std::endl;
+      std::exit(1);
+    }
+  }
   ~Pipe() { CloseHandle(handle); }
   long read(char* buffer, DWORD size) { return ReadFile(handle, buffer, size, &size, nullptr) ? size : 0; }
   void write(const std::string& text) {

@@ -37,8 +37,15 @@ func Parse(data []byte) (Config, error) {
 	if err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(&c); err != nil {
 		return Config{}, explain(err, text)
 	}
+	doc := index(text)
+	// The decoder takes one [source] for a list, but no second one could be added.
+	for _, e := range doc.entries {
+		if misbracketed.Match(text[e.start:e.end]) {
+			return Config{}, errOneBracket.At(doc.line(e.table, ""))
+		}
+	}
 	c.tidy()
-	if err := c.check(index(text)); err != nil {
+	if err := c.check(doc); err != nil {
 		return Config{}, err
 	}
 	return c, nil

@@ -5,6 +5,11 @@ package desktop
 import (
 	"context"
 	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
 )
 
 // Available says why the app cannot run here.
@@ -12,5 +17,17 @@ func Available() error {
 	return errors.New("this build has no windows; run the hub with `pushpipe serve`")
 }
 
-// Run fails as [Available] does.
-func Run(context.Context, Options) error { return Available() }
+// Run fails as [Available] does, unless this program is pushpipe.com. Windows'
+// shells prefer that to the pushpipe.exe beside it, so it passes the call on.
+func Run(ctx context.Context, _ Options) error {
+	self, _ := os.Executable()
+	extension := filepath.Ext(self)
+	if !strings.EqualFold(extension, ".com") {
+		return Available()
+	}
+	app := exec.CommandContext(context.WithoutCancel(ctx), strings.TrimSuffix(self, extension)+".exe", os.Args[1:]...)
+	if err := app.Start(); err != nil {
+		return fmt.Errorf("start the app: %w", err)
+	}
+	return app.Process.Release()
+}

@@ -1,0 +1,94 @@
+# Each target installs the system packages that it lacks, and says so first.
+
+NEED    := .ci/tools/need
+BUILD   := $(CURDIR)/.build
+TOOLS   := $(BUILD)/tools
+PREFIX  ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
+WINDOWS := GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
+E2E     := ./ui/internal/e2e
+export PATH := $(TOOLS):$(PATH)
+
+TO_BUILD := gcc libc6-dev pkg-config libgl1-mesa-dev libxcursor-dev libxrandr-dev libxinerama-dev libxi-dev libxxf86vm-dev
+TO_CROSS := gcc-mingw-w64-x86-64-win32
+TO_TEST  := g++ nlohmann-json3-dev python3 nodejs sqlite3 gnome-keyring iproute2 libpcre2-8-0 libssl-dev fonts-noto-cjk
+
+.PHONY: help build demo install test test-windows soak bench lint screenshots icons dist test-tools
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+build: ## Build the app as .build/pushpipe
+	@$(NEED) $(TO_BUILD)
+	@echo "Building pushpipe. The first time takes some minutes."
+	@go build -o $(BUILD)/pushpipe .
+
+demo: build ## Watch a backend replay, and a product get each message once
+	@$(BUILD)/pushpipe demo
+
+install: build ## Install the app under PREFIX: ~/.local, or /usr/local for root
+	@assets/packaging/stage.sh $(BUILD)/pushpipe "$(PREFIX)" "$(DESTDIR)"
+	@echo "Installed $(DESTDIR)$(PREFIX)/bin/pushpipe"
+
+test: test-tools ## Run all tests, with the race detector
+	go test -race -count=1 -timeout=30m ./...
+
+test-windows: ## Run the tests that need no desktop as Windows builds, under Wine
+	@$(NEED) g++-mingw-w64-x86-64-posix nlohmann-json3-dev
+	@mkdir -p $(BUILD)/windows/include && ln -sfn /usr/include/nlohmann $(BUILD)/windows/include/nlohmann
+	GOOS=windows CGO_ENABLED=0 go build -tags headless -o $(BUILD)/windows/pushpipe.exe .
+	x86_64-w64-mingw32-g++-posix -std=c++17 -Wall -Werror -static -I $(BUILD)/windows/include docs/examples/product.cpp -o $(BUILD)/windows/product.exe
+	GOOS=windows CGO_ENABLED=0 PUSHPIPE_TEST_BIN='Z:$(subst /,\,$(BUILD)/windows)' go test -count=1 -timeout=30m \
+		-exec $(CURDIR)/.ci/tools/wine-exec . ./store/... ./engine/... ./ui/cli ./ui/internal/autostart ./ui/internal/link $(E2E)
+
+soak: test-tools ## Kill the hub 1,000 times, run the model test long, and fuzz each reader
+	go test -count=1 -timeout=3h -v -run 'TestKills$$' $(E2E) -kills=1000
+	go test -count=1 -timeout=3h -run 'TestModel$$' ./engine -rapid.checks=1000 -rapid.seed=0
+	go test -run '^$$' -fuzz FuzzRead -fuzztime=1m ./engine/internal/frame
+	go test -run '^$$' -fuzz FuzzParse -fuzztime=1m ./engine/config
+	go test -run '^$$' -fuzz FuzzPipeLine -fuzztime=1m ./engine
+
+bench: ## Measure beside NATS JetStream; BENCH=Million, Idle, Fleet or . picks others
+	@$(NEED) $(TO_BUILD) sqlite3 xclip
+	go test -run '^$$' -bench '$(or $(BENCH),JetStream)' -benchtime=1x -timeout=1h $(E2E)
+
+lint: $(TOOLS)/golangci-lint ## Run golangci-lint and go vet, for Linux and Windows
+	@$(NEED) $(TO_BUILD) $(TO_CROSS)
+	golangci-lint run
+	$(WINDOWS) golangci-lint run
+	go vet ./...
+	$(WINDOWS) go vet ./...
+	GOOS=darwin CGO_ENABLED=0 go vet -tags headless . ./store/... ./engine/...
+
+screenshots: build ## Draw every view in light, dark and Chinese into .build/screenshots
+	@$(NEED) fonts-noto-cjk
+	.ci/tools/desktop .ci/tools/screenshots $(BUILD)/pushpipe $(BUILD)/screenshots
+	cp $(BUILD)/screenshots/history-light.png $(BUILD)/screenshots/history-chinese.png docs/images/
+
+icons: ## Draw the icons again from their SVG files
+	@$(NEED) librsvg2-bin imagemagick
+	assets/icons/draw.sh
+
+dist: $(TOOLS)/nfpm $(TOOLS)/go-winres ## Build all packages and their checksums into dist/
+	@$(NEED) $(TO_BUILD) $(TO_CROSS) nsis zip
+	assets/packaging/dist.sh
+
+test-tools: $(TOOLS)/nginx
+	@$(NEED) $(TO_BUILD) $(TO_TEST)
+	@.ci/tools/desktop true
+
+# Unpacked and not installed, which would start it as a service.
+$(TOOLS)/nginx:
+	@mkdir -p $(TOOLS)/nginx.d
+	@if command -v apt-get >/dev/null; then \
+		echo "Unpacking nginx into $(TOOLS)" && $(NEED) $(TO_TEST) && cd $(TOOLS)/nginx.d && \
+		{ apt-get -qq download nginx || { $(if $(filter 0,$(shell id -u)),,sudo) apt-get -qq update && apt-get -qq download nginx; }; } && \
+		dpkg -x nginx_*.deb . && mv usr/sbin/nginx $@; fi
+
+$(TOOLS)/golangci-lint:
+	GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+$(TOOLS)/nfpm:
+	GOBIN=$(TOOLS) go install github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
+
+$(TOOLS)/go-winres:
+	GOBIN=$(TOOLS) go install github.com/tc-hib/go-winres@v0.3.3

@@ -1,0 +1,119 @@
+; A per-user installer. dist.sh defines VERSION, APP_ID, FILES and OUT.
+Target amd64-unicode
+ManifestDPIAware true
+RequestExecutionLevel user
+SetCompressor /SOLID lzma
+Name pushpipe
+OutFile "${OUT}"
+BrandingText "pushpipe ${VERSION}"
+
+!define UNINSTALL "Software\Microsoft\Windows\CurrentVersion\Uninstall\pushpipe"
+!define TOASTS "Software\Classes\AppUserModelId\${APP_ID}"
+!define LINKS "Software\Classes\pushpipe"
+InstallDir "$LOCALAPPDATA\Programs\pushpipe"
+InstallDirRegKey HKCU "${UNINSTALL}" InstallLocation
+
+!include LogicLib.nsh
+!include MUI2.nsh
+!include WinMessages.nsh
+!define MUI_ICON "../icons/app.ico"
+!define MUI_UNICON "../icons/app.ico"
+!define MUI_FINISHPAGE_RUN "$INSTDIR\pushpipe.exe"
+!insertmacro MUI_PAGE_DIRECTORY
+!insertmacro MUI_PAGE_INSTFILES
+!insertmacro MUI_PAGE_FINISH
+!insertmacro MUI_UNPAGE_CONFIRM
+!insertmacro MUI_UNPAGE_INSTFILES
+!insertmacro MUI_LANGUAGE English
+!insertmacro MUI_LANGUAGE SimpChinese
+
+VIProductVersion "${VERSION}.0"
+VIAddVersionKey /LANG=0 FileDescription "pushpipe setup"
+VIAddVersionKey /LANG=0 FileVersion "${VERSION}"
+VIAddVersionKey /LANG=0 LegalCopyright "The pushpipe authors, MIT licence"
+
+; A program that still runs, such as a product's `pushpipe listen`, can be renamed but not deleted.
+!macro Remove FILE
+  Delete "$INSTDIR\${FILE}"
+  ${If} ${FileExists} "$INSTDIR\${FILE}"
+    System::Call 'kernel32::GetTickCount() i.r0'
+    Rename "$INSTDIR\${FILE}" "$INSTDIR\${FILE}.$0.old"
+  ${EndIf}
+!macroend
+
+!macro RemovePrograms
+  nsExec::Exec '"$INSTDIR\pushpipe.com" quit'
+  Pop $0
+  Delete "$INSTDIR\pushpipe.*.old"
+  !insertmacro Remove pushpipe.exe
+  !insertmacro Remove pushpipe.com
+!macroend
+
+; Takes $INSTDIR out of the user's PATH, and then appends ADD. It works in a
+; buffer, since NSIS cuts its own strings at 1,024 characters.
+!macro EditPath ADD
+  System::Alloc 140000
+  Pop $0
+  System::Call 'kernel32::lstrcpyW(p r0, w ";")'
+  IntPtrOp $1 $0 + 2
+  System::Call 'advapi32::RegGetValueW(p 0xFFFFFFFF80000001, w "Environment", w "Path", i 0x1000FFFF, p 0, p r1, *i 131072) i.r2'
+  ${If} $2 = 0
+  ${OrIf} $2 = 2 ; there is none yet
+    System::Call 'kernel32::lstrcatW(p r0, w ";")' ; now each entry stands between semicolons
+    System::Call 'shlwapi::StrStrIW(p r0, w ";$INSTDIR;") p.r3'
+    ${If} $3 P<> 0
+      StrLen $4 ";$INSTDIR"
+      IntOp $4 $4 * 2
+      IntPtrOp $4 $3 + $4
+      System::Call 'kernel32::lstrlenW(p r4) i.r5'
+      IntOp $5 $5 * 2
+      IntOp $5 $5 + 2
+      System::Call 'ntdll::RtlMoveMemory(p r3, p r4, p r5)'
+    ${EndIf}
+    System::Call 'kernel32::lstrcatW(p r0, w "${ADD}")'
+    System::Call 'shlwapi::StrTrimW(p r0, w ";")'
+    System::Call 'kernel32::lstrlenW(p r0) i.r5'
+    IntOp $5 $5 * 2
+    IntOp $5 $5 + 2
+    System::Call 'advapi32::RegSetKeyValueW(p 0xFFFFFFFF80000001, w "Environment", w "Path", i 2, p r0, i r5)'
+    SendMessage ${HWND_BROADCAST} ${WM_SETTINGCHANGE} 0 "STR:Environment" /TIMEOUT=2000
+  ${EndIf}
+  System::Free $0
+!macroend
+
+Section
+  !insertmacro RemovePrograms
+  SetOutPath "$INSTDIR"
+  File "${FILES}/*"
+  File /oname=pushpipe.png "../icons/app.png"
+  WriteUninstaller "$INSTDIR\uninstall.exe"
+  CreateShortcut "$SMPROGRAMS\pushpipe.lnk" "$INSTDIR\pushpipe.exe"
+  !insertmacro EditPath "$INSTDIR" ; products run `pushpipe address`
+
+  WriteRegStr HKCU "${TOASTS}" DisplayName pushpipe
+  WriteRegStr HKCU "${TOASTS}" IconUri "$INSTDIR\pushpipe.png"
+  WriteRegStr HKCU "${UNINSTALL}" DisplayName pushpipe
+  WriteRegStr HKCU "${UNINSTALL}" DisplayVersion "${VERSION}"
+  WriteRegStr HKCU "${UNINSTALL}" DisplayIcon "$INSTDIR\pushpipe.exe"
+  WriteRegStr HKCU "${UNINSTALL}" InstallLocation "$INSTDIR"
+  WriteRegStr HKCU "${UNINSTALL}" UninstallString '"$INSTDIR\uninstall.exe"'
+  WriteRegStr HKCU "${UNINSTALL}" QuietUninstallString '"$INSTDIR\uninstall.exe" /S'
+  WriteRegDWORD HKCU "${UNINSTALL}" NoModify 1
+  WriteRegDWORD HKCU "${UNINSTALL}" NoRepair 1
+SectionEnd
+
+; The config and the database are elsewhere, and stay.
+Section Uninstall
+  !insertmacro RemovePrograms
+  Delete "$INSTDIR\pushpipe.png"
+  Delete "$INSTDIR\LICENSE.txt"
+  Delete "$INSTDIR\THIRD-PARTY.txt"
+  Delete "$INSTDIR\uninstall.exe"
+  RMDir "$INSTDIR"
+  Delete "$SMPROGRAMS\pushpipe.lnk"
+  !insertmacro EditPath ""
+  DeleteRegValue HKCU "Software\Microsoft\Windows\CurrentVersion\Run" pushpipe
+  DeleteRegKey HKCU "${LINKS}"
+  DeleteRegKey HKCU "${TOASTS}"
+  DeleteRegKey HKCU "${UNINSTALL}"
+SectionEnd

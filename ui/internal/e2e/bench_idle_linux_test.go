@@ -1,0 +1,101 @@
+package e2e
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
+
+	. "github.com/pushpipe/pushpipe/engine/enginetest"
+)
+
+// BenchmarkIdle watches hubs that are connected to a quiet backend, and a bare Fyne tray app beside them.
+func BenchmarkIdle(b *testing.B) {
+	row, backend := table(b), NewBackend(b)
+	require.NoError(b, build(program("bare"), "1", "./testdata/bare"))
+	d := newDesktop(b, backend.Source("ack = true"))
+	d.startPanel()
+	app := d.launch("--hidden")
+	conn := backend.Accept()
+	serve, bare := newShell(b, backend.Source("")).serve(), d.command(program("bare")).start()
+	answerPings := func(c *Conn) {
+		for _, _, err := c.ReadMessage(); err == nil; _, _, err = c.ReadMessage() {
+			continue
+		}
+	}
+	go answerPings(conn)
+	go answerPings(backend.Accept())
+
+	row("\twake-ups a second\tCPU, %% of a core\tmemory, MB")
+	watch := func(names []string, processes ...*process) {
+		const settling, span = 10 * time.Second, 30 * time.Second
+		time.Sleep(settling)
+		var before []activity
+		for _, p := range processes {
+			before = append(before, p.activity())
+		}
+		time.Sleep(span)
+		for i, p := range processes {
+			now := p.activity()
+			row("%s\t%.1f\t%.2f\t%.0f", names[i], float64(now.wakeUps-before[i].wakeUps)/span.Seconds(),
+				100*(now.running-before[i].running).Seconds()/span.Seconds(), p.megabytes("VmRSS"))
+		}
+	}
+	watch([]string{"serve", "The app, started hidden"}, serve, app)
+	d.run("send", "mail", "--title", "to copy")
+	d.run()
+	d.awaitWindow(true)
+	d.closeWindow()
+	d.awaitWindow(false)
+	watch([]string{"The app, its window opened and closed", "A bare Fyne tray app"}, app, bare)
+
+	bare.kill()
+	calm, busy := d.answerTimes(&hubContender{shell: d.shell, conn: conn})
+	row("\nThe window's answer time, ms\tmedian\tlongest")
+	row("With no traffic\t%.0f\t%.0f", median(calm), slices.Max(calm))
+	row("During a burst of 100,000\t%.0f\t%.0f", median(busy), slices.Max(busy))
+}
+
+// answerTimes asks for the clipboard, which the thread that draws the window has to hand over.
+func (d *desktop) answerTimes(backend *hubContender) (calm, busy []float64) {
+	d.run()
+	d.awaitWindow(true)
+	paste := func() *process { return d.command(Tool(d.t, "xclip"), "-o", "-selection", "clipboard").start() }
+	Await(d.t, "the copy", func() bool {
+		d.xdotool("windowactivate", "--sync")
+		d.command("xdotool", "key", "Down", "ctrl+c").start().succeeds()
+		return paste().status() == 0
+	})
+	answer := func() float64 { return milliseconds(timed(func() { paste().succeeds() })) }
+	for range 30 {
+		calm = append(calm, answer())
+	}
+	var sender errgroup.Group
+	messages := workload(0, burst)
+	sender.Go(func() error { return backend.send(messages...) })
+	for d.report().New <= burst {
+		busy = append(busy, answer())
+	}
+	require.NoError(d.t, sender.Wait())
+	return calm, busy
+}
+
+type activity struct {
+	running time.Duration
+	wakeUps int64
+}
+
+// activity adds up the scheduler's account of each thread.
+func (p *process) activity() (sum activity) {
+	for _, path := range Must(filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", p.Process.Pid)))(p.t) {
+		var running, waiting, turns int64
+		Must(fmt.Sscan(string(Must(os.ReadFile(path))(p.t)), &running, &waiting, &turns))(p.t)
+		sum = activity{sum.running + time.Duration(running), sum.wakeUps + turns}
+	}
+	return sum
+}

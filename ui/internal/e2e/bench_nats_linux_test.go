@@ -1,0 +1,191 @@
+package e2e
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
+
+	. "github.com/pushpipe/pushpipe/engine/enginetest"
+)
+
+// BenchmarkJetStream gives both systems the same work, in turns.
+func BenchmarkJetStream(b *testing.B) {
+	const singles, syncedBurst = 500, burst / 10 // with a sync for each, a whole burst takes minutes
+	f, row := figures{}, table(b)
+	for round := range uint64(rounds) {
+		messages := workload(round, burst+singles)
+		measure := func(name string, c contender, n int) {
+			defer c.stop()
+			f.add(name+" new", float64(n)/c.push(messages[:n], n).Seconds())
+			f.add(name+" replay", float64(n)/c.push(messages[:n], 0).Seconds())
+			f.add(name+" latency", median(latencies(c, messages[burst:])))
+		}
+		measure("hub", startHub(newShell(b, "")), burst)
+		measure("default", startPeer(b, ""), burst)
+		measure("always", startPeer(b, "sync_interval: always"), syncedBurst)
+
+		hub := startHub(newShell(b, ""))
+		for stored := range uint64(11) {
+			f.add(fmt.Sprint("stored ", stored*burst), burst/hub.push(workload(100*round+stored, burst), burst).Seconds())
+		}
+		hub.stop()
+	}
+	compare := func(what, ours, theirs, format string) {
+		row("%s\t"+format+"\t"+format+"\t%.2f×", what, median(f[ours]), median(f[theirs]), median(f[ours])/median(f[theirs]))
+	}
+	row("Medians of %d rounds\tpushpipe\tJetStream\tratio", rounds)
+	compare("New messages a second", "hub new", "default new", "%.0f")
+	compare("Replayed messages a second", "hub replay", "default replay", "%.0f")
+	compare("New messages a second, against sync always", "hub new", "always new", "%.0f")
+	compare("Latency in ms, against sync always", "hub latency", "always latency", "%.3f")
+	row("\t100,000 stored\t1,000,000 stored\tslowdown")
+	compare("New messages a second", "stored 100000", "stored 1000000", "%.0f")
+}
+
+// BenchmarkFleet measures a server whose consumers are set up as the nats source sets up its own.
+func BenchmarkFleet(b *testing.B) {
+	const desktops = 1000
+	row, server := table(b), startNATS(b, "")
+	empty, arrived := server.megabytes("VmRSS"), make(chan struct{}, desktops)
+	subject := func(desktop int) string { return fmt.Sprintf("push.user%d.mail", desktop) }
+	connecting := timed(func() {
+		for i := range desktops {
+			consumer := Must(server.connect().CreateConsumer(b.Context(), "PUSH", jetstream.ConsumerConfig{
+				Durable: fmt.Sprint("desktop", i), FilterSubject: fmt.Sprintf("push.user%d.>", i),
+				AckPolicy: jetstream.AckExplicitPolicy, MaxAckPending: 1024, InactiveThreshold: 30 * 24 * time.Hour,
+			}))(b)
+			b.Cleanup(Must(consumer.Consume(func(m jetstream.Msg) {
+				_ = m.Ack()
+				arrived <- struct{}{}
+			}, jetstream.PullMaxMessages(128), jetstream.PullHeartbeat(30*time.Second), jetstream.PullExpiry(2*time.Minute)))(b).Stop)
+		}
+	})
+	f, message := figures{}, workload(0, 1)[0]
+	deliver := func(first, count int) float64 {
+		return milliseconds(timed(func() {
+			for i := range count {
+				Must(server.js.PublishAsync(subject(first+i), message))(b)
+			}
+			for range count {
+				<-arrived
+			}
+		}))
+	}
+	for i := range desktops {
+		if f.add("one", deliver(i, 1)); i%200 == 199 {
+			f.add("all", deliver(0, desktops))
+		}
+	}
+	row("Server memory with no consumer, and with %d\t%.0f MB, %.0f MB", desktops, empty, server.megabytes("VmRSS"))
+	row("Connecting and creating all, one after another\t%.1f s", connecting.Seconds())
+	row("One message to one desktop\t%.2f ms", median(f["one"]))
+	row("One message to each desktop, until the last has it\t%.0f ms", median(f["all"]))
+}
+
+var buildNATS = sync.OnceValue(func() error { return build(program("nats-server"), "0", "github.com/nats-io/nats-server/v2") })
+
+// natsServer is a real one in its own process, with the stream PUSH in files.
+type natsServer struct {
+	*process
+	url string
+	js  jetstream.JetStream
+}
+
+func startNATS(t testing.TB, options string) *natsServer {
+	t.Helper()
+	require.NoError(t, buildNATS())
+	dir := TempDir(t)
+	config := filepath.Join(dir, "nats.conf")
+	require.NoError(t, os.WriteFile(config, fmt.Appendf(nil, "listen: \"127.0.0.1:-1\"\njetstream {\nstore_dir: %q\n%s\n}", dir, options), 0o600))
+	s := &natsServer{process: shellAt(t, dir).command(program("nats-server"), "-c", config).start()}
+	s.prints("Server is ready")
+	s.url = regexp.MustCompile(`client connections on (\S+)`).FindStringSubmatch(s.stderr.String())[1]
+	s.js = s.connect()
+	Must(s.js.CreateStream(t.Context(), jetstream.StreamConfig{Name: "PUSH", Subjects: []string{"push.>"}, Duplicates: time.Hour}))(t)
+	return s
+}
+
+func (s *natsServer) connect() jetstream.JetStream {
+	conn := Must(nats.Connect(s.url, nats.NoReconnect()))(s.t)
+	s.t.Cleanup(conn.Close)
+	return Must(jetstream.New(conn, jetstream.WithPublishAsyncMaxPending(2*inFlight)))(s.t)
+}
+
+// More than this overruns the server's own queue, which then drops messages.
+const inFlight = 4000
+
+// peer is JetStream at its best: plain TCP, asynchronous publishing, and a pull
+// consumer with large batches whose one ack covers many messages.
+type peer struct {
+	*natsServer
+	messages jetstream.MessagesContext
+}
+
+func startPeer(t testing.TB, options string) *peer {
+	t.Helper()
+	server := startNATS(t, options)
+	consumer := Must(server.connect().CreateConsumer(t.Context(), "PUSH", jetstream.ConsumerConfig{
+		Durable: "reader", AckPolicy: jetstream.AckAllPolicy, MaxAckPending: -1,
+	}))(t)
+	return &peer{server, Must(consumer.Messages(jetstream.PullMaxMessages(5000)))(t)}
+}
+
+func (p *peer) send(messages ...[]byte) error {
+	const idStart, idEnd = len(`{"msgid":"`), len(`{"msgid":"`) + 32
+	futures := make(chan jetstream.PubAckFuture, inFlight)
+	var acks errgroup.Group
+	acks.Go(func() (err error) {
+		for future := range futures {
+			select {
+			case <-future.Ok():
+			case err = <-future.Err():
+			}
+		}
+		return err
+	})
+	for _, m := range messages {
+		futures <- Must(p.js.PublishAsync("push.mail", m, jetstream.WithMsgID(string(m[idStart:idEnd]))))(p.t)
+	}
+	close(futures)
+	return acks.Wait()
+}
+
+func (p *peer) read(n int) {
+	for ; n > 0; n-- {
+		if m := Must(p.messages.Next())(p.t); n%ackEvery == 1 {
+			require.NoError(p.t, m.Ack())
+		}
+	}
+}
+
+func (p *peer) push(messages [][]byte, fresh int) time.Duration {
+	return timed(func() {
+		var sender errgroup.Group
+		sender.Go(func() error { return p.send(messages...) })
+		p.read(fresh)
+		require.NoError(p.t, sender.Wait())
+	})
+}
+
+func (p *peer) single(message []byte) time.Duration {
+	var sender errgroup.Group
+	defer func() { require.NoError(p.t, sender.Wait()) }()
+	return timed(func() {
+		sender.Go(func() error { return p.send(message) })
+		p.read(1)
+	})
+}
+
+func (p *peer) stop() {
+	p.messages.Stop()
+	p.kill()
+}
