@@ -49,7 +49,7 @@ soak: test-tools ## Kill the hub 1,000 times, run the model test long, and fuzz 
 
 bench: ## Measure beside NATS JetStream; BENCH=Million, Idle, Fleet or . picks others
 	@$(NEED) $(TO_BUILD) sqlite3 xclip
-	go test -run '^$$' -bench '$(or $(BENCH),JetStream)' -benchtime=1x -timeout=1h $(E2E)
+	go test -run '^$$' -bench '$(or $(BENCH),JetStream|Growth)' -benchtime=1x -timeout=1h $(E2E)
 
 lint: $(TOOLS)/golangci-lint ## Run golangci-lint and go vet, for Linux and Windows
 	@$(NEED) $(TO_BUILD) $(TO_CROSS)

@@ -88,6 +88,7 @@ func (e *WorkEngine) DeliverAgain(ctx context.Context, p store.Product, seq int6
 	if err := e.db.DeliverAgain(ctx, p, seq); err != nil {
 		return err
 	}
-	e.stored([]string{p.App})
+	e.board.Reread()
+	e.watchers.notify()
 	return nil
 }

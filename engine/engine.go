@@ -225,11 +225,11 @@ func (e *WorkEngine) pruner() upkeep.Pruner {
 	}
 }
 
-func (e *WorkEngine) stored(apps []string) {
-	if len(apps) > 0 {
-		e.board.Wake(apps...)
-		e.arrived.Raise()
+func (e *WorkEngine) stored(fresh []*store.Message) {
+	if len(fresh) > 0 {
+		e.board.Publish(fresh)
 	}
+	e.arrived.Raise()
 	e.watchers.notify()
 }
 

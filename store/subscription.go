@@ -13,6 +13,11 @@ type Product struct {
 	App, UID, Name string
 }
 
+// Takes reports whether a message with this key is for the product.
+func (p Product) Takes(key Key) bool {
+	return key.App == p.App && (p.UID == "" || key.UID == "" || key.UID == p.UID)
+}
+
 // Subscription is a product's durable place in the log. Times are Unix seconds.
 type Subscription struct {
 	Product

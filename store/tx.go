@@ -14,7 +14,7 @@ type Tx struct {
 	conn       *sql.Conn
 	statements map[string]*sql.Stmt
 	channels   map[channelName]int64
-	scratch    scratch
+	chunk      []arrival // memory that one Store leaves to the next
 }
 
 // Update runs change in one transaction, and returns once that is on disk. If
@@ -44,7 +44,8 @@ func (db *DB) exec(ctx context.Context, text string, args ...any) error {
 func openWriter(ctx context.Context, path string, fresh bool) (*Tx, error) {
 	pool, err := openFile(path, "rw",
 		"synchronous(FULL)", "fullfsync(ON)", "foreign_keys(ON)",
-		"cache_size(-24576)",       // holds receipt_hash for a million keys
+		"temp_store(MEMORY)",
+		"cache_size(-4096)",        // a larger one costs more in fresh memory than it saves in reads
 		"wal_autocheckpoint(8192)", // pages that many batches rewrite are copied back once
 		"journal_size_limit(67108864)")
 	if err != nil {

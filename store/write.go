@@ -13,7 +13,7 @@ import (
 
 // A sequence is written in chunks, so that one of any length fits in memory.
 const (
-	chunkMessages = 16384
+	chunkMessages = 8192
 	chunkBytes    = 16 << 20
 )
 
@@ -41,7 +41,7 @@ func (db *DB) Store(ctx context.Context, messages iter.Seq[Message]) (int, error
 // message in turn, with its Receipt filled in: Count is 1 if it was new. The
 // pointer is valid only during that call.
 func (tx *Tx) Store(messages iter.Seq[Message], stored func(*Message)) error {
-	chunk, size := tx.scratch.chunk[:0], 0
+	chunk, size := slices.Grow(tx.chunk[:0], chunkMessages), 0
 	flush := func() error {
 		err := tx.storeChunk(chunk)
 		for i := 0; err == nil && i < len(chunk); i++ {
@@ -49,7 +49,7 @@ func (tx *Tx) Store(messages iter.Seq[Message], stored func(*Message)) error {
 		}
 		clear(chunk)
 		chunk, size = chunk[:0], 0
-		tx.scratch.chunk = chunk
+		tx.chunk = chunk
 		return err
 	}
 	for m := range messages {
@@ -62,9 +62,6 @@ func (tx *Tx) Store(messages iter.Seq[Message], stored func(*Message)) error {
 	}
 	return flush()
 }
-
-// scratch is memory that one chunk leaves to the next.
-type scratch struct{ chunk []arrival }
 
 type arrival struct {
 	Message

@@ -84,7 +84,7 @@ CREATE TABLE subscription (
     UNIQUE (appname, uid, name)
 );
 
--- The routing rule: which subscription takes which channel.
+-- The routing rule: which subscription takes which channel. Product.Takes is the same.
 CREATE VIEW claim AS
 SELECT s.id AS subscription, s.start_seq, s.acked_seq, c.id AS channel
 FROM subscription s

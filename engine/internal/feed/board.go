@@ -34,6 +34,7 @@ type Board struct {
 	Forwarded atomic.Int64
 	paused    atomic.Bool
 	dirty     signal.Flag
+	tail      tail
 	saving    sync.Mutex // keeps an older save from landing after a newer one
 
 	mu    sync.Mutex
@@ -66,6 +67,7 @@ func (b *Board) Load(ctx context.Context) error {
 			s.holder.wake.Raise()
 		}
 	}
+	b.tail.reset()
 	b.slots = map[store.Product]*slot{}
 	for _, s := range subscriptions {
 		b.slots[s.Product] = &slot{Subscription: s}
@@ -136,21 +138,34 @@ func (b *Board) Forget(ctx context.Context, p store.Product) error {
 	return nil
 }
 
-// Wake tells the feeds of these apps that the log has grown.
-func (b *Board) Wake(apps ...string) {
-	grown := map[string]bool{}
-	for _, app := range apps {
-		grown[app] = true
+// Publish hands the feeds the new messages of a commit, which must not change afterwards.
+func (b *Board) Publish(fresh []*store.Message) {
+	b.tail.add(fresh)
+	apps := map[string]bool{}
+	for _, m := range fresh {
+		apps[m.App] = true
 	}
-	b.wake(func(p store.Product) bool { return grown[p.App] })
+	b.eachFeed(func(f *Feed) {
+		if apps[f.product.App] {
+			f.wake.Raise()
+		}
+	})
 }
 
-func (b *Board) wake(concerned func(store.Product) bool) {
+// Reread tells the feeds that the store has something that was not published.
+func (b *Board) Reread() {
+	b.eachFeed(func(f *Feed) {
+		f.live.Store(false)
+		f.wake.Raise()
+	})
+}
+
+func (b *Board) eachFeed(do func(*Feed)) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	for p, s := range b.slots {
-		if s.holder != nil && concerned(p) {
-			s.holder.wake.Raise()
+	for _, s := range b.slots {
+		if s.holder != nil {
+			do(s.holder)
 		}
 	}
 }
@@ -158,7 +173,7 @@ func (b *Board) wake(concerned func(store.Product) bool) {
 // SetPaused stops or restarts all feeds.
 func (b *Board) SetPaused(paused bool) {
 	b.paused.Store(paused)
-	b.wake(func(store.Product) bool { return true })
+	b.Reread()
 	b.changed()
 }
 

@@ -23,6 +23,7 @@ type Feed struct {
 	cursor   int64 // Run has read the log up to here
 	sent     atomic.Int64
 	wake     signal.Flag
+	live     atomic.Bool // it has read the store to its end, so all that follows is in the tail
 	revoked  atomic.Bool
 	released chan struct{}
 }
@@ -91,8 +92,19 @@ func (f *Feed) read(ctx context.Context) ([]store.Message, int64, error) {
 	if b.Paused() {
 		return nil, f.cursor, nil
 	}
+	if f.live.Swap(true) { // before the store is read, so that a Reread during it counts
+		if page, next, reaches := b.tail.owed(f.product, f.cursor); reaches {
+			return page, next, nil
+		}
+	}
+	end := b.tail.end()
 	// A page is read in a moment, and a query that can be cancelled costs a goroutine.
 	page, next, err := b.db.Owed(context.WithoutCancel(ctx), f.id, f.cursor)
+	if err != nil || next != f.cursor {
+		f.live.Store(false)
+	} else {
+		next = max(next, end) // the tail may still have what was deleted
+	}
 	if err != nil {
 		b.log.Error("cannot read messages for a product", "appname", f.product.App, "error", err)
 	}

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/tidwall/gjson"
 	"github.com/tidwall/pretty"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -60,7 +59,8 @@ func Objects(frame string) iter.Seq2[string, *Rejection] {
 			yield("", Reject(ReasonNotUTF8, frame))
 			return
 		}
-		for p := range split(frame) {
+		s := splitter{rest: frame}
+		for p, ok := s.next(); ok; p, ok = s.next() {
 			var rejection *Rejection
 			switch {
 			case !utf8.ValidString(p.text):
@@ -148,14 +148,14 @@ func (r *Reader) Read(frame string) iter.Seq2[store.Message, *Rejection] {
 // pick finds each field's JSON in one pass over the object.
 func (r *Reader) pick(object string, values *[fieldCount]string) {
 	var best [fieldCount]match
-	gjson.Parse(object).ForEach(func(key, value gjson.Result) bool {
-		for i, p := range &r.paths {
-			if m := compare(key.Str, p[0]); m > best[i] {
-				best[i], values[i] = m, p[1:].in(value.Raw)
+	for key, value := range members(object) {
+		for i := range r.paths {
+			p := r.paths[i]
+			if m := compare(key, p[0]); m > best[i] {
+				best[i], values[i] = m, p[1:].in(value)
 			}
 		}
-		return true
-	})
+	}
 }
 
 func (r *Reader) message(object string, values *[fieldCount]string) (store.Message, *Rejection) {

@@ -118,10 +118,16 @@ func TestFieldMapping(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	for _, seed := range []string{a, "[" + a + ",[" + b + "],1]", "{\n\"msgid\":\n1", `{"msgid":"\`, "\ufeff[\"", "{\"a\":{\n" + a, `{"msgid":-0.0e1,"appname":"\ud83c\udf89","expires_at":1e999}`} {
+	for _, seed := range []string{
+		a, "[" + a + ",[" + b + "],1]", "{\n\"msgid\":\n1", `{"msgid":"\`, "\ufeff[\"", "{\"a\":{\n" + a, `{"msgid":-0.0e1,"appname":"\ud83c\udf89","expires_at":1e999}`,
+		`{"a":01}`, `{"a":"\x"}`, "{\"a\":\"0123456789\t\"}", `{"a":1,}`, `{1:2}`, `{"a" 1}`, `[tru]`, `{"a":[1 2]}`, `{"a":1"b"}`,
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, frame string) {
+		if v := (validator{text: frame}); strings.Count(frame, "{")+strings.Count(frame, "[") <= MaxDepth {
+			require.Equal(t, json.Valid([]byte(frame)), v.space(v.value(v.space(0), 0)) == len(frame), "the validator agrees with encoding/json")
+		}
 		for m, rejection := range NewReader(config.Source{}).Read(frame) {
 			if rejection != nil {
 				require.True(t, utf8.ValidString(rejection.Excerpt))

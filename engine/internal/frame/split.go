@@ -1,11 +1,8 @@
 package frame
 
 import (
-	"iter"
 	"strings"
 	"unicode/utf8"
-
-	"github.com/tidwall/gjson"
 )
 
 // piece is the text of one would-be message.
@@ -19,102 +16,67 @@ type piece struct {
 // values are taken to end with their line, so that the work stays linear.
 const maxLongScans = 16
 
+// splitter finds the objects of a frame: alone, in arrays or on separate lines.
 type splitter struct {
 	rest      string
+	inArray   bool
 	longScans int
-	yield     func(piece) bool
-	stopped   bool
 }
 
-// split yields the objects of a frame: alone, in arrays or on separate lines.
-// A broken one is yielded with its fault, and its neighbours still follow.
-func split(frame string) iter.Seq[piece] {
-	return func(yield func(piece) bool) {
-		s := splitter{rest: frame, yield: yield}
-		for !s.stopped && s.skip(", \t\r\n\x00\x1e\ufeff") {
-			switch s.rest[0] {
-			case '{':
-				s.value(false)
-			case '[':
-				s.array()
-			default:
-				s.junk()
+// next returns false at the end. A broken object comes with its fault, and its
+// neighbours still follow.
+func (s *splitter) next() (piece, bool) {
+	for s.rest != "" {
+		switch c := s.rest[0]; {
+		case c == '{' || c == '[' && s.inArray:
+			return s.value(), true
+		case c == '[' || c == ']' && s.inArray:
+			s.inArray, s.rest = c == '[', s.rest[1:]
+		case c == '"' && s.inArray:
+			s.take(min(stringEnd(s.rest, 0)+1, len(s.rest)))
+		case s.inArray || strings.IndexByte(", \t\r\n\x00\x1e", c) >= 0:
+			s.take(1)
+		case strings.HasPrefix(s.rest, "\ufeff"):
+			s.take(len("\ufeff"))
+		default:
+			// "pong" is no loss, but what may have been meant as a message is reported.
+			if line := s.take(lineLength(s.rest)); strings.ContainsAny(line, "{}") || !utf8.ValidString(line) {
+				return piece{text: line, fault: ReasonNotJSON}, true
 			}
 		}
 	}
+	return piece{}, false
 }
 
-// skip drops separators and reports whether anything is left.
-func (s *splitter) skip(separators string) bool {
-	if s.rest != "" && s.rest[0] != '{' {
-		s.rest = strings.TrimLeft(s.rest, separators)
-	}
-	return s.rest != ""
+func (s *splitter) take(length int) (text string) {
+	text, s.rest = s.rest[:length], s.rest[length:]
+	return text
 }
 
-func (s *splitter) emit(length int, p piece) {
-	p.text, s.rest = s.rest[:length], s.rest[length:]
-	s.stopped = s.stopped || !s.yield(p)
-}
-
-// junk passes over a line that is not JSON. "pong" is no loss, but what may have
-// been meant as a message is reported.
-func (s *splitter) junk() {
-	line := s.rest[:lineLength(s.rest)]
-	if strings.ContainsAny(line, "{}") || !utf8.ValidString(line) {
-		s.emit(len(line), piece{fault: ReasonNotJSON})
-		return
-	}
-	s.rest = s.rest[len(line):]
-}
-
-func (s *splitter) array() {
-	s.rest = s.rest[1:]
-	for !s.stopped && s.skip(", \t\r\n") {
-		switch s.rest[0] {
-		case ']':
-			s.rest = s.rest[1:]
-			return
-		case '{', '[':
-			s.value(true)
-		case '"':
-			s.rest = s.rest[min(stringEnd(s.rest, 0)+1, len(s.rest)):]
-		default:
-			s.rest = s.rest[1:]
-		}
-	}
-}
-
-func (s *splitter) value(inArray bool) {
-	text := s.rest
+func (s *splitter) value() piece {
+	v := validator{text: s.rest}
 	if s.longScans >= maxLongScans {
-		text = text[:lineLength(text)]
+		v.text = s.rest[:lineLength(s.rest)]
 	}
-	shape := measure(text)
-	text = text[:shape.length]
+	if end := v.value(0, 0); end != invalid {
+		return piece{text: s.take(end), spaced: v.spaced}
+	}
+	length, depth, closed := measure(v.text)
 	switch {
-	case shape.closed && shape.depth > MaxDepth:
-		s.emit(len(text), piece{fault: ReasonTooDeep})
-	case shape.closed && gjson.Valid(text):
-		s.emit(len(text), piece{spaced: shape.spaced})
-	case shape.closed && (inArray || !strings.Contains(text, "\n{")):
-		s.emit(len(text), piece{fault: ReasonNotJSON})
-	default:
-		length := nextValueLine(s.rest)
-		if len(text) > length {
-			s.longScans++
-		}
-		s.emit(length, piece{fault: ReasonNotJSON})
+	case closed && depth > MaxDepth:
+		return piece{text: s.take(length), fault: ReasonTooDeep}
+	case closed && (s.inArray || !strings.Contains(v.text[:length], "\n{")):
+		return piece{text: s.take(length), fault: ReasonNotJSON}
 	}
+	broken := s.take(nextValueLine(s.rest))
+	if length > len(broken) {
+		s.longScans++
+	}
+	return piece{text: broken, fault: ReasonNotJSON}
 }
 
-type shape struct {
-	length, depth  int
-	closed, spaced bool
-}
-
-// measure finds the end of the object or array that text starts with.
-func measure(text string) (s shape) {
+// measure goes by brackets alone to the end of the broken value that text starts with.
+func measure(text string) (length, deepest int, closed bool) {
 	depth := 0
 	for i := 0; i < len(text); i++ {
 		switch text[i] {
@@ -122,32 +84,14 @@ func measure(text string) (s shape) {
 			i = stringEnd(text, i)
 		case '{', '[':
 			depth++
-			s.depth = max(s.depth, depth)
+			deepest = max(deepest, depth)
 		case '}', ']':
 			if depth--; depth == 0 {
-				s.length, s.closed = i+1, true
-				return s
+				return i + 1, deepest, true
 			}
-		case ' ', '\t', '\r', '\n':
-			s.spaced = true
 		}
 	}
-	s.length = len(text)
-	return s
-}
-
-// stringEnd returns the index of the quote that closes the string at start, or
-// of the line break or the end that cuts it off.
-func stringEnd(text string, start int) int {
-	for i := start + 1; i < len(text); i++ {
-		switch text[i] {
-		case '"', '\n':
-			return i
-		case '\\':
-			i++
-		}
-	}
-	return len(text)
+	return len(text), deepest, false
 }
 
 func lineLength(text string) int {

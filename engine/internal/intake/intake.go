@@ -17,8 +17,8 @@ import (
 
 const (
 	// What may wait for, or be in, a commit. Beyond it, sources stop reading.
-	queueDeliveries = 16384
-	queueBytes      = 16 << 20
+	queueBytes  = 4 << 20
+	leastWeight = 256
 	// Repeats and rejections wait this long for a commit to ride along with.
 	lazyDelay      = 500 * time.Millisecond
 	maxLazyRepeats = 1 << 17
@@ -48,8 +48,8 @@ type Options struct {
 	Log     *slog.Logger
 	Now     func() time.Time
 	MapSize int
-	// Stored gets the apps that have new messages, after each commit or repeat.
-	Stored func(apps []string)
+	// Stored gets the new messages of each batch, which may be none.
+	Stored func(fresh []*store.Message)
 	// Failing gets why commits fail, and nil once they work again.
 	Failing func(error)
 	// Repair mends a damaged store.
@@ -74,7 +74,7 @@ type Intake struct {
 // New returns an intake that queues deliveries until it is run.
 func New(options Options) *Intake {
 	return &Intake{
-		Options: options, queue: make(chan Delivery, queueDeliveries), room: semaphore.NewWeighted(queueBytes),
+		Options: options, queue: make(chan Delivery, queueBytes/leastWeight), room: semaphore.NewWeighted(queueBytes),
 		rejections: rejections{ready: signal.NewFlag()},
 	}
 }
@@ -85,17 +85,12 @@ func (in *Intake) Submit(ctx context.Context, d Delivery) error {
 	for i := range d.Messages {
 		size += d.Messages[i].Size()
 	}
-	d.weight = int64(min(size, queueBytes))
+	d.weight = int64(min(max(size, leastWeight), queueBytes))
 	if err := in.room.Acquire(ctx, d.weight); err != nil {
 		return err
 	}
-	select {
-	case in.queue <- d:
-		return nil
-	case <-ctx.Done():
-		in.room.Release(d.weight)
-		return ctx.Err()
-	}
+	in.queue <- d // has a place for whatever got room
+	return nil
 }
 
 // Run works until ctx ends. It then commits what is queued, and returns the
@@ -251,16 +246,16 @@ func (in *Intake) commitPatiently(ctx context.Context, checkpoints map[string]st
 
 // finish tells everyone who waits for the batch, products first.
 func (in *Intake) finish(batch []Delivery) {
-	var apps []string
+	var fresh []*store.Message
 	for _, m := range in.misses {
-		if m.Count == 1 && (len(apps) == 0 || apps[len(apps)-1] != m.App) {
-			apps = append(apps, m.App)
+		if m.Count == 1 {
+			fresh = append(fresh, m)
 		}
 	}
 	for _, d := range batch {
 		in.count(d)
 	}
-	in.Stored(apps)
+	in.Stored(fresh)
 
 	var weight int64
 	for _, d := range batch {

@@ -9,11 +9,10 @@ import (
 // seen is the bounded map of seen messages. It forgets its oldest entry first.
 // Only the intake's goroutine touches it.
 type seen struct {
-	seeds    [2]maphash.Seed
-	index    map[digest]int32 // into entries
-	entries  []seenEntry      // a ring, once it is full
-	oldest   int
-	capacity int
+	seeds   [2]maphash.Seed
+	index   map[digest]int32 // into entries
+	entries []seenEntry      // a ring, once it is full
+	oldest  int
 }
 
 type seenEntry struct {
@@ -26,7 +25,10 @@ type seenEntry struct {
 type digest [2]uint64
 
 func newSeen(capacity int) *seen {
-	return &seen{seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}, index: map[digest]int32{}, capacity: capacity}
+	return &seen{
+		seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}, index: map[digest]int32{},
+		entries: make([]seenEntry, 0, capacity), // takes memory only as it fills
+	}
 }
 
 func (s *seen) digest(key store.Key) digest {
@@ -46,10 +48,10 @@ func (s *seen) put(key store.Key, receipt store.Receipt) {
 	i, ok := s.index[entry.key]
 	switch {
 	case ok:
-	case len(s.entries) < s.capacity:
+	case len(s.entries) < cap(s.entries):
 		i, s.entries = int32(len(s.entries)), append(s.entries, entry)
 	default:
-		i, s.oldest = int32(s.oldest), (s.oldest+1)%s.capacity
+		i, s.oldest = int32(s.oldest), (s.oldest+1)%cap(s.entries)
 		delete(s.index, s.entries[i].key)
 	}
 	s.index[entry.key], s.entries[i] = i, entry

@@ -49,8 +49,8 @@ func (p Pruner) Run(ctx context.Context) {
 	}
 }
 
-// Index builds the search index until ctx ends. arrived is raised by new
-// messages; while they keep coming it does only one step a second.
+// Index builds the search index until ctx ends. arrived is raised by messages,
+// new or repeated; while they keep coming it does only one step a second.
 func Index(ctx context.Context, db *store.DB, log *slog.Logger, arrived signal.Flag) {
 	const pause = time.Second
 	for signal.Sleep(ctx, pause) {

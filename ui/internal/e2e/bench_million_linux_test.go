@@ -18,6 +18,21 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
+// BenchmarkGrowth times a burst into a store of 100,000 and into one of 1,000,000.
+func BenchmarkGrowth(b *testing.B) {
+	var rates [11][]float64
+	for round := range uint64(rounds) {
+		hub := startHub(newShell(b, ""))
+		for stored := range uint64(len(rates)) {
+			rates[stored] = append(rates[stored], burst/hub.push(workload(100*round+stored, burst), burst).Seconds())
+		}
+		hub.stop()
+	}
+	row, small, large := table(b), median(rates[1]), median(rates[10])
+	row("Medians of %d rounds\t100,000 stored\t1,000,000 stored\tslowdown", rounds)
+	row("New messages a second\t%.0f\t%.0f\t%.2f×", small, large, small/large)
+}
+
 // BenchmarkMillion takes each measure with 100,000 and with 1,000,000 messages stored.
 func BenchmarkMillion(b *testing.B) {
 	row := table(b)

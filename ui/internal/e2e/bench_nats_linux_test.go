@@ -32,12 +32,6 @@ func BenchmarkJetStream(b *testing.B) {
 		measure("hub", startHub(newShell(b, "")), burst)
 		measure("default", startPeer(b, ""), burst)
 		measure("always", startPeer(b, "sync_interval: always"), syncedBurst)
-
-		hub := startHub(newShell(b, ""))
-		for stored := range uint64(11) {
-			f.add(fmt.Sprint("stored ", stored*burst), burst/hub.push(workload(100*round+stored, burst), burst).Seconds())
-		}
-		hub.stop()
 	}
 	compare := func(what, ours, theirs, format string) {
 		row("%s\t"+format+"\t"+format+"\t%.2f×", what, median(f[ours]), median(f[theirs]), median(f[ours])/median(f[theirs]))
@@ -47,8 +41,6 @@ func BenchmarkJetStream(b *testing.B) {
 	compare("Replayed messages a second", "hub replay", "default replay", "%.0f")
 	compare("New messages a second, against sync always", "hub new", "always new", "%.0f")
 	compare("Latency in ms, against sync always", "hub latency", "always latency", "%.3f")
-	row("\t100,000 stored\t1,000,000 stored\tslowdown")
-	compare("New messages a second", "stored 100000", "stored 1000000", "%.0f")
 }
 
 // BenchmarkFleet measures a server whose consumers are set up as the nats source sets up its own.
