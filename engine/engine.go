@@ -214,7 +214,11 @@ func (e *WorkEngine) run(listener net.Listener) {
 
 func (e *WorkEngine) pruner() upkeep.Pruner {
 	return upkeep.Pruner{
-		DB: e.db, Log: e.log.Logger, Now: e.options.Now, Every: 30 * time.Minute, Asked: e.prune, Pruned: e.watchers.notify,
+		DB: e.db, Log: e.log.Logger, Now: e.options.Now, Every: 30 * time.Minute, Asked: e.prune,
+		Pruned: func() {
+			e.arrived.Raise() // the index may have to be filled again
+			e.watchers.notify()
+		},
 		Retention: func() (store.Retention, bool) {
 			const day = 24 * time.Hour
 			e.mu.Lock()

@@ -242,3 +242,24 @@ func FuzzPipeLine(f *testing.F) {
 		}
 	})
 }
+
+func TestALiveProductGetsTheSameLinesAsALateOne(t *testing.T) {
+	hub := Hub(t, "")
+	live := subscribe(t, hub, `"appname":"mail","uid":"a"`)
+	var lines []string
+	for i, fields := range []string{`"uid":"a"`, `"title":"完成\u0000\n","url":"u","priority":9,"markdown":true,"expires_at":99999999999`, `"body":null`} {
+		Send(t, hub, fmt.Sprintf(`{"appname":"mail","uid":"b","msgid":%d}`, i), fmt.Sprintf(`{"appname":"mail","msgid":%d,%s}`, i, fields))
+		lines = append(lines, live.Line())
+	}
+	late := subscribe(t, hub, `"appname":"mail","uid":"a","name":"late"`)
+	require.Equal(t, lines, []string{late.Line(), late.Line(), late.Line()})
+}
+
+func TestANewProductDoesNotGetWhatWasJustDeleted(t *testing.T) {
+	hub := Hub(t, "")
+	Send(t, hub, Frame("mail", "deleted"))
+	require.NoError(t, hub.Store().Delete(t.Context(), store.Query{}))
+	product := subscribe(t, hub, `"appname":"mail"`)
+	Send(t, hub, Frame("other", "between"), Frame("mail", "new"))
+	require.Equal(t, []string{"new"}, product.IDs(1))
+}

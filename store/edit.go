@@ -6,7 +6,7 @@ import (
 )
 
 // Bulk changes commit this many rows at a time, so that intake never waits long.
-const stepRows = 1000
+const stepRows = 500
 
 // One selects the message with this seq.
 func One(seq int64) Query { return Query{After: seq - 1, Before: seq + 1} }

@@ -21,8 +21,14 @@ func init() {
 	})
 	// pushpipe_contains(folded needle, text...)
 	register("pushpipe_contains", -1, func(args []driver.Value) driver.Value {
-		for _, text := range args[1:] {
-			if strings.Contains(fold(textOf(text)), textOf(args[0])) {
+		needle := textOf(args[0])
+		exact := !strings.ContainsFunc(needle, hasOtherForms) // as Chinese is, which spares the folding
+		for _, arg := range args[1:] {
+			text := textOf(arg)
+			if !exact {
+				text = fold(text)
+			}
+			if strings.Contains(text, needle) {
 				return true
 			}
 		}
@@ -50,6 +56,8 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 func keyHash(channel int64, msgid string) int64 {
 	return int64(int32(crc32.Update(uint32(channel), castagnoli, []byte(msgid))))
 }
+
+func hasOtherForms(r rune) bool { return unicode.SimpleFold(r) != r || r == unicode.ReplacementChar }
 
 // fold makes text comparable without case, in every script. It is stored in the
 // search index, so it is part of the file's format.

@@ -90,7 +90,7 @@ func (db *DB) Import(ctx context.Context, source, path string, progress func(Imp
 			return nil
 		}
 		var err error
-		if len(chunk) == 2*stepRows {
+		if len(chunk) == 4*stepRows {
 			err = flush()
 		}
 		chunk = append(chunk, a)

@@ -45,6 +45,9 @@ func (db *DB) Prune(ctx context.Context, keep Retention, now time.Time) error {
 	if err != nil {
 		return err
 	}
+	if err := db.dropStaleIndex(ctx); err != nil {
+		return err
+	}
 	return db.releaseSpace(ctx)
 }
 
@@ -84,8 +87,7 @@ func (tx *Tx) dropContent(candidates []int64, cutoff time.Time) error {
 	if err := tx.exec(`DELETE FROM content WHERE seq IN (SELECT value FROM json_each(?))`, dropped); err != nil {
 		return err
 	}
-	return tx.exec(`DELETE FROM search WHERE rowid IN
-		(SELECT value FROM json_each(?) WHERE value <= (SELECT indexed_seq FROM meta))`, dropped)
+	return tx.exec(`UPDATE meta SET stale = stale + (SELECT count(*) FROM json_each(?) WHERE value <= indexed_seq)`, dropped)
 }
 
 func (tx *Tx) dropKeys(candidates []int64, cutoff int64) error {

@@ -86,3 +86,23 @@ func TestPruningGivesTheSpaceBack(t *testing.T) {
 	pruneAfter(t, openAt(t, path), 91*day)
 	require.Less(t, size(), full/10)
 }
+
+func TestAnIndexOfWhatIsGoneIsBuiltAnew(t *testing.T) {
+	db := openTemp(t)
+	indexed := func() (seqs []int64) {
+		for more, err := true, error(nil); more; {
+			more, err = db.IndexStep(t.Context())
+			require.NoError(t, err)
+		}
+		seqs, err := list(t.Context(), db, `SELECT rowid FROM search WHERE search MATCH 'tit'`, nil, only[int64])
+		require.NoError(t, err)
+		return seqs
+	}
+	put(t, db, mails(3*indexStepMessages)...)
+	for _, step := range []struct{ deleted, indexed int }{{0, 3 * indexStepMessages}, {10, 3 * indexStepMessages}, {2 * indexStepMessages, indexStepMessages}} {
+		require.NoError(t, db.Delete(t.Context(), Query{Before: int64(step.deleted) + 1}))
+		pruneAfter(t, db, 0)
+		require.Len(t, fetch(t, db, Query{Search: "title"}), 3*indexStepMessages-step.deleted)
+		require.Len(t, indexed(), step.indexed)
+	}
+}

@@ -35,16 +35,29 @@ func (db *DB) IndexStep(ctx context.Context) (more bool, err error) {
 		return false, err
 	}
 	err = db.Update(ctx, func(tx *Tx) error {
+		// The index may have been emptied since it was read.
 		err := tx.exec(`INSERT OR FAIL INTO search (rowid, text)
-			SELECT c.seq, pushpipe_fold(c.title) || char(10) || pushpipe_fold(c.body) || char(10) || pushpipe_fold(r.msgid)
+			SELECT c.seq, pushpipe_fold(c.title || char(10) || c.body || char(10) || r.msgid)
 			FROM content c CROSS JOIN receipt r ON r.seq = c.seq
-			WHERE c.seq > (SELECT indexed_seq FROM meta) AND c.seq <= ? ORDER BY c.seq`, to)
+			WHERE c.seq > ?1 AND c.seq <= ?2 AND (SELECT indexed_seq FROM meta) = ?1 ORDER BY c.seq`, from, to)
 		if err != nil {
 			return err
 		}
-		return tx.exec(`UPDATE meta SET indexed_seq = max(indexed_seq, ?)`, to)
+		return tx.exec(`UPDATE meta SET indexed_seq = ?2 WHERE indexed_seq = ?1`, from, to)
 	})
 	return err == nil, err
+}
+
+// dropStaleIndex empties the index, for IndexStep to fill again, once a third of
+// it is of messages that are gone. Taking those out one by one leads FTS5 into
+// merges that hold the writer for seconds.
+func (db *DB) dropStaleIndex(ctx context.Context) error {
+	var due bool
+	err := db.query(ctx, `SELECT stale > (SELECT total(listed) FROM channel) / 2 FROM meta`, nil, into(&due))
+	if err != nil || !due {
+		return err
+	}
+	return db.exec(ctx, `INSERT INTO search (search) VALUES ('delete-all'); UPDATE meta SET indexed_seq = 0, stale = 0`)
 }
 
 // trigramQuery returns an FTS query that every text containing search matches,

@@ -5,9 +5,10 @@ CREATE TABLE meta (
     store_id     TEXT    NOT NULL,
     last_seq     INTEGER NOT NULL, -- only rises, so no seq is reused
     indexed_seq  INTEGER NOT NULL, -- search holds all content up to here
+    stale        INTEGER NOT NULL, -- how many in search have lost their content
     trusted_time INTEGER NOT NULL  -- the clock that pruning goes by
 );
-INSERT INTO meta VALUES (1, lower(hex(randomblob(16))), 0, 0, unixepoch());
+INSERT INTO meta VALUES (1, lower(hex(randomblob(16))), 0, 0, 0, unixepoch());
 
 -- The part of the key that many messages share.
 CREATE TABLE channel (
@@ -59,7 +60,7 @@ CREATE TABLE content (
 
 -- Trigrams of case-folded text, by seq. It only proposes candidates.
 CREATE VIRTUAL TABLE search USING fts5 (
-    text, content = '', contentless_delete = 1, detail = none,
+    text, content = '', columnsize = 0, detail = none,
     tokenize = 'trigram case_sensitive 1'
 );
 

@@ -6,7 +6,7 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-const tailBytes = 6 << 20 // more than one commit holds
+const tailBytes = 8 << 20 // the most that a commit holds, bar a single huge delivery
 
 // tail is the end of the log, as it was just committed. It spares the feeds that
 // keep up from reading it back, which took a third of a message's way. It is only

@@ -17,7 +17,7 @@ import (
 
 const (
 	// What may wait for, or be in, a commit. Beyond it, sources stop reading.
-	queueBytes  = 4 << 20
+	queueBytes  = 8 << 20
 	leastWeight = 256
 	// Repeats and rejections wait this long for a commit to ride along with.
 	lazyDelay      = 500 * time.Millisecond
