@@ -6,7 +6,6 @@ linters:
     - containedctx
     - copyloopvar
     - durationcheck
-    - errname
     - errorlint
     - gocritic
     - intrange

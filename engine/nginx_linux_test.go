@@ -45,7 +45,7 @@ func TestThroughNginxWithASubPathAndAShortIdleTimeout(t *testing.T) {
 	since := source(lively).Since
 	idle := Hub(t, Source("ntfy", front+"/push/mail", ""))
 	awaitProblem(t, idle, "The connection was closed")
-	server.publish("mail", time.Second, "while cut off")
+	server.publish(time.Second, "while cut off")
 	require.Equal(t, "while cut off", mailReader(t, idle).Next().Body)
 	require.Equal(t, "while cut off", mailReader(t, lively).Next().Body)
 	require.Equal(t, since, source(lively).Since, "a heartbeat below the timeout keeps the connection")

@@ -84,9 +84,9 @@ func (s *ntfyServer) push(line string) {
 	}
 }
 
-func (s *ntfyServer) publish(topic string, age time.Duration, bodies ...string) {
+func (s *ntfyServer) publish(age time.Duration, bodies ...string) {
 	for _, body := range bodies {
-		s.locked(func() { s.push(ntfyLine(topic, body, age)) })
+		s.locked(func() { s.push(ntfyLine("mail", body, age)) })
 	}
 }
 
@@ -97,6 +97,7 @@ func TestNtfyFieldsFromARealServer(t *testing.T) {
 	})
 	hub := Hub(t, Source("ntfy", server.url+"/demo", ""))
 	for p := subscribe(t, hub, `"appname":"demo"`); p.Next().MsgID != "text64"; {
+		continue
 	}
 	got := map[string]store.Message{}
 	for _, m := range History(t, hub.Store(), store.Query{}) {
@@ -117,7 +118,7 @@ func TestNtfyFieldsFromARealServer(t *testing.T) {
 
 func TestNtfyCatchesUp450ThroughACutPollAndAnOvertakingMessage(t *testing.T) {
 	server := newNtfy(t)
-	server.publish("mail", 9*time.Hour, "0")
+	server.publish(9*time.Hour, "0")
 	hub := Hub(t, Source("ntfy", server.url+"/mail,chat,mail", ""))
 	p := mailReader(t, hub)
 	require.Equal(t, "0", p.Next().Body)
@@ -125,18 +126,18 @@ func TestNtfyCatchesUp450ThroughACutPollAndAnOvertakingMessage(t *testing.T) {
 
 	server.outage(func() {
 		for i, body := range IDs(1, 450) {
-			server.publish("mail", 8*time.Hour-time.Duration(i)*time.Minute, body)
+			server.publish(8*time.Hour-time.Duration(i)*time.Minute, body)
 		}
 		server.locked(func() { server.failures, server.onPoll = 1, func() { server.push(ntfyLine("mail", "451", 0)) } })
 	})
 	require.ElementsMatch(t, IDs(1, 451), bodies(p, 451))
-	server.publish("mail", 0, "end")
+	server.publish(0, "end")
 	require.Equal(t, "end", p.Next().Body, "nothing came twice")
 }
 
 func TestNtfyFindsAMessageThatWasNeitherLiveNorCachedAtConnect(t *testing.T) {
 	server := newNtfy(t)
-	server.publish("mail", 0, "cached")
+	server.publish(0, "cached")
 	server.locked(func() {
 		server.onPoll = func() { server.cache = append(server.cache, ntfyLine("mail", "in the gap", time.Second)) }
 	})
@@ -145,8 +146,8 @@ func TestNtfyFindsAMessageThatWasNeitherLiveNorCachedAtConnect(t *testing.T) {
 
 func TestNtfyFindsADelayedMessageBehindItsCheckpoint(t *testing.T) {
 	server := newNtfy(t)
-	server.publish("mail", time.Hour, "old")
-	server.publish("mail", 0, "newer")
+	server.publish(time.Hour, "old")
+	server.publish(0, "newer")
 	hub := Hub(t, Source("ntfy", server.url+"/mail", ""))
 	p := mailReader(t, hub)
 	require.Equal(t, []string{"old", "newer"}, bodies(p, 2))
@@ -154,7 +155,7 @@ func TestNtfyFindsADelayedMessageBehindItsCheckpoint(t *testing.T) {
 	server.awaitListings(2)
 
 	require.NoError(t, hub.Close())
-	server.publish("mail", 10*time.Second, "delayed")
+	server.publish(10*time.Second, "delayed")
 	hub = restart(t, hub)
 	require.Equal(t, "delayed", mailReader(t, hub).Next().Body)
 	require.EqualValues(t, 1, History(t, hub.Store(), store.One(1))[0].Count, "the checkpoint spares the rest of the cache")
@@ -164,7 +165,7 @@ func TestNtfyARefusedTopicDoesNotSilenceTheOthers(t *testing.T) {
 	server := newNtfy(t)
 	hub := Hub(t, Source("ntfy", server.url+"/secret,mail", "user = 'alice'\npassword = 'pw'"))
 	awaitProblem(t, hub, "The server refuses some of the topics (secret)")
-	server.publish("mail", 0, "through")
+	server.publish(0, "through")
 	require.Equal(t, "through", mailReader(t, hub).Next().Body)
 	server.locked(func() {
 		require.Len(t, server.sockets, 1)

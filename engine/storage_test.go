@@ -42,6 +42,7 @@ func lockStore(t *testing.T, hub *engine.WorkEngine) (unlock func()) {
 	holder.Go(func() {
 		defer other.Close()
 		for hold := func(*store.Tx) error { close(locked); <-release; return nil }; other.Update(t.Context(), hold) != nil; {
+			continue
 		}
 	})
 	<-locked

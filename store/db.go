@@ -145,7 +145,7 @@ func (db *DB) query(ctx context.Context, text string, args []any, row func(*sql.
 	defer db.swap.RUnlock()
 	cached, ok := db.queries.Load(text)
 	if !ok {
-		stmt, err := db.readers.PrepareContext(ctx, text) //nolint:sqlclosecheck // Lives as long as the pool.
+		stmt, err := db.readers.PrepareContext(ctx, text) // lives as long as the pool
 		if err != nil {
 			return db.noted(err)
 		}

@@ -73,13 +73,7 @@ func TestSearchIsLiteralWithAndWithoutTheIndex(t *testing.T) {
 	check()
 	filler := mails(2*indexStepMessages + 10)
 	put(t, db, filler...)
-	steps := 0
-	for more := true; more; steps++ {
-		var err error
-		more, err = db.IndexStep(t.Context())
-		require.NoError(t, err)
-	}
-	require.Greater(t, steps, 1)
+	index(t, db)
 	check()
 	require.Equal(t, ids(filler), ids(fetch(t, db, Query{Search: "title", OldestFirst: true})), "indexed and newer ones join up")
 

@@ -91,6 +91,16 @@ func owed(t testing.TB, db *DB, s Subscription) (all []Message) {
 	}
 }
 
+func index(t testing.TB, db *DB) {
+	t.Helper()
+	for {
+		more, err := db.IndexStep(t.Context())
+		if require.NoError(t, err); !more {
+			return
+		}
+	}
+}
+
 // pruneAfter prunes with the usual retention, as if this much time had truly passed.
 func pruneAfter(t testing.TB, db *DB, passed time.Duration) {
 	t.Helper()
@@ -118,6 +128,7 @@ func otherProgram(t testing.TB, script string) string {
 func randomIDs(seed uint64) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for random := rand.New(rand.NewPCG(seed, 0)); yield(fmt.Sprintf("%016x%016x", random.Uint64(), random.Uint64())); {
+			continue
 		}
 	}
 }

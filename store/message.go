@@ -28,11 +28,11 @@ type Message struct {
 	Title      string
 	Body       string
 	URL        string
-	Attachment string // a link
-	Tags       []string
-	Payload    string // the backend's own JSON, on one line
-	ExpiresAt  int64  // Unix seconds; 0 is never
-	Priority   int    // 1 (least) to 5 (urgent)
+	Attachment string   // a link
+	Tags       []string // each a line of its own: not empty, and with no line break
+	Payload    string   // the backend's own JSON, on one line
+	ExpiresAt  int64    // Unix seconds; 0 is never
+	Priority   int      // 1 (least) to 5 (urgent)
 	Markdown   bool
 	Unread     bool  // set when fetched
 	AgainOf    int64 // set by Owed: the seq that this delivery repeats on request

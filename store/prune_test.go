@@ -90,10 +90,7 @@ func TestPruningGivesTheSpaceBack(t *testing.T) {
 func TestAnIndexOfWhatIsGoneIsBuiltAnew(t *testing.T) {
 	db := openTemp(t)
 	indexed := func() (seqs []int64) {
-		for more, err := true, error(nil); more; {
-			more, err = db.IndexStep(t.Context())
-			require.NoError(t, err)
-		}
+		index(t, db)
 		seqs, err := list(t.Context(), db, `SELECT rowid FROM search WHERE search MATCH 'tit'`, nil, only[int64])
 		require.NoError(t, err)
 		return seqs

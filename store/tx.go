@@ -115,7 +115,7 @@ func (tx *Tx) exec(text string, args ...any) error {
 }
 
 func (tx *Tx) query(text string, args []any, row func(*sql.Rows) error) error {
-	stmt, err := tx.prepared(text) //nolint:sqlclosecheck // Closed with the connection.
+	stmt, err := tx.prepared(text)
 	if err != nil {
 		return err
 	}

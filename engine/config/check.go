@@ -201,7 +201,7 @@ func SplitTopics(path string) (base, topics string) {
 	return strings.Join(parts[:len(parts)-1], "/"), parts[len(parts)-1]
 }
 
-// NoProxy, as a source's proxy, ignores the environment's.
+// NoProxy is the proxy of a source that ignores the environment's.
 const NoProxy = "none"
 
 // ParseProxy reads the value of a proxy key. It is nil for [NoProxy] and for none given.

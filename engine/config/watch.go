@@ -26,7 +26,7 @@ func (f File) Watch(ctx context.Context, changed func()) error {
 		select {
 		case <-ctx.Done():
 			return nil
-		case <-watcher.Errors:
+		case <-watcher.Errors: //nolint:errcheck // Whatever it is, events may be lost.
 			settled.Reset(settleTime)
 		case event := <-watcher.Events:
 			if event.Name == path {

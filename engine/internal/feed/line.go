@@ -81,10 +81,10 @@ func appendEscaped(line []byte, text string, quotes bool) []byte {
 			i += size
 			continue
 		}
-		switch line = append(line, text[start:i]...); {
-		case c == '"' || c == '\\':
+		switch line = append(line, text[start:i]...); c {
+		case '"', '\\':
 			line = append(line, '\\', c)
-		case c == '\n':
+		case '\n':
 			line = append(line, `\n`...)
 		default:
 			line = append(line, '\\', 'u', hex[r>>12], hex[r>>8&15], hex[r>>4&15], hex[r&15])

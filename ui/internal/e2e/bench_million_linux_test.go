@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
@@ -155,8 +156,8 @@ func (h *history) scan(db *store.DB) {
 	var search sync.WaitGroup
 	search.Go(func() {
 		for ctx.Err() == nil {
-			for range db.Fetch(ctx, store.Query{Search: "犬"}) {
-				continue
+			for _, err := range db.Fetch(ctx, store.Query{Search: "犬"}) {
+				assert.Error(h.t, err, "nothing matches")
 			}
 		}
 	})

@@ -90,7 +90,7 @@ func TestExitStatusAndComplaints(t *testing.T) {
 		sh.fails(1, "pushpipe is not running", args...)
 	}
 	sh.fails(1, "`pushpipe serve`")
-	newShell(t, "[[source]]\nnmae = 'a'").fails(1, "line 2: The key is unknown (nmae; did you mean name?)", "serve")
+	newShell(t, "[[source]]\nnme = 'a'").fails(1, "line 2: The key is unknown (nme; did you mean name?)", "serve")
 
 	require.Regexp(t, `^pushpipe \d+\.\d+\.\d+\n$`, sh.run("--version"))
 	require.Contains(t, sh.run("completion", "bash"), "__start_pushpipe")

@@ -38,6 +38,7 @@ func TestExampleProducts(t *testing.T) {
 				Await(t, "the ack", func() bool { r := sh.report(); return len(r.Products) == 1 && r.Products[0].Owed == 0 })
 				sh.run("quit")
 			}
+			product.prints("b\"")
 			product.kill()
 			require.Equal(t, "1 \"完成 🎉\"\n2 \"a\\nb\"\n", strings.ReplaceAll(product.stdout.String(), "\r", ""))
 		})

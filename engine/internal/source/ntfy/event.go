@@ -2,6 +2,8 @@ package ntfy
 
 import (
 	"encoding/base64"
+	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
@@ -30,7 +32,7 @@ func (e event) message() store.Message {
 		Payload: e.Raw,
 	}
 	for _, tag := range e.Get("tags").Array() {
-		m.Tags = append(m.Tags, frame.Text(tag.Raw))
+		m.Tags = slices.AppendSeq(m.Tags, strings.FieldsFuncSeq(frame.Text(tag.Raw), func(r rune) bool { return r == '\n' }))
 	}
 	// Bytes that are not text stay in base64, as the payload says.
 	if e.text("encoding") == "base64" {
