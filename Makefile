@@ -81,7 +81,7 @@ $(TOOLS)/nginx:
 	@mkdir -p $(TOOLS)/nginx.d
 	@if command -v apt-get >/dev/null; then \
 		echo "Unpacking nginx into $(TOOLS)" && $(NEED) $(TO_TEST) && cd $(TOOLS)/nginx.d && \
-		{ apt-get -qq download nginx || { $(if $(filter 0,$(shell id -u)),,sudo) apt-get -qq update && apt-get -qq download nginx; }; } && \
+		{ apt-get -qq download nginx 2>/dev/null || { $(if $(filter 0,$(shell id -u)),,sudo) apt-get -qq update && apt-get -qq download nginx; }; } && \
 		dpkg -x nginx_*.deb . && mv usr/sbin/nginx $@; fi
 
 $(TOOLS)/golangci-lint:

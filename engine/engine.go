@@ -133,7 +133,8 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 	})
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
-	_ = e.Reload() // Status reports it
+	e.restart.Lower() // a repair so far had no sources to restart
+	_ = e.Reload()    // Status reports it
 	go e.run(listener)
 	return e, nil
 }

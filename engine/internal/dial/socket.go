@@ -17,6 +17,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 )
 
+const keptBuffer = 256 << 10 // from one frame to the next
+
 // Socket is a WebSocket with a heartbeat. One goroutine may read and one write.
 type Socket struct {
 	conn      *websocket.Conn
@@ -97,7 +99,6 @@ func newSocket(ctx context.Context, conn *websocket.Conn, raw net.Conn, heartbea
 // Read returns the next frame. If the error is a *frame.Rejection, that frame
 // was skipped and the socket is still good.
 func (s *Socket) Read() (string, error) {
-	const keptBuffer = 256 << 10
 	_, reader, err := s.conn.NextReader() // skips what is left of the last frame
 	if err != nil {
 		return "", explainEnd(err)
@@ -107,9 +108,7 @@ func (s *Socket) Read() (string, error) {
 			s.buffer = bytes.Buffer{}
 		}
 	}()
-	s.limited = io.LimitedReader{R: reader, N: frame.MaxFrame + 1}
-	_, err = s.buffer.ReadFrom(&s.limited)
-	if err == nil && s.buffer.Len() <= frame.MaxFrame {
+	if err = s.fill(reader); err == nil && s.buffer.Len() <= frame.MaxFrame {
 		return s.buffer.String(), nil
 	}
 	_, corrupt := errors.AsType[flate.CorruptInputError](err)
@@ -120,6 +119,20 @@ func (s *Socket) Read() (string, error) {
 		return "", frame.Reject(frame.ReasonUnreadable, start)
 	}
 	return "", explainEnd(err)
+}
+
+// fill reads until the frame ends or is too large. It grows the buffer in two big
+// steps, since doubling would take four times the limit on the way.
+func (s *Socket) fill(reader io.Reader) error {
+	for _, limit := range [...]int{keptBuffer / 2, 2 * frame.MaxMessage, frame.MaxFrame + 1} {
+		room := limit - s.buffer.Len()
+		s.buffer.Grow(room + bytes.MinRead)
+		s.limited = io.LimitedReader{R: reader, N: int64(room)}
+		if _, err := s.buffer.ReadFrom(&s.limited); err != nil || s.limited.N > 0 {
+			return err
+		}
+	}
+	return nil
 }
 
 // Write sends a text frame. It fails with [ErrNotReading] if the backend takes

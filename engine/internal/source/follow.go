@@ -69,6 +69,7 @@ func (f Follower) Run(ctx context.Context) error {
 			catchUp()
 		case text, open := <-frames:
 			if !open {
+				reader.Wait()
 				return readErr
 			}
 			if err := f.Live(ctx, text); err != nil {

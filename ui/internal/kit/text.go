@@ -67,6 +67,10 @@ func (l *Line) Set(text string, style Style) {
 // SetText is Set in the same style.
 func (l *Line) SetText(text string) { l.Set(text, l.Style) }
 
+// Fyne takes a line's baseline from its first run, and CJK fonts put that so low
+// that g and y are clipped. These direction marks are an invisible run in our own font.
+const latinBaseline = "\u200e\u200f\u200e"
+
 // CreateRenderer implements [fyne.Widget].
 func (l *Line) CreateRenderer() fyne.WidgetRenderer {
 	text := &canvas.Text{}
@@ -83,6 +87,9 @@ func (l *Line) CreateRenderer() fyne.WidgetRenderer {
 			runes := []rune(l.Text)
 			fits := sort.Search(len(runes), func(n int) bool { return l.Style.measure(string(runes[:n+1])+"…").Width > size.Width })
 			text.Text = string(runes[:fits]) + "…"
+		}
+		if HasCJK(text.Text) {
+			text.Text = latinBaseline + text.Text
 		}
 		height := text.MinSize().Height
 		Place(text, 0, (size.Height-height)/2, size.Width, height)
