@@ -108,6 +108,9 @@ func TestNATSAcknowledgesOnlyAfterTheCommit(t *testing.T) {
 }
 
 func TestNATSCatchesUpAndSurvivesDeletions(t *testing.T) {
+	if Wine {
+		t.Skip("nats-server cannot delete its folders under Wine")
+	}
 	s := startNATS(t, server.Options{Username: "alice", Password: "pw"})
 	js := newPublisher(t, s.ClientURL(), nats.UserInfo("alice", "pw"))
 	hub := Hub(t, Source("nats", s.ClientURL(), natsKeys+"user = 'alice'\npassword = 'pw'"))
@@ -153,6 +156,9 @@ func TestNATSWithACredentialsFile(t *testing.T) {
 }
 
 func TestNATSClusterLosesItsLeaderInMidStream(t *testing.T) {
+	if Wine {
+		t.Skip("a cluster of nats-servers takes no messages under Wine")
+	}
 	var routes []*url.URL
 	var ports []int
 	for range 3 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/client"
+	"github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/engine/home"
 )
 
@@ -24,6 +25,7 @@ func exampleHub(ctx context.Context) (address string, stop func()) {
 	check(err)
 	hub, err := engine.Start(ctx, engine.Options{Home: h})
 	check(err)
+	enginetest.Knock(h.Address)
 	for i, title := range []string{"Hello", "Lunch?"} {
 		_, err := hub.Send(ctx, fmt.Appendf(nil, `{"appname":"mail","msgid":%d,"title":%q}`, i, title))
 		check(err)

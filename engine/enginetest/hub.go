@@ -88,16 +88,23 @@ func Start(t testing.TB, options engine.Options) *engine.WorkEngine {
 	return hub
 }
 
+// Wine is set when a Windows build runs under Wine, which has faults of its own.
+var Wine = runtime.GOOS == "windows" && os.Getenv("WINEPREFIX") != ""
+
+// Knock is a pipe's first client, which Wine never accepts.
+func Knock(address string) {
+	if Wine {
+		if conn, err := pipe.Dial(context.Background(), address); err == nil {
+			_ = conn.Close()
+		}
+	}
+}
+
 // AwaitPipe returns once a hub answers at the address.
 func AwaitPipe(t testing.TB, address string) {
 	t.Helper()
 	Await(t, "the pipe", func() bool {
-		// Wine never accepts a pipe's first client, so that one only knocks.
-		if runtime.GOOS == "windows" {
-			if conn, err := pipe.Dial(context.Background(), address); err == nil {
-				_ = conn.Close()
-			}
-		}
+		Knock(address)
 		ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
 		defer cancel()
 		_, err := engine.Remote{Home: home.Home{Address: address}}.Report(ctx)

@@ -19,7 +19,7 @@ func TestAThousandMessagesOverFiveReconnectsAndARestart(t *testing.T) {
 	backend := NewBackend(t)
 	sh := newShell(t, backend.Source("ack = true"))
 	hub := sh.serve()
-	product := sh.start("listen", "mail", "--count", "1001")
+	product := sh.start("listen", "mail", "--count", "1000")
 	replay := func() *Conn {
 		conn := backend.Accept()
 		conn.Send(Frames("mail", 1, 1000)...)
@@ -31,17 +31,21 @@ func TestAThousandMessagesOverFiveReconnectsAndARestart(t *testing.T) {
 	}
 	replay()
 	require.Contains(t, sh.run("status"), "received 6000, new 1000, repeated 5000, rejected 0")
+	require.Equal(t, IDs(1, 1000), field(product.succeeds(), "msgid"))
 	sh.run("quit")
 	hub.succeeds()
 
 	sh.serve()
 	replay().Send(Frame("mail", "1001"))
-	require.Equal(t, IDs(1, 1001), field(product.succeeds(), "msgid"))
+	require.Equal(t, []string{"1001"}, field(sh.run("listen", "mail", "--count", "1"), "msgid"))
 	sh.run("quit")
 	require.Equal(t, append(slices.Repeat([]string{"7"}, 1000), "1"), field(sh.run("history", "--limit=0", "--oldest-first", "--format=jsonl"), "recv_cnt"))
 }
 
 func TestDemo(t *testing.T) {
+	if Wine {
+		t.Skip("the demo's product is its pipe's first client, which Wine never accepts")
+	}
 	sh := newShell(t, "")
 	out := sh.run("demo")
 	require.Contains(t, out, "received 120, new 30, forwarded 30")

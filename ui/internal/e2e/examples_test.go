@@ -29,15 +29,30 @@ func TestExampleProducts(t *testing.T) {
 			backend := NewBackend(t)
 			sh := newShell(t, backend.Source("ack = true"))
 			args := append(command(sh), "mail")
-			product := sh.command(args[0], args[1:]...).start() // before the hub
-			for _, frame := range []string{`{"appname":"mail","msgid":1,"title":"完成 🎉","odd":1e999}`, `{"appname":"mail","msgid":2,"title":"a\nb","body":"` + strings.Repeat("长", 1e5) + `"}`} {
-				sh.serve()
+			start := func() *process { return sh.command(args[0], args[1:]...).start() }
+			deliver := func(frame string) {
 				conn := backend.Accept()
 				conn.Send(frame)
 				conn.Acks(1)
 				Await(t, "the ack", func() bool { r := sh.report(); return len(r.Products) == 1 && r.Products[0].Owed == 0 })
-				sh.run("quit")
 			}
+			// Under Wine a product that waits for the hub could be the pipe's first client.
+			var product *process
+			if Wine {
+				sh.serve()
+				product = start()
+			} else {
+				product = start()
+				sh.serve()
+			}
+			deliver(`{"appname":"mail","msgid":1,"title":"完成 🎉","odd":1e999}`)
+			if Wine {
+				sh.run("reconnect")
+			} else {
+				sh.run("quit")
+				sh.serve()
+			}
+			deliver(`{"appname":"mail","msgid":2,"title":"a\nb","body":"` + strings.Repeat("长", 1e5) + `"}`)
 			product.prints("b\"")
 			product.kill()
 			require.Equal(t, "1 \"完成 🎉\"\n2 \"a\\nb\"\n", strings.ReplaceAll(product.stdout.String(), "\r", ""))

@@ -129,3 +129,16 @@ type wide struct {
 func (w wide) MinSize(objects []fyne.CanvasObject) fyne.Size {
 	return fyne.NewSize(w.width, objects[0].MinSize().Height)
 }
+
+// Relayout places the parts of a container again after their sizes have
+// changed. Unlike Refresh, it draws only those that move.
+func Relayout(o fyne.CanvasObject) {
+	if box, ok := o.(*fyne.Container); ok && box.Visible() {
+		if box.Layout != nil {
+			box.Layout.Layout(box.Objects, box.Size())
+		}
+		for _, part := range box.Objects {
+			Relayout(part)
+		}
+	}
+}
