@@ -102,7 +102,7 @@ func TestValues(t *testing.T) {
 	for raw, want := range map[string]int{"1": 1, "5": 5, "0": 1, "6": 5, `"4"`: 4, "null": 3, `"high"`: 3} {
 		require.Equal(t, want, with(`"priority":`+raw).Priority, raw)
 	}
-	for _, raw := range []string{"1790000000", "1790000000000", `"1790000000"`, `"2026-09-21T22:13:20+08:00"`, `"2026-09-21T14:13:20.5Z"`} {
+	for _, raw := range []string{"1790000000", "1790000000000", `"1790000000"`, `"2026-09-21T22:13:20+08:00"`, `"2026-09-21T22:13:20+0800"`, `"2026-09-21T14:13:20.5Z"`} {
 		require.EqualValues(t, 1790000000, with(`"expires_at":`+raw).ExpiresAt, raw)
 	}
 	require.Zero(t, with(`"expires_at":"soon"`).ExpiresAt)

@@ -113,9 +113,10 @@ func unixSeconds(text string) int64 {
 		}
 		return 0
 	}
-	t, err := time.Parse(time.RFC3339, strings.Replace(strings.ToUpper(text), " ", "T", 1))
-	if err != nil || t.IsZero() {
-		return 0
+	for _, layout := range [...]string{time.RFC3339, "2006-01-02T15:04:05Z0700"} { // the second is Java's and strftime's
+		if t, err := time.Parse(layout, strings.Replace(strings.ToUpper(text), " ", "T", 1)); err == nil && !t.IsZero() {
+			return max(t.Unix(), 1)
+		}
 	}
-	return max(t.Unix(), 1)
+	return 0
 }
