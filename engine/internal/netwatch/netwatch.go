@@ -43,10 +43,11 @@ func Watch(ctx context.Context, log *slog.Logger, changed func(reason string)) {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
-			if wallClock().Sub(last) > sleptAfter {
+			now := wallClock()
+			if now.Sub(last) > sleptAfter {
 				changed("woke from sleep")
 			}
-			last = wallClock()
+			last = now
 		case <-events:
 			if settled == nil {
 				settled = time.After(settleTime)

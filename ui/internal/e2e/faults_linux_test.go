@@ -131,13 +131,18 @@ func TestAWakeUpEndsAnyWait(t *testing.T) {
 		}
 	})
 	backend.Start()
-	hub := newShell(t, backend.Source("")).serve()
+	sh := newShell(t, backend.Source(""))
+	hub := sh.serve()
 	hub.prints("source is offline")
-	require.NoError(t, hub.Process.Signal(syscall.SIGSTOP))
-	time.Sleep(5 * time.Second) // the machine's sleep
-	require.NoError(t, hub.Process.Signal(syscall.SIGCONT))
+	// Once more if the hub had not begun to watch its clock yet.
+	Await(t, "the hub to notice", func() bool {
+		require.NoError(t, hub.Process.Signal(syscall.SIGSTOP))
+		time.Sleep(5 * time.Second) // the machine's sleep
+		require.NoError(t, hub.Process.Signal(syscall.SIGCONT))
+		AwaitPipe(t, sh.home.Address)
+		return strings.Contains(hub.stderr.String(), "woke from sleep")
+	})
 	backend.Accept()
-	hub.prints("woke from sleep")
 }
 
 func TestAChangeOfNetworkReconnects(t *testing.T) {
