@@ -52,17 +52,21 @@ func TestTheLinesOfTheProtocol(t *testing.T) {
 
 func TestRoutingByAppnameAndUID(t *testing.T) {
 	hub := Hub(t, "")
-	want := map[*Product]string{
-		subscribe(t, hub, `"appname":"mail","uid":"alice"`): "alice all end",
-		subscribe(t, hub, `"appname":"mail","uid":7`):       "seven all end",
-		mailReader(t, hub): "alice seven all Alice end",
-		subscribe(t, hub, `"appname":"mail","name":"second"`): "alice seven all Alice end",
-		subscribe(t, hub, `"appname":"chat"`):                 "chat",
+	want, live := map[string]string{
+		`"appname":"mail","uid":"alice"`: "alice all end",
+		`"appname":"mail","uid":7`:       "seven all end",
+		`"appname":"mail"`:               "alice seven all Alice end",
+		`"appname":"chat"`:               "chat",
+	}, map[string]*Product{}
+	for fields := range want {
+		live[fields] = subscribe(t, hub, fields)
 	}
 	Send(t, hub, `{"appname":"mail","uid":"alice","msgid":"alice"}`, `{"appname":"mail","uid":7,"msgid":"seven"}`, Frame("Mail", "other"),
 		Frame("mail", "all"), `{"appname":"mail","uid":"Alice","msgid":"Alice"}`, Frame("mail", "end"), Frame("chat", "chat"))
-	for p, ids := range want {
-		require.Equal(t, strings.Fields(ids), p.IDs(len(strings.Fields(ids))))
+	for fields, ids := range want {
+		for _, p := range []*Product{live[fields], subscribe(t, hub, fields+`,"name":"late"`)} {
+			require.Equal(t, strings.Fields(ids), p.IDs(len(strings.Fields(ids))), fields)
+		}
 	}
 }
 

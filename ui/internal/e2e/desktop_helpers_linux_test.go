@@ -53,7 +53,8 @@ func newDesktop(t testing.TB, config string) *desktop {
 		}
 	}
 	d.bus = Must(dbus.Connect(address, dbus.WithContext(t.Context())))(t)
-	monitor, calls := Must(dbus.Connect(address, dbus.WithContext(t.Context())))(t), make(chan *dbus.Message, 1000)
+	// This one ends with the bus: closing it while it eavesdrops makes godbus panic.
+	monitor, calls := Must(dbus.Connect(address))(t), make(chan *dbus.Message, 1000)
 	require.NoError(t, monitor.BusObject().Call("org.freedesktop.DBus.Monitoring.BecomeMonitor", 0, []string{"member='Notify'"}, uint32(0)).Err)
 	monitor.Eavesdrop(calls)
 	go func() {
