@@ -152,13 +152,13 @@ func (t *Tray) showIcon(status engine.Status, unread int64) {
 	} else if !working {
 		look = assets.Offline
 	}
-	if tooltip != t.tooltip {
-		t.tooltip = tooltip
-		setTooltip(tooltip)
-	}
 	if look != t.look {
 		t.look = look
 		systray.SetIcon(look.Icon())
+	}
+	if tooltip != t.tooltip {
+		t.tooltip = tooltip
+		setTooltip(tooltip)
 	}
 }
 
