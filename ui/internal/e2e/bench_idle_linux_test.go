@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/gorilla/websocket"
 	"github.com/stretchr/testify/require"
-	"golang.org/x/sync/errgroup"
 
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 )
@@ -55,14 +55,14 @@ func BenchmarkIdle(b *testing.B) {
 	watch([]string{"The app, its window opened and closed", "A bare Fyne tray app"}, app, bare)
 
 	bare.kill()
-	calm, busy := d.answerTimes(&hubContender{shell: d.shell, conn: conn})
+	calm, busy := d.answerTimes(conn)
 	row("\nThe window's answer time, ms\tmedian\tlongest")
 	row("With no traffic\t%.0f\t%.0f", median(calm), slices.Max(calm))
 	row("During a burst of 100,000\t%.0f\t%.0f", median(busy), slices.Max(busy))
 }
 
 // answerTimes asks for the clipboard, which the thread that draws the window has to hand over.
-func (d *desktop) answerTimes(backend *hubContender) (calm, busy []float64) {
+func (d *desktop) answerTimes(backend *Conn) (calm, busy []float64) {
 	d.run()
 	d.awaitWindow(true)
 	paste := func() *process { return d.command(Tool(d.t, "xclip"), "-o", "-selection", "clipboard").start() }
@@ -75,13 +75,16 @@ func (d *desktop) answerTimes(backend *hubContender) (calm, busy []float64) {
 	for range 30 {
 		calm = append(calm, answer())
 	}
-	var sender errgroup.Group
 	messages := workload(0, burst)
-	sender.Go(func() error { return backend.send(messages...) })
-	for d.report().New <= burst {
+	go func() {
+		for _, m := range messages {
+			_ = backend.WriteMessage(websocket.TextMessage, m) // if it fails, so does the wait
+		}
+	}()
+	Await(d.t, "the burst", func() bool {
 		busy = append(busy, answer())
-	}
-	require.NoError(d.t, sender.Wait())
+		return d.report().New > burst
+	})
 	return calm, busy
 }
 
