@@ -21,8 +21,13 @@ import (
 // ErrNotRunning means that no hub answers on the pipe.
 var ErrNotRunning = errors.New("pushpipe is not running; start the app, or `pushpipe serve`")
 
+const answerWithin = 20 * time.Second
+
+var errStuck = fmt.Errorf("it was silent for %s; if it stays so, end its process and start it again", answerWithin)
+
 // Remote controls the hub of a home from another process. Each method does what
-// the [WorkEngine] method of its name does, or fails with [ErrNotRunning].
+// the [WorkEngine] method of its name does, or fails with [ErrNotRunning]. It
+// gives up on a hub that is silent for 20 s, which may still do what was asked.
 type Remote struct{ Home home.Home }
 
 // Report returns the hub's status and products.
@@ -102,10 +107,18 @@ func (r Remote) tell(ctx context.Context, request pipe.Request) error {
 }
 
 func ask[Result any](ctx context.Context, r Remote, request pipe.Request) (result Result, err error) {
+	ctx, cancel := context.WithTimeoutCause(ctx, answerWithin, errStuck)
+	defer cancel()
+	unanswered := func(err error) error {
+		return fmt.Errorf("the hub did not answer: %w", cmp.Or(context.Cause(ctx), err))
+	}
 	conn, err := pipe.Dial(ctx, r.Home.Address)
-	if errors.Is(err, pipe.ErrForeign) {
+	switch {
+	case errors.Is(err, pipe.ErrForeign):
 		return result, err
-	} else if err != nil {
+	case errors.Is(err, context.DeadlineExceeded): // on Windows, a pipe that nobody accepts on
+		return result, unanswered(err)
+	case err != nil:
 		return result, ErrNotRunning
 	}
 	defer conn.Close()
@@ -113,7 +126,7 @@ func ask[Result any](ctx context.Context, r Remote, request pipe.Request) (resul
 	reply, err := exchange(conn, request)
 	switch {
 	case err != nil:
-		return result, fmt.Errorf("the hub did not answer: %w", cmp.Or(ctx.Err(), err))
+		return result, unanswered(err)
 	case reply.Type != pipe.TypeOK:
 		return result, errors.New(reply.Message)
 	case len(reply.Result) > 0:

@@ -46,6 +46,13 @@ func TestSignalsStopItCleanly(t *testing.T) {
 	}
 }
 
+func TestACommandDoesNotWaitForeverOnAFrozenHub(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t, "")
+	require.NoError(t, sh.serve().Process.Signal(syscall.SIGSTOP))
+	sh.fails(1, "end its process", "status")
+}
+
 func TestAStoreThatFailsInTheMiddleOfABatch(t *testing.T) {
 	backend := NewBackend(t)
 	sh := newShell(t, backend.Source("ack = true"))
