@@ -13,9 +13,10 @@ import (
 // Available says why the app cannot run here.
 func Available() error { return nil }
 
-// alert tells someone who has no console why nothing happened.
+// alert tells someone who has no console why nothing happened. After a
+// double-click there is no stderr, and after pushpipe.com it is the device NUL.
 func alert(_ context.Context, options Options, err error) {
-	if _, noStderr := windows.GetFileType(windows.Stderr); noStderr != nil {
+	if kind, _ := windows.GetFileType(windows.Stderr); kind != windows.FILE_TYPE_DISK && kind != windows.FILE_TYPE_PIPE {
 		_, _ = windows.MessageBox(0, windows.StringToUTF16Ptr(i18n.Error(err)), windows.StringToUTF16Ptr(options.Title), windows.MB_ICONERROR)
 	}
 }

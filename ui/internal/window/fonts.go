@@ -23,8 +23,8 @@ func (h *fontHint) see(text string) {
 }
 
 func (h *fontHint) needed(w *Window) bool {
-	// Windows and macOS come with these fonts.
-	if (h.wanted || w.look.chinese) && !h.asked && runtime.GOOS == "linux" {
+	// macOS always has these fonts.
+	if (h.wanted || w.look.chinese) && !h.asked && runtime.GOOS != "darwin" {
 		h.asked = true
 		start(w, &job{}, hasCJKFont, func(found bool, _ error) {
 			h.missing = !found
@@ -32,6 +32,19 @@ func (h *fontHint) needed(w *Window) bool {
 		})
 	}
 	return h.missing
+}
+
+// fontNotice is in English: Chinese could not be read.
+func (w *Window) fontNotice() notice {
+	cure := "Install fonts-noto-cjk (Fedora: google-noto-sans-cjk-fonts, Arch: noto-fonts-cjk)"
+	if runtime.GOOS == "windows" {
+		cure = "Add Chinese (Simplified) Supplemental Fonts under Optional features in Windows' settings"
+	}
+	return notice{
+		cause:  "This system has no font for Chinese, Japanese or Korean",
+		cure:   cure + ", then restart pushpipe.",
+		action: answer{label: "OK", do: w.dismissFontHint},
+	}
 }
 
 func (w *Window) dismissFontHint() {

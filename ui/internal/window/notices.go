@@ -44,12 +44,7 @@ func (w *Window) showNotices() {
 		notices = append(notices, n)
 	}
 	if w.fontHint.needed(w) {
-		// In English: Chinese could not be read.
-		notices = append(notices, notice{
-			cause:  "This system has no font for Chinese, Japanese or Korean",
-			cure:   "Install fonts-noto-cjk (Fedora: google-noto-sans-cjk-fonts, Arch: noto-fonts-cjk), then restart pushpipe.",
-			action: answer{label: "OK", do: w.dismissFontHint},
-		})
+		notices = append(notices, w.fontNotice())
 	}
 	shown := len(w.notices.Objects)
 	if w.notices.Set(notices); shown != len(notices) {
