@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"time"
 
 	"github.com/fsnotify/fsnotify"
@@ -19,29 +21,49 @@ func (f File) Watch(ctx context.Context, changed func()) error {
 	if err != nil {
 		return fmt.Errorf("watch the config: %w", err)
 	}
-	defer watcher.Close()
-	path, dir := string(f), filepath.Dir(string(f))
+	// On Windows, a Close that meets an error of the watcher never returns.
+	defer func() { go watcher.Close() }()
+	// The watcher's methods wait until its channels are drained, so other goroutines do that.
 	settled := time.NewTimer(0)
+	go func() {
+		for range watcher.Errors { // whatever it is, events may be lost
+			settled.Reset(settleTime)
+		}
+	}()
+	go func() {
+		for event := range watcher.Events {
+			if event.Name == string(f) {
+				settled.Reset(settleTime)
+			}
+		}
+	}()
 	for {
 		select {
 		case <-ctx.Done():
 			return nil
-		case <-watcher.Errors: //nolint:errcheck // Whatever it is, events may be lost.
-			settled.Reset(settleTime)
-		case event := <-watcher.Events:
-			if event.Name == path {
-				settled.Reset(settleTime)
-			}
 		case <-settled.C:
-			// The file may be a new one now. Its folder is watched only while it is
-			// missing, since every commit to the database there would wake us.
-			_ = watcher.Remove(path)
-			if watcher.Add(path) == nil {
-				_ = watcher.Remove(dir)
-			} else if err := watcher.Add(dir); err != nil {
+			if err := aim(watcher, string(f)); err != nil {
 				return fmt.Errorf("watch the config: %w", err)
 			}
 			changed()
 		}
 	}
+}
+
+// aim watches the file, which may be a new one by now. Its folder is watched only
+// while it is missing, since every commit to the database there would wake us.
+func aim(watcher *fsnotify.Watcher, path string) error {
+	dir := filepath.Dir(path)
+	// Windows watches whole folders anyway, and there Remove can close a handle twice.
+	if runtime.GOOS != "windows" {
+		_ = watcher.Remove(path)
+		if watcher.Add(path) == nil {
+			_ = watcher.Remove(dir)
+			return nil
+		}
+	}
+	if slices.Contains(watcher.WatchList(), dir) {
+		return nil
+	}
+	return watcher.Add(dir)
 }
