@@ -203,7 +203,7 @@ func TestAConfigEditAppliesAndABrokenOneDoesNot(t *testing.T) {
 	first, second := NewBackend(t), NewBackend(t)
 	hub := Hub(t, first.Source("ack = true"))
 	conn := first.Accept()
-	edit := func(config string) { require.NoError(t, os.WriteFile(hub.Home().Config, []byte(config), 0o600)) }
+	edit := func(config string) { Replace(t, hub.Home().Config, config) }
 
 	edit(first.Source("akc = true"))
 	Await(t, "the complaint", func() bool { return hub.Status().ConfigProblem != nil })

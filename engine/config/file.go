@@ -13,6 +13,7 @@ import (
 
 	"github.com/gofrs/flock"
 	"github.com/pelletier/go-toml/v2"
+	"github.com/rogpeppe/go-internal/robustio"
 
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 )
@@ -38,7 +39,7 @@ func (f File) Load() (Config, error) {
 }
 
 func (f File) read() ([]byte, error) {
-	data, err := os.ReadFile(string(f))
+	data, err := robustio.ReadFile(string(f))
 	if err != nil && !errors.Is(err, os.ErrNotExist) {
 		return nil, errUnreadable.With(err.Error())
 	}
@@ -220,7 +221,7 @@ func (f File) replace(text []byte) error {
 	}
 	_, err = temp.Write(text)
 	if err = errors.Join(err, temp.Sync(), temp.Close()); err == nil {
-		err = os.Rename(temp.Name(), path)
+		err = robustio.Rename(temp.Name(), path) // Windows refuses while anyone reads the file
 	}
 	if err != nil {
 		_ = os.Remove(temp.Name())

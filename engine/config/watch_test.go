@@ -51,11 +51,10 @@ func TestWatchSeesEachWayOfSavingInABusyFolder(t *testing.T) {
 		allRead(text)
 	}
 	for _, text := range []string{"replaced", "replaced again"} {
-		require.NoError(t, os.WriteFile(path+".new", []byte(text), 0o600))
-		require.NoError(t, os.Rename(path+".new", path))
+		Replace(t, path, text)
 		allRead(text)
 	}
-	require.NoError(t, os.Remove(path))
+	Await(t, "the removal", func() bool { return os.Remove(path) == nil })
 	allRead("")
 	require.NoError(t, os.WriteFile(path, []byte("back"), 0o600))
 	allRead("back")

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rogpeppe/go-internal/robustio"
 	"github.com/stretchr/testify/require"
 
 	"github.com/pushpipe/pushpipe/engine"
@@ -70,6 +71,13 @@ func Home(t testing.TB, config string) home.Home {
 	require.NoError(t, err)
 	require.NoError(t, os.WriteFile(h.Config, []byte(config), 0o600))
 	return h
+}
+
+// Replace saves a file in one step, so that nobody reads it half written.
+func Replace(t testing.TB, path, text string) {
+	t.Helper()
+	require.NoError(t, os.WriteFile(path+".new", []byte(text), 0o600))
+	require.NoError(t, robustio.Rename(path+".new", path))
 }
 
 // Hub starts a hub in a new home with this config.toml.
