@@ -37,6 +37,11 @@ func UnstartedBackend(t testing.TB) *Backend {
 		upgrader := websocket.Upgrader{EnableCompression: true}
 		if conn, err := upgrader.Upgrade(w, r, nil); err == nil {
 			conn.EnableWriteCompression(false)
+			// gorilla's own pong has a deadline, and missing it under back-pressure fails all later writes.
+			conn.SetPingHandler(func(data string) error {
+				_ = conn.WriteControl(websocket.PongMessage, []byte(data), time.Time{}) // the reader finds out
+				return nil
+			})
 			b.accepted <- &Conn{Conn: conn, Request: r, t: t}
 		}
 	}))
