@@ -68,9 +68,9 @@ func TestASourceShowsItsCauseCureAndNextTry(t *testing.T) {
 func TestABrokenConfigShowsItsLineAndCause(t *testing.T) {
 	hub := Hub(t, english)
 	u := open(t, hub)
-	require.NoError(t, os.WriteFile(hub.Home().Config, []byte(english+"them = 'dark'"), 0o600))
+	Replace(t, hub.Home().Config, english+"them = 'dark'")
 	u.sees("config.toml, line 3: The key is unknown (them; did you mean theme?)")
-	require.NoError(t, os.WriteFile(hub.Home().Config, []byte(english), 0o600))
+	Replace(t, hub.Home().Config, english)
 	u.seesNo("config.toml")
 }
 
