@@ -60,7 +60,8 @@ func Open(ctx context.Context, path string) (*DB, error) {
 }
 
 // OpenReadOnly opens a store that exists, and never changes it. If there is
-// none yet, the error matches [os.ErrNotExist].
+// none yet, the error matches [os.ErrNotExist]; one that [Open] would upgrade
+// gives [ErrOlder].
 func OpenReadOnly(ctx context.Context, path string) (*DB, error) {
 	db := &DB{path: path}
 	version, err := formatVersion(ctx, path, len(migrations()))
@@ -69,7 +70,7 @@ func OpenReadOnly(ctx context.Context, path string) (*DB, error) {
 	case version == 0:
 		err = os.ErrNotExist
 	case version < len(migrations()):
-		err = errors.New("it is in an older format: start pushpipe once to upgrade it")
+		err = ErrOlder
 	default:
 		err = db.connectReaders(ctx)
 	}

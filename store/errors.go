@@ -11,6 +11,7 @@ import (
 // The failures that callers can tell apart with [errors.Is].
 var (
 	ErrNewer    = errors.New("the database is from a newer pushpipe; install that version or a later one")
+	ErrOlder    = errors.New("the database is in an older format; start this version of pushpipe once to upgrade it")
 	ErrForeign  = errors.New("the file is another program's database; move it away, then use `pushpipe import` to take over its keys")
 	ErrDamaged  = errors.New("the database is damaged")
 	ErrFull     = errors.New("the disk is full")

@@ -36,7 +36,17 @@ type Message struct {
 	Markdown   bool
 	Unread     bool  // set when fetched
 	AgainOf    int64 // set by Owed: the seq that this delivery repeats on request
+
+	// Listed marks a message from a listing that the hub itself asked for. If its
+	// key is known, that keeps the key from being pruned but is no repeat.
+	// Storing clears it if the key is new.
+	Listed bool
+	// Alias is a second msgid under which the message may have been stored.
+	Alias string
 }
+
+// New reports whether the message was new when it was stored just now.
+func (m *Message) New() bool { return m.Count == 1 && !m.Listed }
 
 // The priorities that mean something to pushpipe itself.
 const (

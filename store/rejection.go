@@ -1,39 +1,149 @@
 package store
 
-import "context"
+import (
+	"context"
+	"crypto/sha256"
+	"database/sql"
+	"iter"
+)
 
-// MaxRejections is how many different rejections are kept, so that a flood of
-// bad frames cannot fill the disk.
+// MaxRejections is how many rejections [DB.Rejections] lists.
 const MaxRejections = 200
 
-// Rejection is an unusable message, and how often it came.
+// What is kept for each source, so that a flood of bad frames cannot fill the
+// disk. Beyond it the oldest go, which is a [Loss].
+const (
+	keptRejections    = 10_000
+	keptRejectedBytes = 64 << 20
+)
+
+const lossOfRejected = "More input was rejected than can be kept, and the oldest was dropped"
+
+// Rejection is input that gave no message, and how often it came.
 type Rejection struct {
 	Source  string
 	Reason  string
 	Excerpt string
 	LastAt  int64 // Unix seconds
 	Count   int64
+
+	ID       int64  // set when fetched; it rises with the first arrival
+	Input    string // all of it, in any encoding; empty if only the excerpt is kept
+	Envelope string // what the transport said about it, in the engine's own form
+	// ListedAs, if set, is the id under which the server lists the input whenever
+	// it is asked. That is no repeat, so [Tx.Reject] sets Count to 0 if it is kept already.
+	ListedAs string
+}
+
+func (r *Rejection) identity() []byte {
+	parts := []string{r.Reason, r.Excerpt, r.Envelope, r.Input}
+	if r.ListedAs != "" {
+		parts = []string{r.ListedAs}
+	}
+	hash := sha256.New()
+	for _, part := range parts {
+		hash.Write([]byte(part + "\x00"))
+	}
+	return hash.Sum(nil)[:16]
 }
 
 // Reject records rejections, adding to the count of those it has already.
 func (tx *Tx) Reject(rejections []Rejection) error {
-	if len(rejections) == 0 {
-		return nil
-	}
-	for _, r := range rejections {
-		err := tx.exec(`INSERT INTO rejection VALUES (?, ?, ?, ?, ?)
-			ON CONFLICT DO UPDATE SET last_at = excluded.last_at, count = count + excluded.count`,
-			r.Source, r.Reason, r.Excerpt, r.LastAt, r.Count)
+	sources := map[string]bool{}
+	for i := range rejections {
+		r := &rejections[i]
+		var count int64
+		err := tx.query(`INSERT INTO rejection (source, identity, reason, excerpt, last_at, count, size, envelope, input)
+			VALUES (?, ?, ?, ?, ?, ?, ?, ?, CAST(? AS BLOB))
+			ON CONFLICT DO UPDATE SET last_at = excluded.last_at, count = count + excluded.count WHERE ?
+			RETURNING count`,
+			[]any{r.Source, r.identity(), r.Reason, r.Excerpt, r.LastAt, r.Count, len(r.Input), r.Envelope, r.Input, r.ListedAs == ""}, into(&count))
 		if err != nil {
 			return err
 		}
+		if count == 0 {
+			r.Count = 0
+		}
+		sources[r.Source] = true
 	}
-	return tx.exec(`DELETE FROM rejection WHERE rowid IN
-		(SELECT rowid FROM rejection ORDER BY last_at DESC, rowid DESC LIMIT -1 OFFSET ?)`, MaxRejections)
+	for source := range sources {
+		if err := tx.trimRejections(source); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// Rejections lists the kept rejections, newest first.
+func (tx *Tx) trimRejections(source string) error {
+	var count, bytes int64
+	err := tx.query(`SELECT count(*), sum(size) FROM rejection WHERE source = ?`, []any{source}, into(&count, &bytes))
+	if err != nil || count <= keptRejections && bytes <= keptRejectedBytes {
+		return err
+	}
+	var id, size int64
+	err = tx.query(`SELECT id, size FROM rejection WHERE source = ? ORDER BY id`, []any{source}, func(rows *sql.Rows) error {
+		if count <= keptRejections && bytes <= keptRejectedBytes {
+			return errEnough
+		}
+		err := rows.Scan(&id, &size)
+		count--
+		bytes -= size
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	loss := Loss{Source: source, Cause: lossOfRejected}
+	const dropped = ` FROM rejection WHERE source = ? AND id <= ?`
+	if err := tx.query(`SELECT min(last_at), max(last_at)`+dropped, []any{source, id}, into(&loss.From, &loss.To)); err != nil {
+		return err
+	}
+	if err := tx.exec(`DELETE`+dropped, source, id); err != nil {
+		return err
+	}
+	return tx.AddLoss(loss)
+}
+
+// DropRejections removes the rejections with these ids.
+func (tx *Tx) DropRejections(ids []int64) error {
+	if len(ids) == 0 {
+		return nil
+	}
+	return tx.exec(`DELETE FROM rejection WHERE id IN (SELECT value FROM json_each(?))`, jsonList(ids))
+}
+
+// ClearRejections removes a source's rejections, or all if source is empty.
+func (db *DB) ClearRejections(ctx context.Context, source string) error {
+	return db.exec(ctx, `DELETE FROM rejection WHERE ?1 IN ('', source)`, source)
+}
+
+func (r *Rejection) fields() []any {
+	return []any{&r.ID, &r.Source, &r.Reason, &r.Excerpt, &r.LastAt, &r.Count, &r.Envelope, &r.Input}
+}
+
+const rejectionColumns = `id, source, reason, excerpt, last_at, count, envelope, `
+
+// Rejections lists the newest rejections first, without their input.
 func (db *DB) Rejections(ctx context.Context) ([]Rejection, error) {
-	return list(ctx, db, `SELECT source, reason, excerpt, last_at, count FROM rejection ORDER BY last_at DESC, rowid DESC`,
-		nil, func(r *Rejection) []any { return []any{&r.Source, &r.Reason, &r.Excerpt, &r.LastAt, &r.Count} })
+	return list(ctx, db, `SELECT `+rejectionColumns+`'' FROM rejection ORDER BY last_at DESC, id DESC LIMIT ?`,
+		[]any{MaxRejections}, (*Rejection).fields)
+}
+
+// Rejected yields a source's rejections with their input, or all if source is
+// empty, oldest first. It begins after the one with this id.
+func (db *DB) Rejected(ctx context.Context, source string, after int64) iter.Seq2[Rejection, error] {
+	return func(yield func(Rejection, error) bool) {
+		for {
+			var r Rejection // one at a time: each can have megabytes
+			err := db.query(ctx, `SELECT `+rejectionColumns+`input FROM rejection WHERE id > ?2 AND ?1 IN ('', source) ORDER BY id LIMIT 1`,
+				[]any{source, after}, into(r.fields()...))
+			if err == nil && r.ID == 0 {
+				return
+			}
+			if !yield(r, err) || err != nil {
+				return
+			}
+			after = r.ID
+		}
+	}
 }

@@ -70,7 +70,7 @@ func Salvage(ctx context.Context, path string) (report Salvaged, err error) {
 var fileSuffixes = []string{"", "-wal", "-shm"}
 
 // state is left out: without their checkpoints, sources fetch all they can again.
-var rescuedTables = []string{"channel", "receipt", "content", "subscription", "redelivery", "set_aside", "traffic"}
+var rescuedTables = []string{"channel", "receipt", "content", "subscription", "redelivery", "set_aside", "traffic", "rejection", "loss"}
 
 func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error) {
 	// writable_schema lets SQLite read a file that is shorter than its header says.
@@ -104,6 +104,12 @@ func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error
 
 // rescueTable copies ranges of rows, and halves a range that cannot be read.
 func (tx *Tx) rescueTable(ctx context.Context, table string) error {
+	// The damaged file may be of an older format, with fewer tables and columns.
+	var columns string
+	_ = tx.query(`SELECT coalesce(group_concat(name), '') FROM pragma_table_info(?, 'old')`, []any{table}, into(&columns))
+	if columns == "" {
+		return nil
+	}
 	var first, last int64
 	if tx.query(`SELECT coalesce(max(rowid), 0) FROM old.`+table, nil, into(&last)) != nil {
 		const guess = 100_000
@@ -114,7 +120,7 @@ func (tx *Tx) rescueTable(ctx context.Context, table string) error {
 
 	var copyRange func(from, to int64) error
 	copyRange = func(from, to int64) error {
-		err := classify(tx.exec(`INSERT OR IGNORE INTO main.`+table+` SELECT * FROM old.`+table+` WHERE rowid BETWEEN ? AND ?`, from, to))
+		err := classify(tx.exec(`INSERT OR IGNORE INTO main.`+table+` (`+columns+`) SELECT `+columns+` FROM old.`+table+` WHERE rowid BETWEEN ? AND ?`, from, to))
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()

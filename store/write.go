@@ -26,7 +26,7 @@ func (db *DB) Store(ctx context.Context, messages iter.Seq[Message]) (int, error
 	fresh := 0
 	err := db.Update(ctx, func(tx *Tx) error {
 		return tx.Store(messages, func(m *Message) {
-			if m.Count == 1 {
+			if m.New() {
 				fresh++
 			}
 		})
@@ -38,8 +38,8 @@ func (db *DB) Store(ctx context.Context, messages iter.Seq[Message]) (int, error
 }
 
 // Store is [DB.Store] as part of a larger transaction. It calls stored for each
-// message in turn, with its Receipt filled in: Count is 1 if it was new. The
-// pointer is valid only during that call.
+// message in turn, with its Receipt filled in: see [Message.New]. The pointer is
+// valid only during that call.
 func (tx *Tx) Store(messages iter.Seq[Message], stored func(*Message)) error {
 	chunk, size := slices.Grow(tx.chunk[:0], chunkMessages), 0
 	flush := func() error {
@@ -91,16 +91,24 @@ func (tx *Tx) storeChunk(chunk []arrival) error {
 		return err
 	}
 	var fresh []*arrival
-	var repeats []Repeat
+	var repeats, listed []Repeat
 	now := time.Now().Unix()
 	for i := range chunk {
 		a := &chunk[i]
 		at := cmp.Or(a.First, now)
 		receipt, seen := known[a.receiptKey()]
-		if seen {
+		if !seen && a.Alias != "" {
+			receipt, seen = known[receiptKey{a.channel, a.Alias}]
+		}
+		switch {
+		case seen && a.Listed:
+			receipt.Last = max(receipt.Last, at)
+			listed = append(listed, Repeat{receipt.Seq, at})
+		case seen:
 			receipt.Last, receipt.Count = max(receipt.Last, at), receipt.Count+1
 			repeats = append(repeats, Repeat{receipt.Seq, at})
-		} else {
+		default:
+			a.Listed = false
 			seq++
 			// A clock that is behind must not make the key look ready to prune.
 			receipt = Receipt{Seq: seq, First: at, Last: max(at, trusted), Count: 1}
@@ -109,6 +117,9 @@ func (tx *Tx) storeChunk(chunk []arrival) error {
 		a.Receipt, known[a.receiptKey()] = receipt, receipt
 	}
 	if err := tx.insertMessages(fresh); err != nil {
+		return err
+	}
+	if err := tx.Refresh(listed); err != nil {
 		return err
 	}
 	return tx.Repeat(repeats)
@@ -129,6 +140,9 @@ func (tx *Tx) lookUp(chunk []arrival) (map[receiptKey]Receipt, error) {
 		}
 		a.hash = keyHash(a.channel, a.MsgID)
 		hashes[i] = a.hash
+		if a.Alias != "" {
+			hashes = append(hashes, keyHash(a.channel, a.Alias))
+		}
 	}
 	slices.Sort(hashes) // walks the index once, in order
 	known := make(map[receiptKey]Receipt, len(chunk))
@@ -229,40 +243,4 @@ func nullIfEmpty(text string) driver.Value {
 		return nil
 	}
 	return text
-}
-
-// Repeat is one more receipt of a stored message.
-type Repeat struct {
-	Seq int64
-	At  int64 // Unix seconds
-}
-
-// Repeat raises the count and last receipt of messages whose seq the caller
-// knows. It sorts repeats.
-func (tx *Tx) Repeat(repeats []Repeat) error {
-	slices.SortFunc(repeats, func(a, b Repeat) int { return cmp.Or(cmp.Compare(a.Seq, b.Seq), cmp.Compare(a.At, b.At)) })
-	// A replay repeats neighbours alike, so one statement serves a long run of them.
-	type run struct{ from, to, at, times int64 }
-	var runs []run
-	hours := trafficByHour{}
-	for i := 0; i < len(repeats); {
-		next := run{from: repeats[i].Seq, to: repeats[i].Seq}
-		for ; i < len(repeats) && repeats[i].Seq == next.from; i++ {
-			next.at, next.times = repeats[i].At, next.times+1
-			hours.of(next.at).repeated++
-		}
-		if n := len(runs) - 1; n >= 0 && runs[n].to+1 == next.from && runs[n].at == next.at && runs[n].times == next.times {
-			runs[n].to++
-		} else {
-			runs = append(runs, next)
-		}
-	}
-	for _, r := range runs {
-		err := tx.exec(`UPDATE OR FAIL receipt SET count = count + ?, last_recv = max(last_recv, ?) WHERE seq BETWEEN ? AND ?`,
-			r.times, r.at, r.from, r.to)
-		if err != nil {
-			return err
-		}
-	}
-	return tx.addTraffic(hours)
 }

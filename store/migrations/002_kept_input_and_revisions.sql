@@ -1,0 +1,30 @@
+-- What a backend sent that gave no message. The input is kept, to be read again.
+ALTER TABLE rejection RENAME TO old_rejection;
+CREATE TABLE rejection (
+    id       INTEGER PRIMARY KEY AUTOINCREMENT, -- the order of arrival
+    source   TEXT    NOT NULL,
+    identity BLOB    NOT NULL, -- the same for the same input
+    reason   TEXT    NOT NULL,
+    excerpt  TEXT    NOT NULL,
+    last_at  INTEGER NOT NULL,
+    count    INTEGER NOT NULL,
+    size     INTEGER NOT NULL,
+    envelope TEXT    NOT NULL,
+    input    BLOB    NOT NULL,
+    UNIQUE (source, identity)
+);
+CREATE INDEX rejection_sizes ON rejection (source, id, size);
+-- Format 1 kept 300 bytes, and marked a cut. What it kept whole can be read again.
+INSERT INTO rejection (source, identity, reason, excerpt, last_at, count, size, envelope, input)
+SELECT source, randomblob(16), reason, excerpt, last_at, count, octet_length(excerpt), '',
+    CAST(iif(octet_length(excerpt) > 300 OR instr(excerpt, char(65533)), '', excerpt) AS BLOB)
+FROM old_rejection ORDER BY last_at, rowid;
+DROP TABLE old_rejection;
+
+-- Messages that cannot be had any more, until the user dismisses the notice.
+CREATE TABLE loss (
+    source  TEXT    NOT NULL,
+    cause   TEXT    NOT NULL,
+    from_at INTEGER NOT NULL, -- 0: not known
+    to_at   INTEGER NOT NULL
+);
