@@ -28,6 +28,7 @@ var (
 	errProxy      = problem.New("The proxy is not usable", "Write http://host:port, socks5://host:port or none.")
 	errHeader     = problem.New("The value cannot be sent in a header", "Remove line breaks and stray characters from it.")
 	errRange      = problem.New("The number is out of range", "Use a whole number from 1 to 36500.")
+	errCodePage   = problem.New("The encoding is unknown", "Use a name such as gbk, big5, shift_jis, euc-kr, windows-1252 or utf-16.")
 	errQuietHours = problem.New("The quiet hours are not a span of time", "Write them as 22:00-07:00.")
 )
 
@@ -45,7 +46,12 @@ func (c *Config) tidy() {
 func (s *Source) tidy() {
 	trim(&s.Name, &s.Kind, &s.URL, &s.Token, &s.TokenEnv, &s.TokenFile, &s.User, &s.Heartbeat, &s.App,
 		&s.Stream, &s.Subject, &s.Consumer, &s.CredsFile, &s.Proxy, &s.CAFile, &s.CertFile, &s.KeyFile)
-	s.Kind = strings.ToLower(s.Kind)
+	trim(&s.Identify, &s.Encoding, &s.Domain)
+	s.Kind, s.Identify = strings.ToLower(s.Kind), strings.ToLower(s.Identify)
+	// Browsers show and copy an address without its scheme.
+	if s.URL != "" && !strings.Contains(s.URL, "://") && !strings.Contains(s.URL, ":/") {
+		s.URL = map[string]string{WebSocket: "wss", Ntfy: "https", Gotify: "https", NATS: "nats"}[s.Kind] + "://" + s.URL
+	}
 }
 
 func (o *Outlet) tidy() { trim(&o.Name, &o.App, &o.UID, &o.FIFO, &o.Timeout) }
@@ -158,8 +164,13 @@ func (s *Source) check() (c checker) {
 
 	c.require(s.Kind == WebSocket || s.Hello == "", "hello", errOtherKind)
 	c.require(s.Kind == WebSocket || s.Kind == NATS || s.Fields == Fields{}, "fields", errOtherKind)
+	c.require(s.ReadsFrames() || s.Identify == "", "identify", errOtherKind)
+	c.require(s.ReadsFrames() || s.Encoding == "", "encoding", errOtherKind)
+	c.choice("identify", s.Identify, ByContent, ByArrival)
+	_, known := codePage(s.Encoding)
+	c.require(known, "encoding", errCodePage)
 	c.require(s.Kind != NATS || s.Stream != "", "stream", errMissing)
-	for _, only := range [][2]string{{"stream", s.Stream}, {"subject", s.Subject}, {"consumer", s.Consumer}, {"creds_file", s.CredsFile}} {
+	for _, only := range [][2]string{{"stream", s.Stream}, {"subject", s.Subject}, {"consumer", s.Consumer}, {"domain", s.Domain}, {"creds_file", s.CredsFile}} {
 		c.require(s.Kind == NATS || only[1] == "", only[0], errOtherKind)
 	}
 
@@ -192,10 +203,10 @@ func (s *Source) checkURLs(c *checker) {
 }
 
 // SplitTopics splits the path of an ntfy URL into the server's own path and the
-// topics. It accepts the /ws and /json forms that ntfy's manual shows.
+// topics. It accepts the /ws, /json, /sse and /raw forms that ntfy's manual shows.
 func SplitTopics(path string) (base, topics string) {
 	parts := strings.Split(strings.TrimRight(path, "/"), "/")
-	if n := len(parts); n > 2 && (parts[n-1] == "ws" || parts[n-1] == "json") {
+	if n := len(parts); n > 2 && slices.Contains([]string{"ws", "json", "sse", "raw"}, parts[n-1]) {
 		parts = parts[:n-1]
 	}
 	return strings.Join(parts[:len(parts)-1], "/"), parts[len(parts)-1]

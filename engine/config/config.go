@@ -8,6 +8,10 @@ import (
 	"net/url"
 	"strings"
 	"time"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
 )
 
 // Config is the content of config.toml. Values are as the user wrote them,
@@ -51,10 +55,13 @@ type Source struct {
 	Heartbeat string `toml:"heartbeat"`
 	Fields    Fields `toml:"fields"`
 	App       string `toml:"appname"`
+	Identify  string `toml:"identify"`
+	Encoding  string `toml:"encoding"`
 
 	Stream    string `toml:"stream"`
 	Subject   string `toml:"subject"`
 	Consumer  string `toml:"consumer"`
+	Domain    string `toml:"domain"`
 	CredsFile string `toml:"creds_file"`
 
 	Proxy    string            `toml:"proxy"`
@@ -75,6 +82,34 @@ type Fields struct {
 	Priority  string `toml:"priority,omitempty"`
 	ExpiresAt string `toml:"expires_at,omitempty"`
 	Markdown  string `toml:"markdown,omitempty"`
+}
+
+// The ways to tell apart messages that have no id.
+const (
+	ByContent = "content" // equal text is a repeat
+	ByArrival = "arrival" // each is new
+)
+
+// ReadsFrames reports whether the source's messages come in pushpipe's own form,
+// as Fields maps it.
+func (s Source) ReadsFrames() bool { return s.Kind == WebSocket || s.Kind == NATS }
+
+// CodePage returns the encoding that the source names, or nil for UTF-8.
+func (s Source) CodePage() encoding.Encoding {
+	page, _ := codePage(s.Encoding) // the config has checked it
+	return page
+}
+
+// windowsNames are code pages as Windows numbers them, which the web's list lacks.
+var windowsNames = map[string]string{"936": "gbk", "950": "big5", "932": "shift_jis", "949": "euc-kr", "54936": "gb18030", "65001": "utf-8"}
+
+func codePage(name string) (page encoding.Encoding, known bool) {
+	number := strings.TrimPrefix(strings.TrimPrefix(strings.ToLower(name), "cp"), "windows-")
+	page, err := htmlindex.Get(cmp.Or(windowsNames[number], name, "utf-8"))
+	if err != nil || page == unicode.UTF8 {
+		return nil, err == nil
+	}
+	return page, true
 }
 
 // HeartbeatEvery is how often the backend is pinged.

@@ -62,7 +62,7 @@ func (f File) Path(path string) string {
 
 // AddSource adds a source with a new name. Its token or password goes to the
 // system keyring if there is one, and otherwise into the file; inFile says
-// whether that happened.
+// whether that happened. A keyring that refuses the secret is an error.
 func (f File) AddSource(s Source) (inFile bool, err error) { return f.saveSource(s, true) }
 
 // UpdateSource is [File.AddSource] for the source that has this name already. A
@@ -87,7 +87,12 @@ func (f File) saveSource(s Source, add bool) (inFile bool, err error) {
 			old = c.Sources[i]
 		}
 		if secret := s.Token + s.Password; secret != "" && secret != old.Token+old.Password {
-			if inFile = !f.storeSecret(s.Name, secret); !inFile {
+			stored, err := f.storeSecret(s.Name, secret)
+			if err != nil {
+				return doc, err
+			}
+			inFile = !stored
+			if stored {
 				s.Token, s.Password, s.Keyring = "", "", true
 			}
 		}

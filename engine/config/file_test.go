@@ -6,10 +6,12 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"github.com/zalando/go-keyring"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 )
@@ -81,7 +83,14 @@ func TestSecretsGoToTheKeyringOrElseIntoTheFile(t *testing.T) {
 	_, err := f.Resolve(t.Context(), saved)
 	require.ErrorContains(t, err, "cannot be read from the keyring")
 
-	keyring.MockInitWithError(errors.New("no keyring"))
+	keyring.MockInitWithError(errors.New("the prompt was dismissed"))
+	_, err = f.AddSource(s)
+	require.ErrorContains(t, err, "The keyring refused the secret")
+	_, err = f.Resolve(t.Context(), saved)
+	refusal, _ := errors.AsType[*engine.Problem](err)
+	require.GreaterOrEqual(t, refusal.Wait, time.Hour, "or the prompt would come back at each retry")
+
+	keyring.MockInitWithError(keyring.ErrUnsupportedPlatform)
 	require.True(t, Must(f.AddSource(s))(t))
 	require.Equal(t, "hush", Must(resolved())(t).Token)
 }

@@ -60,7 +60,7 @@ func TestMistakesNameTheLineAndTheCure(t *testing.T) {
 		clean + "[[outlet]]\nname='o'\nfifo='f'":            "line 6: A required value is missing (appname)",
 		"[[sources]]\nname = 'a'":                           "line 1: The key is unknown (sources; did you mean source?)",
 		strings.Replace(clean, "/a,b", "", 1):               "line 4: The URL names no ntfy topic",
-		strings.Replace(clean, "https://", "", 1):           "line 4: The URL is not usable",
+		strings.Replace(clean, "https:", "ftp:", 1):         "line 4: The URL is not usable",
 		strings.Replace(clean, `"hush"`, "hush", 1):         "line 5: The line is not valid TOML",
 		strings.Replace(clean, "[[source]]", "[source]", 1): "line 1: The heading has the wrong brackets",
 	} {

@@ -3,9 +3,13 @@ package config
 import (
 	"context"
 	"errors"
+	"net"
 	"os"
 	"runtime"
+	"strings"
+	"time"
 
+	"github.com/godbus/dbus/v5"
 	"github.com/zalando/go-keyring"
 
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
@@ -14,8 +18,12 @@ import (
 var (
 	errTokenEnv  = problem.New("The variable that token_env names is not set", "Set it where pushpipe is started.")
 	errTokenFile = problem.New("The file that token_file names cannot be read", "Check its path and permissions.")
-	errKeyring   = problem.New("The secret cannot be read from the keyring", "Unlock the keyring, or enter the token again.")
+	errKeyring   = problem.New("The secret cannot be read from the keyring", "Unlock the keyring and reconnect, or enter the token again.")
+	errRefused   = problem.New("The keyring refused the secret", "Unlock the keyring and try again. For a token that is too long for it, use token_file.")
 )
+
+// A locked keyring prompts at each reading, so one that said no is left alone for this long.
+const promptPause = time.Hour
 
 const keyringService = "pushpipe"
 
@@ -51,10 +59,13 @@ func (f File) secret(ctx context.Context, s Source) (string, error) {
 		return trimmed(string(data)), nil
 	case s.Keyring:
 		secret, err := f.loadSecret(ctx, s.Name)
-		if err != nil {
+		switch {
+		case err == nil:
+			return secret, nil
+		case noKeyring(err): // at login it may start after us
 			return "", errKeyring.With(err.Error())
 		}
-		return secret, nil
+		return "", errKeyring.With(err.Error()).Waiting(promptPause)
 	}
 	return s.Token + s.Password, nil
 }
@@ -65,7 +76,7 @@ func (f File) account(source string) string { return source + " (" + string(f) +
 // loadSecret can be cancelled while the keyring waits for the user to unlock it.
 func (f File) loadSecret(ctx context.Context, source string) (string, error) {
 	if !keyringReachable() {
-		return "", errors.New("there is no session bus")
+		return "", errNoBus
 	}
 	type answer struct {
 		secret string
@@ -84,8 +95,27 @@ func (f File) loadSecret(ctx context.Context, source string) (string, error) {
 	}
 }
 
-func (f File) storeSecret(source, secret string) bool {
-	return keyringReachable() && keyring.Set(keyringService, f.account(source), secret) == nil
+// storeSecret is false with no error if the system has no keyring.
+func (f File) storeSecret(source, secret string) (stored bool, err error) {
+	if !keyringReachable() {
+		return false, nil
+	}
+	err = keyring.Set(keyringService, f.account(source), secret)
+	if err != nil && !noKeyring(err) {
+		return false, errRefused.With(err.Error())
+	}
+	return err == nil, nil
+}
+
+var errNoBus = errors.New("there is no session bus")
+
+// noKeyring tells a keyring that is not there from one that says no.
+func noKeyring(err error) bool {
+	_, unreachable := errors.AsType[*net.OpError](err)
+	if bus, ok := errors.AsType[dbus.Error](err); ok {
+		unreachable = bus.Name == "org.freedesktop.DBus.Error.ServiceUnknown" || strings.HasPrefix(bus.Name, "org.freedesktop.DBus.Error.Spawn.")
+	}
+	return unreachable || errors.Is(err, errNoBus) || errors.Is(err, keyring.ErrUnsupportedPlatform)
 }
 
 func (f File) deleteSecret(source string) {
