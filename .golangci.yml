@@ -26,7 +26,9 @@ linters:
       require-explanation: true
       require-specific: true
     staticcheck:
-      dot-import-whitelist: [github.com/pushpipe/pushpipe/engine/enginetest]
+      dot-import-whitelist:
+        - github.com/pushpipe/pushpipe/engine/enginetest
+        - github.com/pushpipe/pushpipe/engine/internal/source/sourcetest
   exclusions:
     presets: [std-error-handling]
     rules:

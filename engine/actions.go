@@ -37,7 +37,7 @@ func (e *WorkEngine) Reconnect(names ...string) {
 // receipt's Count is 1 if it was new. If ctx ends first, the message may still be stored.
 func (e *WorkEngine) Send(ctx context.Context, object []byte) (store.Receipt, error) {
 	var messages []store.Message
-	for m, rejection := range frame.NewReader(config.Source{}).Read(string(object)) {
+	for m, rejection := range frame.NewReader(config.Source{}).Read(string(object), frame.Envelope{}) {
 		if rejection != nil {
 			return store.Receipt{}, fmt.Errorf("the message is unusable: %w", rejection)
 		}

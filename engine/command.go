@@ -56,6 +56,10 @@ func (e *WorkEngine) command(ctx context.Context, r pipe.Request) (json.RawMessa
 		return nil, e.Forget(ctx, server.Product(r))
 	case pipe.OpAgain:
 		return nil, e.DeliverAgain(ctx, server.Product(r), seq)
+	case pipe.OpDismiss:
+		return nil, e.DismissLosses(ctx, string(r.Name))
+	case pipe.OpClearRejected:
+		return nil, e.ClearRejections(ctx, string(r.Name))
 	case pipe.OpQuit:
 		e.quit()
 	default:

@@ -85,6 +85,9 @@ type WorkEngine struct {
 	config        config.Config
 	configKnown   bool
 	configProblem *Problem
+	losses        []store.Loss
+
+	loadingLosses sync.Mutex // keeps an older reading from landing after a newer one
 
 	running context.Context //nolint:containedctx // The engine's own life, for work that a reload starts.
 	quit    context.CancelFunc
@@ -129,10 +132,11 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 	}
 	e.intake = intake.New(intake.Options{
 		DB: e.db, Log: e.log.Logger, Now: options.Now, MapSize: cmp.Or(options.MapSize, 1<<17),
-		Stored: e.stored, Failing: e.storageFailing, Repair: e.repair,
+		Stored: e.stored, Lost: e.loadLosses, Failing: e.storageFailing, Repair: e.repair,
 	})
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
+	e.loadLosses()
 	e.restart.Lower() // a repair so far had no sources to restart
 	_ = e.Reload()    // Status reports it
 	go e.run(listener)

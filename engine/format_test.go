@@ -13,6 +13,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -59,7 +60,7 @@ func TestAHomeOfFormat1OpensWhole(t *testing.T) {
 	require.Equal(t, keys, History(t, db, store.Query{Detail: store.KeysOnly, OldestFirst: true}))
 	require.Equal(t, []store.App{{Name: "filler", Listed: 296, Unread: 296}, {Name: "mail", Listed: 2, Unread: 1}, {Name: "old"}}, Must(db.Apps(ctx))(t))
 	require.Equal(t, []store.Traffic{{Hour: format1Time, New: 300, Repeated: 1}}, Must(db.Traffic(ctx, now))(t))
-	require.Equal(t, []store.Rejection{{Source: "办公室", Reason: "It has no msgid", Excerpt: "{}", LastAt: format1Time, Count: 2}}, Must(db.Rejections(ctx))(t))
+	require.Equal(t, []store.Rejection{{ID: 1, Source: "办公室", Reason: "It has no msgid", Excerpt: "{}", LastAt: format1Time, Count: 2}}, Must(db.Rejections(ctx))(t))
 	require.Equal(t, `{"a":1797840000}`, Must(db.State(ctx, "checkpoint\nalerts\nntfy\nhttps://ntfy.example.com/a,b\n\n"))(t))
 
 	pager := store.Product{App: "mail", Name: "pager"}
@@ -68,7 +69,7 @@ func TestAHomeOfFormat1OpensWhole(t *testing.T) {
 		{App: "mail", Name: "pager", Acked: 3, SetAside: 1, LastAck: format1Time, LastSeen: format1Time},
 		{App: "mail", UID: "alice", Acked: 1, Owed: 3, LastAck: format1Time, LastSeen: format1Time},
 	}, Must(hub.Products(ctx))(t))
-	require.Equal(t, []string{"m2", "m3", given[0].MsgID}, subscribe(t, hub, `"appname":"mail","uid":"alice"`).IDs(3), "the last was asked for again")
+	require.Equal(t, []string{"m2", "m3", given[0].MsgID}, Reader(t, hub, `"appname":"mail","uid":"alice"`).IDs(3), "the last was asked for again")
 
 	for frame, seq := range map[string]int64{Frame("filler", "m4"): 4, Frame("filler", "m299"): 299, Frame("old", "imported"): 301, Frame("mail", "new"): 303} {
 		require.Equal(t, seq, Must(hub.Send(ctx, []byte(frame)))(t).Seq, frame)

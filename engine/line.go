@@ -2,6 +2,7 @@ package engine
 
 import (
 	"encoding/json"
+	"unicode/utf8"
 
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/store"
@@ -15,5 +16,27 @@ func AppendHistoryLine(line []byte, m *store.Message) []byte { return feed.Appen
 // holds no character that a terminal would act on.
 func (r Report) Line() []byte {
 	compact, _ := json.Marshal(r) // every field has a JSON form
+	return append(feed.AppendJSON(nil, string(compact)), '\n')
+}
+
+// RejectionLine returns a rejection as `rejected --json` prints it. Input that is
+// not UTF-8 is in base64.
+func RejectionLine(r store.Rejection) []byte {
+	line := struct {
+		Source  string `json:"source"`
+		Reason  string `json:"reason"`
+		Cure    string `json:"cure"`
+		LastAt  int64  `json:"last_at"`
+		Count   int64  `json:"count"`
+		Excerpt string `json:"excerpt"`
+		Input   string `json:"input,omitempty"`
+		Bytes   []byte `json:"input_base64,omitempty"`
+	}{Source: r.Source, Reason: r.Reason, Cure: Explain(r).Cure, LastAt: r.LastAt, Count: r.Count, Excerpt: r.Excerpt}
+	if utf8.ValidString(r.Input) {
+		line.Input = r.Input
+	} else {
+		line.Bytes = []byte(r.Input)
+	}
+	compact, _ := json.Marshal(line) // every field has a JSON form
 	return append(feed.AppendJSON(nil, string(compact)), '\n')
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -94,7 +95,7 @@ func (m *model) connect(rt *rapid.T) {
 	if s.conn != nil {
 		rt.Skip()
 	}
-	s.conn, s.read = subscribe(m.t, m.hub, fmt.Sprintf(`"appname":"mail","uid":%q`, uid)), s.acked
+	s.conn, s.read = Reader(m.t, m.hub, fmt.Sprintf(`"appname":"mail","uid":%q`, uid)), s.acked
 }
 
 func (m *model) connected(rt *rapid.T) *modelSubscription {

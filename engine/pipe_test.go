@@ -13,24 +13,9 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 	"github.com/pushpipe/pushpipe/store"
 )
-
-func subscribe(t *testing.T, hub *engine.WorkEngine, fields string) *Product {
-	t.Helper()
-	return Subscribe(t, hub.Home().Address, fields)
-}
-
-func mailReader(t *testing.T, hub *engine.WorkEngine) *Product {
-	t.Helper()
-	return subscribe(t, hub, `"appname":"mail"`)
-}
-
-func restart(t *testing.T, hub *engine.WorkEngine) *engine.WorkEngine {
-	t.Helper()
-	require.NoError(t, hub.Close())
-	return Start(t, engine.Options{Home: hub.Home()})
-}
 
 func products(t *testing.T, hub *engine.WorkEngine) []engine.ProductStatus {
 	t.Helper()
@@ -59,12 +44,12 @@ func TestRoutingByAppnameAndUID(t *testing.T) {
 		`"appname":"chat"`:               "chat",
 	}, map[string]*Product{}
 	for fields := range want {
-		live[fields] = subscribe(t, hub, fields)
+		live[fields] = Reader(t, hub, fields)
 	}
 	Send(t, hub, `{"appname":"mail","uid":"alice","msgid":"alice"}`, `{"appname":"mail","uid":7,"msgid":"seven"}`, Frame("Mail", "other"),
 		Frame("mail", "all"), `{"appname":"mail","uid":"Alice","msgid":"Alice"}`, Frame("mail", "end"), Frame("chat", "chat"))
 	for fields, ids := range want {
-		for _, p := range []*Product{live[fields], subscribe(t, hub, fields+`,"name":"late"`)} {
+		for _, p := range []*Product{live[fields], Reader(t, hub, fields+`,"name":"late"`)} {
 			require.Equal(t, strings.Fields(ids), p.IDs(len(strings.Fields(ids))), fields)
 		}
 	}
@@ -73,32 +58,32 @@ func TestRoutingByAppnameAndUID(t *testing.T) {
 func TestALateProductStartsAtTheOldestOrAtThePresent(t *testing.T) {
 	hub := Hub(t, "")
 	Send(t, hub, Frames("mail", 1, 3)...)
-	oldest, present := mailReader(t, hub), subscribe(t, hub, `"appname":"mail","name":"new","from":"now"`)
+	oldest, present := MailReader(t, hub), Reader(t, hub, `"appname":"mail","name":"new","from":"now"`)
 	present.Drop()
 	Send(t, hub, Frame("mail", "4"))
 	require.Equal(t, IDs(1, 4), oldest.IDs(4))
-	require.Equal(t, "4", subscribe(t, hub, `"appname":"mail","name":"new","from":"now"`).Next().MsgID, "from counts only the first time")
+	require.Equal(t, "4", Reader(t, hub, `"appname":"mail","name":"new","from":"now"`).Next().MsgID, "from counts only the first time")
 }
 
 func TestWhatIsNotAcknowledgedComesAgain(t *testing.T) {
 	hub := Hub(t, "")
 	Send(t, hub, Frames("mail", 1, 4)...)
-	p := mailReader(t, hub)
+	p := MailReader(t, hub)
 	require.Equal(t, IDs(1, 4), p.IDs(4))
 	p.Ack(1)
 	p.Drop()
 
-	p = mailReader(t, hub)
+	p = MailReader(t, hub)
 	require.Equal(t, IDs(2, 4), p.IDs(3))
 	p.Ack(3)
-	require.Equal(t, "4", mailReader(t, restart(t, hub)).Next().MsgID, "an ack survives a clean stop")
+	require.Equal(t, "4", MailReader(t, Restart(t, hub)).Next().MsgID, "an ack survives a clean stop")
 }
 
 func TestAfterGivesExactlyWhatFollows(t *testing.T) {
 	hub := Hub(t, "")
 	Send(t, hub, Frames("mail", 1, 4)...)
 	first := func(storeID string, after int) string {
-		p := subscribe(t, hub, fmt.Sprintf(`"appname":"mail","store":%q,"after":%d`, storeID, after))
+		p := Reader(t, hub, fmt.Sprintf(`"appname":"mail","store":%q,"after":%d`, storeID, after))
 		defer p.Drop()
 		return p.Next().MsgID
 	}
@@ -110,13 +95,13 @@ func TestAfterGivesExactlyWhatFollows(t *testing.T) {
 func TestOneConnectionHoldsASubscription(t *testing.T) {
 	hub := Hub(t, "")
 	Send(t, hub, Frames("mail", 1, 2)...)
-	first, second := mailReader(t, hub), Dial(t, hub.Home().Address)
+	first, second := MailReader(t, hub), Dial(t, hub.Home().Address)
 	second.Say(`{"op":"subscribe","appname":"mail"}`)
 	require.Contains(t, second.Line(), `{"type":"error","code":"in_use","message":"`)
 
 	first.Ack(first.Next().Seq)
 	first.Drop()
-	require.Equal(t, "2", mailReader(t, hub).Next().MsgID, "the first one's last ack counts")
+	require.Equal(t, "2", MailReader(t, hub).Next().MsgID, "the first one's last ack counts")
 }
 
 func TestMalformedLinesGetBadRequest(t *testing.T) {
@@ -139,21 +124,21 @@ func TestMalformedLinesGetBadRequest(t *testing.T) {
 
 func TestAnAckNeverCoversWhatWasNotSent(t *testing.T) {
 	hub := Hub(t, "")
-	p := mailReader(t, hub)
+	p := MailReader(t, hub)
 	p.Ack(1000)
 	p.Say("junk")
 	p.Line() // so the ack has been read
 	p.Drop()
 	Await(t, "the product to go", func() bool { return !products(t, hub)[0].Connected })
 	Send(t, hub, Frame("mail", "a"))
-	require.Equal(t, "a", mailReader(t, hub).Next().MsgID)
+	require.Equal(t, "a", MailReader(t, hub).Next().MsgID)
 }
 
 func TestPausedStoresButDoesNotForward(t *testing.T) {
 	hub := Hub(t, "")
 	hub.SetPaused(true)
 	Send(t, hub, Frame("mail", "a"))
-	p := mailReader(t, hub)
+	p := MailReader(t, hub)
 	Send(t, hub, Frames("mail", 1, 20)...)
 	require.Zero(t, hub.Status().Forwarded)
 	require.EqualValues(t, 21, products(t, hub)[0].Owed)
@@ -169,7 +154,7 @@ func TestAnExpiredMessageIsKeptButNotForwarded(t *testing.T) {
 	}
 	Send(t, hub, expiring("past", -time.Hour), expiring("while closed", time.Minute), expiring("in time", time.Hour))
 	clock.add(2 * time.Minute)
-	require.Equal(t, "in time", mailReader(t, hub).Next().MsgID)
+	require.Equal(t, "in time", MailReader(t, hub).Next().MsgID)
 	require.Len(t, History(t, hub.Store(), store.Query{}), 3)
 }
 
@@ -177,7 +162,7 @@ func TestForgetAndDeliverAgain(t *testing.T) {
 	clock, mail := newClock(), store.Product{App: "mail"}
 	hub := Start(t, engine.Options{Home: Home(t, ""), Now: clock.now})
 	Send(t, hub, Frame("mail", "a"))
-	p := mailReader(t, hub)
+	p := MailReader(t, hub)
 	p.Ack(p.Next().Seq)
 	require.NoError(t, hub.DeliverAgain(t.Context(), mail, 1))
 	again := p.Next()
@@ -190,12 +175,12 @@ func TestForgetAndDeliverAgain(t *testing.T) {
 	clock.add(31 * day)
 	require.True(t, products(t, hub)[0].Away)
 	require.NoError(t, hub.Forget(t.Context(), mail))
-	require.Empty(t, products(t, restart(t, hub)))
+	require.Empty(t, products(t, Restart(t, hub)))
 }
 
 func TestBadProductsDisturbNobodyAndLeaveNothingBehind(t *testing.T) {
 	hub := Hub(t, "")
-	good := mailReader(t, hub)
+	good := MailReader(t, hub)
 	usage := func() (goroutines int, heap uint64) {
 		var stats runtime.MemStats
 		runtime.GC()
@@ -204,7 +189,7 @@ func TestBadProductsDisturbNobodyAndLeaveNothingBehind(t *testing.T) {
 	}
 	goroutines, heap := usage()
 
-	stalled, endless := subscribe(t, hub, `"appname":"mail","name":"never reads"`), Dial(t, hub.Home().Address)
+	stalled, endless := Reader(t, hub, `"appname":"mail","name":"never reads"`), Dial(t, hub.Home().Address)
 	go func() {
 		for chunk, err := make([]byte, 64<<10), error(nil); err == nil; {
 			_, err = endless.Write(chunk)
@@ -215,7 +200,7 @@ func TestBadProductsDisturbNobodyAndLeaveNothingBehind(t *testing.T) {
 		Send(t, hub, fmt.Sprintf(`{"appname":"mail","msgid":"%d","body":%q}`, i, strings.Repeat("x", 50<<10)))
 	}
 	for range 1000 {
-		subscribe(t, hub, `"appname":"chat"`).Drop()
+		Reader(t, hub, `"appname":"chat"`).Drop()
 	}
 	require.Equal(t, IDs(0, 19), good.IDs(20))
 
@@ -249,13 +234,13 @@ func FuzzPipeLine(f *testing.F) {
 
 func TestALiveProductGetsTheSameLinesAsALateOne(t *testing.T) {
 	hub := Hub(t, "")
-	live := subscribe(t, hub, `"appname":"mail","uid":"a"`)
+	live := Reader(t, hub, `"appname":"mail","uid":"a"`)
 	var lines []string
 	for i, fields := range []string{`"uid":"a"`, `"title":"完成\u0000\n","url":"u","priority":9,"markdown":true,"expires_at":99999999999`, `"body":null`} {
 		Send(t, hub, fmt.Sprintf(`{"appname":"mail","uid":"b","msgid":%d}`, i), fmt.Sprintf(`{"appname":"mail","msgid":%d,%s}`, i, fields))
 		lines = append(lines, live.Line())
 	}
-	late := subscribe(t, hub, `"appname":"mail","uid":"a","name":"late"`)
+	late := Reader(t, hub, `"appname":"mail","uid":"a","name":"late"`)
 	require.Equal(t, lines, []string{late.Line(), late.Line(), late.Line()})
 }
 
@@ -263,7 +248,7 @@ func TestANewProductDoesNotGetWhatWasJustDeleted(t *testing.T) {
 	hub := Hub(t, "")
 	Send(t, hub, Frame("mail", "deleted"))
 	require.NoError(t, hub.Store().Delete(t.Context(), store.Query{}))
-	product := subscribe(t, hub, `"appname":"mail"`)
+	product := Reader(t, hub, `"appname":"mail"`)
 	Send(t, hub, Frame("other", "between"), Frame("mail", "new"))
 	require.Equal(t, []string{"new"}, product.IDs(1))
 }

@@ -82,6 +82,16 @@ func (r Remote) DeliverAgain(ctx context.Context, p store.Product, seq int64) er
 	return r.tell(ctx, productRequest(pipe.OpAgain, p, seq))
 }
 
+// ClearRejections removes a source's rejected input, or all.
+func (r Remote) ClearRejections(ctx context.Context, source string) error {
+	return r.tell(ctx, pipe.Request{Op: pipe.OpClearRejected, Name: pipe.Text(source)})
+}
+
+// DismissLosses takes a source's losses out of the status, or all.
+func (r Remote) DismissLosses(ctx context.Context, source string) error {
+	return r.tell(ctx, pipe.Request{Op: pipe.OpDismiss, Name: pipe.Text(source)})
+}
+
 func productRequest(op string, p store.Product, seq int64) pipe.Request {
 	return pipe.Request{Op: op, App: pipe.Text(p.App), UID: pipe.Text(p.UID), Name: pipe.Text(p.Name), Seq: &seq}
 }

@@ -28,6 +28,7 @@ type Status struct {
 	Salvaged       *Problem `json:"salvaged,omitempty"` // a damaged store was replaced
 
 	Sources []SourceStatus `json:"sources"`
+	Losses  []store.Loss   `json:"losses,omitempty"` // until they are dismissed
 }
 
 // Problems lists what is wrong with the hub itself, the worst first.
@@ -76,7 +77,7 @@ func (e *WorkEngine) Status() Status {
 		StorageProblem: e.storage.failing.Load(), Salvaged: e.storage.salvaged.Load(), Sources: []SourceStatus{},
 	}
 	e.mu.Lock()
-	s.ConfigProblem = e.configProblem
+	s.ConfigProblem, s.Losses = e.configProblem, e.losses
 	e.mu.Unlock()
 	for _, m := range e.sources.list() {
 		now := m.state.Status()

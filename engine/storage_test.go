@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -32,33 +32,11 @@ func newClock() *clock {
 func (c *clock) now() time.Time      { return time.Unix(c.unix.Load(), 0) }
 func (c *clock) add(d time.Duration) { c.unix.Add(int64(d.Seconds())) }
 
-// lockStore holds the write lock as another program would.
-func lockStore(t *testing.T, hub *engine.WorkEngine) (unlock func()) {
-	t.Helper()
-	other, err := store.Open(t.Context(), hub.Home().Database())
-	require.NoError(t, err)
-	locked, release := make(chan struct{}), make(chan struct{})
-	var holder sync.WaitGroup
-	holder.Go(func() {
-		defer other.Close()
-		for hold := func(*store.Tx) error { close(locked); <-release; return nil }; other.Update(t.Context(), hold) != nil; {
-			continue
-		}
-	})
-	<-locked
-	unlock = sync.OnceFunc(func() {
-		close(release)
-		holder.Wait()
-	})
-	t.Cleanup(unlock)
-	return unlock
-}
-
 func TestALockedStoreHoldsEverythingBackAndRecovers(t *testing.T) {
 	backend := NewBackend(t)
 	hub := Hub(t, backend.Source("ack = true"))
-	conn, p := backend.Accept(), mailReader(t, hub)
-	unlock := lockStore(t, hub)
+	conn, p := backend.Accept(), MailReader(t, hub)
+	unlock := LockStore(t, hub)
 	var acked atomic.Int64
 	go func() {
 		for _, frame, err := conn.ReadMessage(); err == nil; _, frame, err = conn.ReadMessage() {
@@ -88,7 +66,7 @@ func TestBackPressureIsNotTakenForADeadPeer(t *testing.T) {
 			_, _, err = conn.NextReader() // answers pings
 		}
 	}()
-	unlock := lockStore(t, hub)
+	unlock := LockStore(t, hub)
 	go func() {
 		for i := range messages {
 			_ = conn.WriteMessage(1, fmt.Appendf(nil, `{"appname":"mail","msgid":%d,"x":%q}`, i, strings.Repeat("x", 512<<10)))
@@ -98,7 +76,7 @@ func TestBackPressureIsNotTakenForADeadPeer(t *testing.T) {
 	Await(t, "many heartbeats to pass", func() bool { return hub.Status().StorageProblem != nil && time.Since(began) > 6*time.Second })
 	unlock()
 	Await(t, "every message", func() bool { return hub.Status().New == messages })
-	require.NotContains(t, readLog(t, hub), "offline")
+	require.NotContains(t, ReadLog(t, hub), "offline")
 }
 
 func TestAClockAYearAheadPrunesNothingAndKeepsTheOrder(t *testing.T) {
@@ -115,7 +93,7 @@ func TestAClockAYearAheadPrunesNothingAndKeepsTheOrder(t *testing.T) {
 	clock.add(-400 * day)
 	Send(t, hub, Frames("mail", 1, 3)...)
 	require.Equal(t, engine.Counts{New: 2, Repeated: 2}, hub.Status().Counts)
-	require.Equal(t, IDs(1, 3), mailReader(t, hub).IDs(3))
+	require.Equal(t, IDs(1, 3), MailReader(t, hub).IDs(3))
 }
 
 func TestADamagedStoreIsSetAsideAndTheUserIsTold(t *testing.T) {
@@ -128,7 +106,7 @@ func TestADamagedStoreIsSetAsideAndTheUserIsTold(t *testing.T) {
 			backend := NewBackend(t)
 			hub := Hub(t, backend.Source("ack = true"))
 			conn := backend.Accept()
-			mailReader(t, hub).Drop()
+			MailReader(t, hub).Drop()
 			conn.Send(Frames("mail", 1, 300)...)
 			conn.Acks(300)
 			require.NoError(t, hub.Close())
@@ -144,7 +122,7 @@ func TestADamagedStoreIsSetAsideAndTheUserIsTold(t *testing.T) {
 			require.Len(t, setAside, 1)
 
 			backend.Accept().Send(Frames("mail", 1, 300)...)
-			require.ElementsMatch(t, IDs(1, 300), mailReader(t, hub).IDs(300), "the replay fills the hole")
+			require.ElementsMatch(t, IDs(1, 300), MailReader(t, hub).IDs(300), "the replay fills the hole")
 		})
 	}
 }
@@ -153,5 +131,5 @@ func TestOneHubForEachHome(t *testing.T) {
 	hub := Hub(t, "")
 	_, err := engine.Start(t.Context(), engine.Options{Home: hub.Home()})
 	require.ErrorIs(t, err, engine.ErrRunning)
-	mailReader(t, hub) // its pipe is still there
+	MailReader(t, hub) // its pipe is still there
 }

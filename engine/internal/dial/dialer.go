@@ -13,6 +13,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"sync/atomic"
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -27,6 +28,8 @@ const maxRedirects = 5
 type Dialer struct {
 	Source config.Source
 	TLS    *tls.Config
+	// TokenHeader, if set, carries the token, and leaves Authorization to the URL's own login.
+	TokenHeader string
 }
 
 // New returns the dialer for a source whose secrets and paths are resolved.
@@ -83,8 +86,11 @@ func (d *Dialer) ExtraHeader() http.Header {
 func (d *Dialer) header() http.Header {
 	header, s := d.ExtraHeader(), d.Source
 	u, _ := url.Parse(s.URLs()[0])
+	if s.Token != "" && d.TokenHeader != "" {
+		header.Set(d.TokenHeader, s.Token)
+	}
 	switch {
-	case s.Token != "":
+	case s.Token != "" && d.TokenHeader == "":
 		header.Set("Authorization", "Bearer "+s.Token)
 	case s.User != "":
 		header.Set("Authorization", basicAuth(url.UserPassword(s.User, s.Password)))
@@ -165,6 +171,7 @@ func hostPort(u *url.URL) string {
 type watchedConn struct {
 	net.Conn
 	silence time.Duration // 0: not watched yet
+	heard   atomic.Int64  // Unix seconds
 }
 
 func (c *watchedConn) Read(p []byte) (int, error) {
@@ -173,5 +180,9 @@ func (c *watchedConn) Read(p []byte) (int, error) {
 			return 0, err
 		}
 	}
-	return c.Conn.Read(p)
+	n, err := c.Conn.Read(p)
+	if n > 0 {
+		c.heard.Store(time.Now().Unix())
+	}
+	return n, err
 }

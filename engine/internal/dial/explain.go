@@ -32,6 +32,9 @@ var (
 	ErrClosed     = problem.New("The connection was closed", "pushpipe reconnects by itself.")
 	ErrNotReading = problem.New("The server does not read acknowledgements", "Turn off ack for this source, or fix the backend.")
 	ErrNotThere   = problem.New("The server has nothing at this path", "Check the URL and the kind of source.")
+	ErrRateLimit  = problem.New("The server limits the rate of requests", "pushpipe waits and tries again.").Waiting(rateLimitWait)
+	ErrNoUpgrade  = problem.New("The server did not switch to WebSocket", "A proxy may strip the Upgrade header: make it pass Upgrade and Connection on.")
+	ErrPolicy     = problem.New("The server closed the connection for breaking its rules", "If it wants its own pings answered, add a rule for them to the key on.")
 )
 
 var (
@@ -46,11 +49,10 @@ var (
 	errWrongHost   = problem.New("The server's certificate is for another name", "Use a name that is in the certificate.")
 	errNotTLS      = problem.New("The server does not speak TLS", "Use ws:// or http:// in the URL, or another port.")
 	errClientCert  = problem.New("The server wants a client certificate that it trusts", "Set cert_file and key_file.")
-	errRateLimit   = problem.New("The server limits the rate of requests", "pushpipe waits and tries again.")
+	errNoAltName   = problem.New("The server's certificate has no subjectAltName", "Its common name no longer counts. Make it again with the name, as with openssl req -addext subjectAltName=DNS:localhost.")
 	errLoginPage   = problem.New("A web page answered in place of the server", "If this network has a login page, sign in with a browser; otherwise check the URL.")
 	errRedirected  = problem.New("The server redirects to another host", "If this network has a login page, sign in with a browser; otherwise put the new address in the URL.")
 	errRedirects   = problem.New("The server redirects in a circle", "Check the URL.")
-	errNoUpgrade   = problem.New("The server did not switch to WebSocket", "A proxy may strip the Upgrade header: make it pass Upgrade and Connection on.")
 	errServer      = problem.New("The server reports an error", "pushpipe keeps trying; check the server if this goes on.")
 )
 
@@ -63,6 +65,9 @@ func Explain(err error) *problem.Problem {
 		return errNoSuchHost.With(dns.Name)
 	}
 	if host, ok := errors.AsType[x509.HostnameError](err); ok {
+		if len(host.Certificate.DNSNames)+len(host.Certificate.IPAddresses) == 0 {
+			return errNoAltName.With(host.Host)
+		}
 		return errWrongHost.With(host.Host)
 	}
 	if invalid, ok := errors.AsType[x509.CertificateInvalidError](err); ok && invalid.Reason == x509.Expired {
@@ -93,11 +98,11 @@ func explainStatus(response *http.Response) *problem.Problem {
 	case code == http.StatusProxyAuthRequired:
 		p = errProxyLogin
 	case code == http.StatusTooManyRequests:
-		p = errRateLimit.Waiting(cmp.Or(retryAfter(response), rateLimitWait))
+		p = ErrRateLimit.Waiting(cmp.Or(retryAfter(response), rateLimitWait))
 	case code == http.StatusNetworkAuthenticationRequired, code == http.StatusOK && isWebPage(response):
 		p = errLoginPage
 	case code < http.StatusInternalServerError && response.Request.Header.Get("Upgrade") != "":
-		p = errNoUpgrade
+		p = ErrNoUpgrade
 	default:
 		p = errServer.Waiting(retryAfter(response))
 	}
@@ -130,7 +135,7 @@ func explainEnd(err error) *problem.Problem {
 		return ErrSilent
 	}
 	if closed, ok := errors.AsType[*websocket.CloseError](err); ok && closed.Code == websocket.ClosePolicyViolation {
-		return ErrLogin.With(closed.Error()) // how a backend refuses a hello
+		return ErrPolicy.With(closed.Error())
 	}
 	return ErrClosed.With(err.Error())
 }

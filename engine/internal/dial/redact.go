@@ -11,8 +11,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 )
 
-// Redact hides a source's secrets in text that came from a library or a server.
-func Redact(s config.Source, text string) string {
+// Redactor hides a source's secrets in text that came from a library or a server.
+func Redactor(s config.Source) *strings.Replacer {
 	const shortest = 4 // anything shorter would blot out ordinary words
 	secrets := []string{s.Token, s.Password, s.Hello}
 	for _, value := range s.Headers {
@@ -34,10 +34,11 @@ func Redact(s config.Source, text string) string {
 		}
 	}
 	slices.SortFunc(secrets, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
+	var pairs []string
 	for _, secret := range secrets {
 		if len(secret) >= shortest {
-			text = strings.ReplaceAll(text, secret, "***")
+			pairs = append(pairs, secret, "***")
 		}
 	}
-	return text
+	return strings.NewReplacer(pairs...)
 }

@@ -22,6 +22,7 @@ const keptBuffer = 256 << 10 // from one frame to the next
 // Socket is a WebSocket with a heartbeat. One goroutine may read and one write.
 type Socket struct {
 	conn      *websocket.Conn
+	watched   *watchedConn
 	heartbeat time.Duration
 	buffer    bytes.Buffer
 	limited   io.LimitedReader
@@ -32,17 +33,16 @@ type Socket struct {
 // Socket opens a WebSocket at an http or https URL. It closes when ctx ends.
 func (d *Dialer) Socket(ctx context.Context, target *url.URL) (*Socket, error) {
 	var watched *watchedConn
-	var raw net.Conn
 	release := func() bool { return false }
 	defer func() { release() }()
 	dialer := websocket.Dialer{
 		TLSClientConfig: d.TLS, HandshakeTimeout: ConnectTimeout, ReadBufferSize: 64 << 10, EnableCompression: true,
-		NetDialContext: func(dialing context.Context, _, _ string) (_ net.Conn, err error) {
-			if raw, err = d.Dial(dialing, target); err != nil {
+		NetDialContext: func(dialing context.Context, _, _ string) (net.Conn, error) {
+			conn, err := d.Dial(dialing, target)
+			if err != nil {
 				return nil, err
 			}
 			// gorilla does not watch ctx while it waits for the reply.
-			conn := raw
 			release()
 			release = context.AfterFunc(ctx, func() { _ = conn.Close() })
 			watched = &watchedConn{Conn: conn}
@@ -55,7 +55,7 @@ func (d *Dialer) Socket(ctx context.Context, target *url.URL) (*Socket, error) {
 		switch {
 		case err == nil:
 			watched.silence = 2 * d.Source.HeartbeatEvery()
-			return newSocket(ctx, conn, raw, d.Source.HeartbeatEvery()), nil
+			return newSocket(ctx, conn, watched, d.Source.HeartbeatEvery()), nil
 		case strings.Contains(err.Error(), "invalid compression negotiation"):
 			dialer.EnableCompression = false // gorilla knows only one form of it
 		case response == nil:
@@ -69,9 +69,9 @@ func (d *Dialer) Socket(ctx context.Context, target *url.URL) (*Socket, error) {
 	return nil, errRedirects
 }
 
-func newSocket(ctx context.Context, conn *websocket.Conn, raw net.Conn, heartbeat time.Duration) *Socket {
+func newSocket(ctx context.Context, conn *websocket.Conn, raw *watchedConn, heartbeat time.Duration) *Socket {
 	ctx, stop := context.WithCancel(ctx)
-	s := &Socket{conn: conn, heartbeat: heartbeat, stop: stop}
+	s := &Socket{conn: conn, watched: raw, heartbeat: heartbeat, stop: stop}
 	conn.EnableWriteCompression(false)
 	// gorilla's own handler ends the read if the pong fails, with frames still unread.
 	conn.SetPingHandler(func(data string) error {
@@ -114,9 +114,9 @@ func (s *Socket) Read() (string, error) {
 	_, corrupt := errors.AsType[flate.CorruptInputError](err)
 	switch start := string(s.buffer.Next(1 << 10)); {
 	case err == nil:
-		return "", frame.Reject(frame.ReasonHugeFrame, start)
+		return "", frame.RejectStart(frame.ReasonHugeFrame, start)
 	case corrupt || errors.Is(err, io.ErrUnexpectedEOF):
-		return "", frame.Reject(frame.ReasonUnreadable, start)
+		return "", frame.RejectStart(frame.ReasonUnreadable, start)
 	}
 	return "", explainEnd(err)
 }
@@ -144,6 +144,16 @@ func (s *Socket) Write(text []byte) error {
 		return ErrNotReading
 	}
 	return err
+}
+
+// AliveUntil is now, or else when the server was last heard, as before a sleep.
+func (s *Socket) AliveUntil() time.Time {
+	now := time.Now().Round(0) // the wall clock, which goes on during sleep
+	heard := time.Unix(s.watched.heard.Load(), 0)
+	if now.Sub(heard) > 2*s.heartbeat {
+		return heard
+	}
+	return now
 }
 
 // Close ends the connection, and any Read or Write.

@@ -15,7 +15,7 @@ import (
 
 // outcomes gives each message's msgid, and each rejection's reason.
 func outcomes(frame string) (all []string) {
-	for m, rejection := range NewReader(config.Source{}).Read(frame) {
+	for m, rejection := range NewReader(config.Source{}).Read(frame, Envelope{}) {
 		if rejection != nil {
 			m.MsgID = rejection.Reason
 		}
@@ -26,7 +26,7 @@ func outcomes(frame string) (all []string) {
 
 func one(t *testing.T, s config.Source, frame string) (m store.Message) {
 	t.Helper()
-	for read, rejection := range NewReader(s).Read(frame) {
+	for read, rejection := range NewReader(s).Read(frame, Envelope{}) {
 		require.Nil(t, rejection)
 		m = read
 	}
@@ -43,8 +43,20 @@ func TestEveryFormOfAFrame(t *testing.T) {
 	} {
 		require.Equal(t, []string{"a", "b"}, outcomes(frame), frame)
 	}
-	for _, frame := range []string{"", "pong", `"pong"`, "42", "[]", "{}", `{"type":"ping"}`, `{"msgid":null,"appname":null}`} {
+}
+
+func TestOnlyAKeepAliveIsPassedOver(t *testing.T) {
+	for _, frame := range []string{
+		"", "pong", `"pong"`, "[]", "{}", `{"type":"ping"}`, `{"op":"heartbeat","ts":1790000000}`, `{"event":"pusher:ping","data":{}}`, `{"ping":"a81f"}`,
+	} {
 		require.Empty(t, outcomes(frame), frame)
+	}
+	for frame, reason := range map[string]string{
+		`{"type":"push","push":{"title":"Parcel"}}`: ReasonNoID, `{"type":"ping","text":"host is down"}`: ReasonNoID, `{"msgid":null,"appname":null}`: ReasonNoID,
+		"disk full": ReasonNotJSON, "disk\nfull": ReasonNotJSON, "42": ReasonNotObject, `["a","b"]`: ReasonNotObject,
+	} {
+		require.Equal(t, []string{reason}, outcomes(frame), frame)
+		require.NotEmpty(t, Cure(reason))
 	}
 }
 
@@ -128,7 +140,7 @@ func FuzzRead(f *testing.F) {
 		if v := (validator{text: frame}); strings.Count(frame, "{")+strings.Count(frame, "[") <= MaxDepth {
 			require.Equal(t, json.Valid([]byte(frame)), v.space(v.value(v.space(0), 0)) == len(frame), "the validator agrees with encoding/json")
 		}
-		for m, rejection := range NewReader(config.Source{}).Read(frame) {
+		for m, rejection := range NewReader(config.Source{}).Read(frame, Envelope{}) {
 			if rejection != nil {
 				require.True(t, utf8.ValidString(rejection.Excerpt))
 				continue

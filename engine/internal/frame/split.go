@@ -2,7 +2,6 @@ package frame
 
 import (
 	"strings"
-	"unicode/utf8"
 )
 
 // piece is the text of one would-be message.
@@ -33,16 +32,15 @@ func (s *splitter) next() (piece, bool) {
 		case c == '[' || c == ']' && s.inArray:
 			s.inArray, s.rest = c == '[', s.rest[1:]
 		case c == '"' && s.inArray:
-			s.take(min(stringEnd(s.rest, 0)+1, len(s.rest)))
-		case s.inArray || strings.IndexByte(", \t\r\n\x00\x1e", c) >= 0:
+			return piece{text: s.take(min(stringEnd(s.rest, 0)+1, len(s.rest))), fault: ReasonNotObject}, true
+		case strings.IndexByte(", \t\r\n\x00\x1e", c) >= 0:
 			s.take(1)
+		case s.inArray:
+			return piece{text: s.take(max(scalarEnd(s.rest, 0), 1)), fault: ReasonNotObject}, true
 		case strings.HasPrefix(s.rest, "\ufeff"):
 			s.take(len("\ufeff"))
 		default:
-			// "pong" is no loss, but what may have been meant as a message is reported.
-			if line := s.take(lineLength(s.rest)); strings.ContainsAny(line, "{}") || !utf8.ValidString(line) {
-				return piece{text: line, fault: ReasonNotJSON}, true
-			}
+			return piece{text: s.take(lineLength(s.rest)), fault: ReasonNotJSON}, true
 		}
 	}
 	return piece{}, false

@@ -19,7 +19,7 @@ const (
 	// What may wait for, or be in, a commit. Beyond it, sources stop reading.
 	queueBytes  = 8 << 20
 	leastWeight = 256
-	// Repeats and rejections wait this long for a commit to ride along with.
+	// Repeats wait this long for a commit to ride along with.
 	lazyDelay      = 500 * time.Millisecond
 	maxLazyRepeats = 1 << 17
 	retryDelay     = 500 * time.Millisecond
@@ -30,10 +30,13 @@ const (
 // Counts tallies what became of messages.
 type Counts struct{ New, Repeated, Rejected atomic.Int64 }
 
-// Delivery is a group of messages from one source.
+// Delivery is what one source hands over for one commit.
 type Delivery struct {
-	Messages []store.Message
-	// Checkpoint, if set, is saved under CheckpointName in the same commit.
+	Messages   []store.Message
+	Rejections []store.Rejection
+	Mended     []int64 // the ids of rejections that this takes the place of
+	Loss       *store.Loss
+	// Checkpoint, if set, is saved under CheckpointName.
 	CheckpointName, Checkpoint string
 	// Committed, if set, gets the messages with their receipts once they are on
 	// disk. It runs on the intake's goroutine, and must not block.
@@ -50,6 +53,8 @@ type Options struct {
 	MapSize int
 	// Stored gets the new messages of each batch, which may be none.
 	Stored func(fresh []*store.Message)
+	// Lost is called after a commit that may have added a loss.
+	Lost func()
 	// Failing gets why commits fail, and nil once they work again.
 	Failing func(error)
 	// Repair mends a damaged store.
@@ -61,22 +66,19 @@ type Intake struct {
 	Options
 	Total Counts
 
-	queue      chan Delivery
-	room       *semaphore.Weighted // first come, first served: a flood cannot starve other sources
-	rejections rejections
+	queue chan *Delivery
+	room  *semaphore.Weighted // first come, first served: a flood cannot starve other sources
 
 	// Owned by Run.
-	seen    *seen
-	repeats []store.Repeat
-	misses  []*store.Message
+	seen         *seen
+	repeats      []store.Repeat
+	listed       []store.Repeat
+	rejectionLog rejectionLog
 }
 
 // New returns an intake that queues deliveries until it is run.
 func New(options Options) *Intake {
-	return &Intake{
-		Options: options, queue: make(chan Delivery, queueBytes/leastWeight), room: semaphore.NewWeighted(queueBytes),
-		rejections: rejections{ready: signal.NewFlag()},
-	}
+	return &Intake{Options: options, queue: make(chan *Delivery, queueBytes/leastWeight), room: semaphore.NewWeighted(queueBytes)}
 }
 
 // Submit queues a delivery. It blocks while the queue is full.
@@ -85,11 +87,14 @@ func (in *Intake) Submit(ctx context.Context, d Delivery) error {
 	for i := range d.Messages {
 		size += d.Messages[i].Size()
 	}
+	for i := range d.Rejections {
+		size += leastWeight + len(d.Rejections[i].Input)
+	}
 	d.weight = int64(min(max(size, leastWeight), queueBytes))
 	if err := in.room.Acquire(ctx, d.weight); err != nil {
 		return err
 	}
-	in.queue <- d // has a place for whatever got room
+	in.queue <- &d // has a place for whatever got room
 	return nil
 }
 
@@ -97,14 +102,13 @@ func (in *Intake) Submit(ctx context.Context, d Delivery) error {
 // error if that fails.
 func (in *Intake) Run(ctx context.Context) error {
 	in.warm(ctx)
-	var batch []Delivery
+	var b batch
 	var lazy <-chan time.Time
 	for {
 		due := false
 		select {
 		case d := <-in.queue:
-			batch = append(batch, d)
-		case <-in.rejections.ready:
+			b.deliveries = append(b.deliveries, d)
 		case <-lazy:
 			lazy, due = nil, true
 		case <-in.DB.Damaged():
@@ -113,27 +117,18 @@ func (in *Intake) Run(ctx context.Context) error {
 				in.Failing(err)
 			}
 		case <-ctx.Done():
-			return in.process(ctx, in.drain(batch), true)
+			return in.process(ctx, &b, true)
 		}
-		batch = in.drain(batch)
-		if err := in.process(ctx, batch, due); err != nil {
+		if err := in.process(ctx, &b, due); err != nil {
 			return err
 		}
-		clear(batch)
-		batch = batch[:0]
-		if lazy == nil && (len(in.repeats) > 0 || in.rejections.waiting()) {
+		if lazy == nil && in.unsaved() > 0 {
 			lazy = time.After(lazyDelay)
 		}
 	}
 }
 
-// drain takes all that has arrived, and waits for nothing more.
-func (in *Intake) drain(batch []Delivery) []Delivery {
-	for range len(in.queue) {
-		batch = append(batch, <-in.queue)
-	}
-	return batch
-}
+func (in *Intake) unsaved() int { return len(in.repeats) + len(in.listed) }
 
 // warm fills the map with the newest keys. The map is only a short cut, so a
 // failure costs time and nothing else.
@@ -152,142 +147,111 @@ func (in *Intake) warm(ctx context.Context) {
 }
 
 func (in *Intake) repair(ctx context.Context) error {
-	in.seen, in.repeats = newSeen(in.MapSize), nil // they may name rows that are lost
+	// They may name rows that are lost.
+	in.seen = newSeen(in.MapSize)
+	in.repeats, in.listed = nil, nil
 	return in.Repair(ctx)
 }
 
-// process fails only if ctx ends while the store cannot be written.
-func (in *Intake) process(ctx context.Context, batch []Delivery, due bool) error {
-	checkpoints := in.sift(batch)
-	rejections := in.rejections.take(due)
-	waiting := len(in.repeats) > 0 && due || len(in.repeats) >= maxLazyRepeats || len(rejections) > 0
-	if len(in.misses) > 0 || len(checkpoints) > 0 || waiting {
-		if err := in.commitPatiently(ctx, checkpoints, rejections); err != nil {
+// process takes all that has arrived, and waits for nothing more. It fails only
+// if ctx ends while the store cannot be written.
+func (in *Intake) process(ctx context.Context, b *batch, due bool) error {
+	defer b.reset()
+	for range len(in.queue) {
+		b.deliveries = append(b.deliveries, <-in.queue)
+	}
+	in.sift(b)
+	if b.needsCommit() || due && in.unsaved() > 0 || in.unsaved() >= maxLazyRepeats {
+		if err := in.commitPatiently(ctx, b); err != nil {
 			return err
 		}
-	} else if len(batch) == 0 {
+	} else if len(b.deliveries) == 0 {
 		return nil
 	}
-	in.finish(batch)
+	in.finish(b)
 	return nil
 }
 
-// sift counts the repeats that the map knows, and leaves the rest in misses.
-func (in *Intake) sift(batch []Delivery) (checkpoints map[string]string) {
+// sift counts the repeats that the map knows, and leaves the rest to the store.
+func (in *Intake) sift(b *batch) {
 	now := in.Now().Unix()
-	for _, d := range batch {
+	for _, d := range b.deliveries {
+		b.note(d, now)
 		for i := range d.Messages {
 			m := &d.Messages[i]
 			known := in.seen.find(m.Key)
 			if known == nil || now-known.Last > int64(trustedFor/time.Second) {
 				m.First = now
-				in.misses = append(in.misses, m)
+				b.misses = append(b.misses, m)
 				continue
 			}
-			known.Last, known.Count = max(known.Last, now), known.Count+1
-			m.Receipt = *known
-			in.repeats = append(in.repeats, store.Repeat{Seq: known.Seq, At: now})
-		}
-		if d.Checkpoint != "" {
-			if checkpoints == nil {
-				checkpoints = map[string]string{}
+			known.Last = max(known.Last, now)
+			if m.Listed {
+				in.listed = append(in.listed, store.Repeat{Seq: known.Seq, At: now})
+			} else {
+				known.Count++
+				in.repeats = append(in.repeats, store.Repeat{Seq: known.Seq, At: now})
 			}
-			checkpoints[d.CheckpointName] = d.Checkpoint
+			m.Receipt = *known
 		}
 	}
-	return checkpoints
 }
 
 // commitPatiently keeps the batch until the store takes it. Meanwhile nothing is
 // acknowledged, the queue fills, and the backends keep what we do not read.
-func (in *Intake) commitPatiently(ctx context.Context, checkpoints map[string]string, rejections []store.Rejection) error {
-	receipts := make([]store.Receipt, 0, len(in.misses))
-	misses := func(yield func(store.Message) bool) {
-		for _, m := range in.misses {
-			if !yield(*m) {
-				return
-			}
-		}
-	}
-	commit := func(tx *store.Tx) error {
-		for name, value := range checkpoints {
-			if err := tx.SetState(name, value); err != nil {
+func (in *Intake) commitPatiently(ctx context.Context, b *batch) error {
+	for {
+		err := in.DB.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
+			if err := tx.Repeat(in.repeats); err != nil {
 				return err
 			}
-		}
-		if err := tx.Repeat(in.repeats); err != nil {
-			return err
-		}
-		if err := tx.Reject(rejections); err != nil {
-			return err
-		}
-		receipts = receipts[:0]
-		return tx.Store(misses, func(m *store.Message) { receipts = append(receipts, m.Receipt) })
-	}
-	for {
-		err := in.DB.Update(context.WithoutCancel(ctx), commit)
-		if in.Failing(err); err == nil {
+			if err := tx.Refresh(in.listed); err != nil {
+				return err
+			}
+			return b.write(tx)
+		})
+		in.Failing(err)
+		if err == nil {
 			break
 		}
 		if errors.Is(err, store.ErrDamaged) {
-			clear(checkpoints) // they may cover what is lost
+			clear(b.checkpoints) // they may cover what is lost
 			in.Failing(in.repair(ctx))
 		}
 		if !signal.Sleep(ctx, retryDelay) {
 			return err
 		}
 	}
-	in.repeats = in.repeats[:0]
-	for i, m := range in.misses {
-		m.Receipt = receipts[i]
-	}
+	in.repeats, in.listed = in.repeats[:0], in.listed[:0]
+	b.committed()
 	return nil
 }
 
 // finish tells everyone who waits for the batch, products first.
-func (in *Intake) finish(batch []Delivery) {
+func (in *Intake) finish(b *batch) {
 	var fresh []*store.Message
-	for _, m := range in.misses {
-		if m.Count == 1 {
+	for _, m := range b.misses {
+		if m.New() {
 			fresh = append(fresh, m)
 		}
 	}
-	for _, d := range batch {
+	for _, d := range b.deliveries {
 		in.count(d)
+	}
+	if len(b.troubled) > 0 {
+		in.Lost()
 	}
 	in.Stored(fresh)
 
 	var weight int64
-	for _, d := range batch {
-		if weight += d.weight; d.Committed != nil {
+	for _, d := range b.deliveries {
+		weight += d.weight
+		if d.Committed != nil {
 			d.Committed(d.Messages)
 		}
 	}
 	in.room.Release(weight)
-	for _, m := range in.misses {
+	for _, m := range b.misses {
 		in.seen.put(m.Key, m.Receipt)
-	}
-	clear(in.misses)
-	in.misses = in.misses[:0]
-}
-
-func (in *Intake) count(d Delivery) {
-	debug := in.Log.Enabled(context.Background(), slog.LevelDebug)
-	var fresh int64
-	for i := range d.Messages {
-		m := &d.Messages[i]
-		if m.Count == 1 {
-			fresh++
-		}
-		if debug {
-			in.Log.Debug("message", "source", m.Source, "appname", m.App, "uid", m.UID, "msgid", m.MsgID,
-				"recv_first", m.First, "recv_last", m.Last, "recv_cnt", m.Count)
-		}
-	}
-	for _, counts := range [...]*Counts{&in.Total, d.Counts} {
-		if counts != nil {
-			counts.New.Add(fresh)
-			counts.Repeated.Add(int64(len(d.Messages)) - fresh)
-		}
 	}
 }

@@ -18,18 +18,20 @@ var ErrForeign = errors.New("it belongs to another user; remove it, or set PUSHP
 
 // The ops of a [Request]. Products use the first two, commands the rest.
 const (
-	OpSubscribe = "subscribe"
-	OpAck       = "ack"
-	OpSend      = "send"
-	OpStatus    = "status"
-	OpPause     = "pause"
-	OpResume    = "resume"
-	OpReconnect = "reconnect"
-	OpReload    = "reload"
-	OpShow      = "show"
-	OpForget    = "forget"
-	OpAgain     = "again"
-	OpQuit      = "quit"
+	OpSubscribe     = "subscribe"
+	OpAck           = "ack"
+	OpSend          = "send"
+	OpStatus        = "status"
+	OpPause         = "pause"
+	OpResume        = "resume"
+	OpReconnect     = "reconnect"
+	OpReload        = "reload"
+	OpShow          = "show"
+	OpForget        = "forget"
+	OpAgain         = "again"
+	OpDismiss       = "dismiss"
+	OpClearRejected = "clear_rejected"
+	OpQuit          = "quit"
 )
 
 // Request is a line to the hub.

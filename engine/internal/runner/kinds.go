@@ -26,18 +26,20 @@ func Check(ctx context.Context, file config.File, s config.Source) *problem.Prob
 }
 
 // redactor hides one source's secrets.
-type redactor func(*problem.Problem) *problem.Problem
+type redactor func(text string) string
+
+func (redact redactor) problem(p *problem.Problem) *problem.Problem {
+	if p == nil {
+		return nil
+	}
+	return p.With(redact(p.Detail))
+}
 
 // use makes the source and calls do. Every failure of a source leaves through
 // here, so none carries a secret.
 func use(ctx context.Context, file config.File, s config.Source, do func(source.Source, redactor) error) *problem.Problem {
 	s, err := file.Resolve(ctx, s)
-	redact := func(p *problem.Problem) *problem.Problem {
-		if p == nil {
-			return nil
-		}
-		return p.With(dial.Redact(s, p.Detail))
-	}
+	redact := redactor(dial.Redactor(s).Replace)
 	var dialer *dial.Dialer
 	if err == nil {
 		dialer, err = dial.New(s)
@@ -48,5 +50,5 @@ func use(ctx context.Context, file config.File, s config.Source, do func(source.
 	if err == nil {
 		return nil
 	}
-	return redact(problem.From(err, dial.ErrClosed))
+	return redact.problem(problem.From(err, dial.ErrClosed))
 }

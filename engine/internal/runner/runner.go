@@ -6,16 +6,18 @@ import (
 	"log/slog"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/config"
-	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/intake"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/signal"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 	"github.com/pushpipe/pushpipe/store"
 )
+
+var errAllRejected = problem.New("All that it has sent was rejected", "The Rejected page and `pushpipe rejected` give the reason and its cure.")
 
 // A connection that brought nothing new must last this long to reset the backoff.
 const lasted = 10 * time.Second
@@ -56,6 +58,9 @@ type Runner struct {
 	checkpointName string
 	checkpoint     string
 	asked          signal.Flag
+	// onlyRejectedBefore carries the warning over a restart, which clears the counts.
+	onlyRejectedBefore atomic.Bool
+	cleared            atomic.Int64 // how many of the counted rejections the user has removed
 
 	mu     sync.Mutex
 	status Status
@@ -75,6 +80,7 @@ func New(hub Hub, s config.Source) *Runner {
 func (r *Runner) Run(ctx context.Context) {
 	// If it cannot be read, the source starts over, which only brings repeats.
 	r.checkpoint, _ = r.hub.DB.State(ctx, r.checkpointName)
+	r.reread(ctx)
 	var backoff source.Backoff
 	for {
 		r.update(func(s *Status) { s.State, s.RetryAt = Connecting, time.Time{} })
@@ -121,11 +127,22 @@ func (r *Runner) attempt(ctx context.Context) (cause *problem.Problem, asked boo
 // Reconnect drops the connection, or ends the wait, and connects at once.
 func (r *Runner) Reconnect() { r.asked.Raise() }
 
+// ForgetRejections ends the warning about the rejections so far.
+func (r *Runner) ForgetRejections() {
+	r.onlyRejectedBefore.Store(false)
+	r.cleared.Store(r.Counts.Rejected.Load())
+}
+
 // Status returns how the source is doing now.
 func (r *Runner) Status() Status {
 	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.status
+	status := r.status
+	r.mu.Unlock()
+	rejected := r.Counts.Rejected.Load() > r.cleared.Load() || r.onlyRejectedBefore.Load()
+	if status.State == Connected && status.Problem == nil && rejected && r.Counts.New.Load()+r.Counts.Repeated.Load() == 0 {
+		status.Problem = errAllRejected
+	}
+	return status
 }
 
 func (r *Runner) update(change func(*Status)) {
@@ -137,39 +154,3 @@ func (r *Runner) update(change func(*Status)) {
 	r.mu.Unlock()
 	r.hub.Changed()
 }
-
-// link is the runner as one connection sees it.
-type link struct {
-	*Runner
-	redact redactor
-}
-
-func (l link) Connected(warning *problem.Problem) {
-	if l.Status().State != Connected {
-		l.hub.Log.Info("source is connected", "source", l.source.Name)
-	}
-	l.update(func(s *Status) { s.State, s.Problem = Connected, l.redact(warning) })
-}
-
-func (l link) Deliver(ctx context.Context, d source.Delivery) error {
-	if len(d.Messages) == 0 && d.Checkpoint == "" {
-		return nil
-	}
-	for i := range d.Messages {
-		d.Messages[i].Source = l.source.Name
-	}
-	err := l.hub.Intake.Submit(ctx, intake.Delivery{
-		Messages: d.Messages, CheckpointName: l.checkpointName, Checkpoint: d.Checkpoint,
-		Committed: d.Committed, Counts: &l.Counts,
-	})
-	if err == nil && d.Checkpoint != "" {
-		l.checkpoint = d.Checkpoint
-	}
-	return err
-}
-
-func (l link) Reject(rejection *frame.Rejection) {
-	l.hub.Intake.Reject(l.source.Name, &l.Counts, rejection)
-}
-func (l link) Checkpoint() string { return l.checkpoint }
-func (l link) HubID() string      { return l.hub.DB.ID() }

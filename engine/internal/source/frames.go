@@ -2,30 +2,43 @@ package source
 
 import (
 	"context"
+	"errors"
+	"iter"
 
+	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// DeliverFrame delivers the messages of a frame in pushpipe's own form, in parts,
-// since one frame can hold very many. each is the template of every part, and
-// last that of the final one, which is delivered even if it has no messages.
-func DeliverFrame(ctx context.Context, link Link, reader *frame.Reader, text string, each, last Delivery) error {
-	const partMessages = 256
-	var part []store.Message
-	for m, rejection := range reader.Read(text) {
-		if rejection != nil {
-			link.Reject(rejection)
-			continue
-		}
-		if len(part) == partMessages {
-			each.Messages, part = part, nil
-			if err := link.Deliver(ctx, each); err != nil {
+// DeliverFrame delivers what a frame gives, in parts, since one frame can hold
+// very much. each is the template of every part, and last that of the final one,
+// which is delivered even if it is empty.
+func DeliverFrame(ctx context.Context, link Link, read iter.Seq2[store.Message, *frame.Rejection], each, last Delivery) error {
+	const partSize = 256
+	part := each
+	for m, rejection := range read {
+		if len(part.Messages)+len(part.Rejections) == partSize {
+			if err := link.Deliver(ctx, part); err != nil {
 				return err
 			}
+			part = each
 		}
-		part = append(part, m)
+		part.Add(m, rejection)
 	}
-	last.Messages = part
+	last.Messages, last.Rejections = part.Messages, part.Rejections
 	return link.Deliver(ctx, last)
+}
+
+// NextFrame reads a socket's next frame. Those that cannot be read are rejected on the way.
+func NextFrame(ctx context.Context, link Link, socket *dial.Socket) (string, error) {
+	for {
+		text, err := socket.Read()
+		rejection, skipped := errors.AsType[*frame.Rejection](err)
+		if !skipped {
+			return text, err
+		}
+		if err := Reject(ctx, link, rejection); err != nil {
+			return "", err
+		}
+	}
 }

@@ -27,19 +27,35 @@ type Link interface {
 	// Deliver queues a delivery for the next commit. It blocks while the queue is
 	// full, and fails only if ctx ends. Deliveries are committed in order.
 	Deliver(ctx context.Context, d Delivery) error
-	// Reject counts and logs an unusable message.
-	Reject(r *frame.Rejection)
+	// Seen reports whether a message of this source is on disk.
+	Seen(ctx context.Context, key store.Key) bool
 	// Checkpoint returns the checkpoint last delivered, also before a restart.
 	Checkpoint() string
 	// HubID is a stable name for this hub.
 	HubID() string
 }
 
-// Delivery is what a source hands over in one step.
+// Delivery is what a source hands over in one step. All of it is saved in one
+// commit, and the engine fills in each Source.
 type Delivery struct {
-	Messages []store.Message // the engine fills in Source
-	// Checkpoint, if set, is saved in the commit that stores these messages.
+	Messages   []store.Message
+	Rejections []*frame.Rejection
+	Loss       *store.Loss
 	Checkpoint string
-	// Committed, if set, is called once the messages are on disk. It must not block.
+	// Committed, if set, is called once the delivery is on disk. It must not block.
 	Committed func(messages []store.Message)
+}
+
+// Add appends a message, or else the rejection if there is one.
+func (d *Delivery) Add(m store.Message, rejection *frame.Rejection) {
+	if rejection != nil {
+		d.Rejections = append(d.Rejections, rejection)
+	} else {
+		d.Messages = append(d.Messages, m)
+	}
+}
+
+// Reject delivers one rejection.
+func Reject(ctx context.Context, link Link, rejection *frame.Rejection) error {
+	return link.Deliver(ctx, Delivery{Rejections: []*frame.Rejection{rejection}})
 }

@@ -14,14 +14,24 @@ type checkpoint struct {
 
 	// An application's name is part of a message's key. So that renaming it does
 	// not make its messages new again, each name holds for a span of dates.
-	Names     map[int64][]era `json:"names"`
-	Delivered time.Time       `json:"delivered"` // the newest date passed on
+	Names       map[int64][]era `json:"names"`
+	Delivered   time.Time       `json:"delivered"` // the newest date passed on
+	DeliveredID int64           `json:"delivered_id"`
 }
 
 // era is a name that holds for the messages dated after a time.
 type era struct {
-	After time.Time `json:"after"`
-	Name  string    `json:"name"`
+	After   time.Time `json:"after"`
+	AfterID int64     `json:"after_id"`
+	Name    string    `json:"name"`
+}
+
+// covers goes by the id near the era's start, where a rounded date could lie on either side.
+func (e era) covers(m message) bool {
+	if e.AfterID > 0 && m.date().Sub(e.After).Abs() <= time.Second {
+		return m.id() > e.AfterID
+	}
+	return m.date().After(e.After)
 }
 
 func parseCheckpoint(text string) *checkpoint {
@@ -37,18 +47,18 @@ func (c *checkpoint) String() string {
 
 func (c *checkpoint) learnName(app int64, name string) {
 	if eras := c.Names[app]; len(eras) == 0 || eras[len(eras)-1].Name != name {
-		c.Names[app] = append(eras, era{c.Delivered, name})
+		c.Names[app] = append(eras, era{c.Delivered, c.DeliveredID, name})
 	}
 }
 
-// name returns the name for a message of this date, and notes that it is used.
-func (c *checkpoint) name(app int64, date time.Time) string {
-	if date.After(c.Delivered) {
-		c.Delivered = date
+// name returns the name of a message's application, and notes that it is used.
+func (c *checkpoint) name(m message) string {
+	if (era{After: c.Delivered, AfterID: c.DeliveredID}).covers(m) {
+		c.Delivered, c.DeliveredID = m.date(), m.id()
 	}
-	eras := c.Names[app]
+	eras := c.Names[m.appID()]
 	i := len(eras) - 1
-	for i > 0 && !date.After(eras[i].After) {
+	for i > 0 && !eras[i].covers(m) {
 		i--
 	}
 	return eras[i].Name

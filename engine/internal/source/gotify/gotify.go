@@ -11,7 +11,6 @@ import (
 	"maps"
 	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -26,12 +25,11 @@ import (
 
 var (
 	errAppToken = problem.New("This is a Gotify application token, which can only send", "Create a client token under Clients in Gotify, and use that.")
-	errToken    = problem.New("Gotify refused the token", "It needs a client token, from Clients in Gotify, not an application's.")
+	errToken    = problem.New("Gotify refused the token", "It needs a client token, from Clients in Gotify, not an application's. One from a login expires after 7 idle days.")
 	errReply    = problem.New("The reply is not Gotify's", "Check the URL and the kind of source.")
 )
 
 const (
-	pageSize = 200 // the most that Gotify allows
 	// Ids are not always stored in their order, so a catch-up goes back a little further.
 	overlap = 10
 	// If the checkpoint's message is gone, ids may have been reused. Dates then
@@ -46,12 +44,25 @@ type server struct {
 }
 
 // New returns the source.
-func New(d *dial.Dialer) source.Source { return &server{dialer: d} }
+func New(d *dial.Dialer) source.Source {
+	d.TokenHeader = "X-Gotify-Key" // servers before 2.2 read no other
+	if d.Source.User == "" {
+		d.Source.Token = cmp.Or(d.Source.Token, d.URL().Query().Get("token"))
+	}
+	return &server{dialer: d}
+}
 
 func (s *server) url(endpoint string, params url.Values) *url.URL {
 	u := s.dialer.URL()
-	u.Path, u.RawPath = strings.TrimSuffix(strings.TrimRight(u.Path, "/"), "/stream")+"/"+endpoint, ""
+	base := strings.TrimRight(u.Path, "/")
+	for _, pasted := range []string{"/stream", "/message"} {
+		base = strings.TrimSuffix(base, pasted)
+	}
+	u.Path, u.RawPath = base+"/"+endpoint, ""
 	query := u.Query()
+	if s.dialer.Source.Token != "" {
+		query.Del("token") // it would beat the header
+	}
 	maps.Copy(query, params)
 	u.RawQuery = query.Encode()
 	return u
@@ -87,32 +98,39 @@ func (s *server) Run(ctx context.Context, link source.Link) error {
 		return err
 	}
 	s.link, s.saved = link, parseCheckpoint(link.Checkpoint())
-	return source.Follower{Socket: socket, Link: link, Live: s.live, CatchUp: s.catchUp}.Run(ctx)
+	follower := source.Follower{Socket: socket, Link: link, Live: s.live, CatchUp: s.catchUp}
+	return follower.Run(ctx)
 }
 
 func (s *server) live(ctx context.Context, text string) error {
-	return s.deliver(ctx, []message{{gjson.Result{Type: gjson.JSON, Raw: text}}})
+	return s.deliver(ctx, []message{parseMessage(text)})
 }
 
 func (s *server) deliver(ctx context.Context, page []message) error {
-	var messages []store.Message
+	var d source.Delivery
 	for _, listed := range page {
+		if listed.cut {
+			d.Add(store.Message{}, source.Listed(frame.RejectStart(frame.ReasonHugeFrame, listed.Raw)))
+			continue
+		}
 		for object, rejection := range frame.Objects(listed.Raw) {
-			if m := (message{gjson.Parse(object)}); rejection == nil {
-				if err := s.ensureName(ctx, m.appID()); err != nil {
-					return err
-				}
-				converted := m.convert(s.saved.name(m.appID(), m.date()))
-				if rejection = frame.CheckKey(converted.Key, object); rejection == nil {
-					messages = append(messages, converted)
-				}
+			m := parseMessage(object)
+			if rejection == nil && m.id() <= 0 {
+				rejection = frame.Reject(frame.ReasonUnknownEvent, object)
 			}
 			if rejection != nil {
-				s.link.Reject(rejection)
+				d.Add(store.Message{}, source.Listed(rejection))
+				continue
 			}
+			if err := s.ensureName(ctx, m.appID()); err != nil {
+				return err
+			}
+			converted := m.convert(s.saved.name(m))
+			d.Add(converted, source.Listed(frame.CheckKey(converted.Key, object)))
 		}
 	}
-	return s.link.Deliver(ctx, source.Delivery{Messages: messages, Checkpoint: s.saved.String()})
+	d.Checkpoint = s.saved.String()
+	return s.link.Deliver(ctx, d)
 }
 
 func (s *server) ensureName(ctx context.Context, app int64) error {
@@ -129,8 +147,17 @@ func (s *server) ensureName(ctx context.Context, app int64) error {
 }
 
 func (s *server) learnNames(ctx context.Context) error {
-	apps, err := s.get(ctx, "application", nil)
-	if err == nil && !apps.IsArray() {
+	response, err := s.dialer.Get(ctx, s.url("application", nil))
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxOther))
+	if err != nil {
+		return dial.ErrClosed.With(err.Error())
+	}
+	apps := gjson.ParseBytes(body)
+	if !apps.IsArray() || !gjson.ValidBytes(body) {
 		return errReply
 	}
 	for _, app := range apps.Array() {
@@ -138,38 +165,7 @@ func (s *server) learnNames(ctx context.Context) error {
 			s.saved.learnName(app.Get("id").Int(), name)
 		}
 	}
-	return err
-}
-
-func (s *server) get(ctx context.Context, endpoint string, params url.Values) (gjson.Result, error) {
-	response, err := s.dialer.Get(ctx, s.url(endpoint, params))
-	if err != nil {
-		return gjson.Result{}, err
-	}
-	defer response.Body.Close()
-	var body strings.Builder
-	if _, err := io.Copy(&body, response.Body); err != nil {
-		return gjson.Result{}, dial.ErrClosed.With(err.Error())
-	}
-	return gjson.Parse(body.String()), nil
-}
-
-// page lists the messages with ids below a bound (0 is none), oldest first, and
-// says whether there are older ones.
-func (s *server) page(ctx context.Context, below int64) (page []message, more bool, err error) {
-	reply, err := s.get(ctx, "message", url.Values{"limit": {strconv.Itoa(pageSize)}, "since": {strconv.FormatInt(below, 10)}})
-	if err != nil {
-		return nil, false, err
-	}
-	if !reply.Get("paging").IsObject() || !reply.Get("messages").Exists() {
-		return nil, false, errReply
-	}
-	for _, listed := range reply.Get("messages").Array() {
-		page = append(page, message{listed})
-	}
-	slices.SortFunc(page, func(a, b message) int { return cmp.Compare(a.id(), b.id()) })
-	advanced := len(page) > 0 && (below == 0 || page[0].id() < below)
-	return page, advanced && reply.Get("paging.since").Int() > 0, nil
+	return nil
 }
 
 // catchUp pages back to the checkpoint, then forward again, so that messages are

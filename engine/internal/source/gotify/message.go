@@ -12,7 +12,14 @@ import (
 )
 
 // message is one message as the server sends it. Its extras are free-form.
-type message struct{ gjson.Result }
+type message struct {
+	gjson.Result
+	cut bool // it is larger than a frame may be, and this is its start
+}
+
+func parseMessage(text string) message {
+	return message{Result: gjson.Result{Type: gjson.JSON, Raw: text}}
+}
 
 func (m message) text(path string) string { return frame.Text(m.Get(path).Raw) }
 func (m message) id() int64               { return m.Get("id").Int() }
@@ -25,12 +32,26 @@ func (m message) date() time.Time {
 
 // key tells apart messages that share an id after a reset or a restore. It leaves
 // out the date's fraction, which some databases store shorter than it is streamed.
-func (m message) key() string {
+func (m message) key() string { return m.keyAt(m.date().Unix()) }
+
+// alias is the key of the message's other form. MySQL rounds the stored date, to
+// the second or the millisecond, so the listed one can lie in the next second.
+func (m message) alias() string {
+	switch date := m.date(); {
+	case date.Nanosecond() == 0:
+		return m.keyAt(date.Unix() - 1)
+	case date.Round(time.Second).After(date):
+		return m.keyAt(date.Unix() + 1)
+	}
+	return ""
+}
+
+func (m message) keyAt(second int64) string {
 	if m.id() <= 0 {
 		return ""
 	}
 	content := crc32.ChecksumIEEE([]byte(m.text("title") + "\n" + m.text("message")))
-	return fmt.Sprintf("%d-%d-%08x", m.id(), m.date().Unix(), content)
+	return fmt.Sprintf("%d-%d-%08x", m.id(), second, content)
 }
 
 func (m message) convert(app string) store.Message {
@@ -41,6 +62,7 @@ func (m message) convert(app string) store.Message {
 		Attachment: m.Get("extras.client::notification.bigImageUrl").Str,
 		Markdown:   frame.IsMarkdown(m.text("extras.client::display.contentType")),
 		Priority:   priority(m.Get("priority")), Payload: m.Raw,
+		Alias: m.alias(), Listed: true, // Gotify repeats only what we ask for again
 	}
 }
 

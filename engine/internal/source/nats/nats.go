@@ -1,30 +1,32 @@
 // Package nats is the source for a NATS JetStream stream, read through a durable
-// consumer of this hub's own.
+// consumer.
 package nats
 
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
+	"github.com/pushpipe/pushpipe/engine/internal/signal"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 	"github.com/pushpipe/pushpipe/store"
 )
 
 const (
 	pullMessages = 128
-	// The server drops the consumer of a desktop that is gone for good. One that
-	// does come back makes it anew from its checkpoint.
-	abandonedAfter = 30 * 24 * time.Hour
+	// A filtered consumer's place is moved past other subjects' messages this often,
+	// so that their expiry is not taken for a loss.
+	advanceEvery = 10 * time.Minute
 )
 
 var errGap = errors.New("a delivery went missing")
@@ -44,8 +46,11 @@ func (c cluster) withStream(ctx context.Context, use func(context.Context, jetst
 	}
 	defer conn.Close()
 	conn.SetClosedHandler(func(*nats.Conn) { cancel(nats.ErrConnectionClosed) })
-	var stream jetstream.Stream
 	js, err := jetstream.New(conn)
+	if domain := c.dialer.Source.Domain; domain != "" {
+		js, err = jetstream.NewWithDomain(conn, domain)
+	}
+	var stream jetstream.Stream
 	if err == nil {
 		stream, err = js.Stream(ctx, c.dialer.Source.Stream)
 	}
@@ -64,115 +69,121 @@ func (c cluster) Check(ctx context.Context) error {
 
 func (c cluster) Run(ctx context.Context, link source.Link) error {
 	return c.withStream(ctx, func(ctx context.Context, stream jetstream.Stream) error {
-		at := resume(link.Checkpoint(), stream.CachedInfo())
-		consumer, err := c.consumer(ctx, stream, link.HubID(), at)
-		if err != nil {
-			return err
+		s := &session{
+			source: c.dialer.Source, link: link, reader: frame.NewReader(c.dialer.Source),
+			stream: stream, info: *stream.CachedInfo(),
 		}
-		return c.consume(ctx, link, consumer, at, rewindable(stream))
+		return s.run(ctx)
 	})
 }
 
-// position is the last message stored, in one life of a stream.
-type position struct {
-	created int64
-	seq     uint64
+// session is one connection's reading of the stream.
+type session struct {
+	source config.Source
+	link   source.Link
+	reader *frame.Reader
+	stream jetstream.Stream
+	info   jetstream.StreamInfo // as it was at connect
+
+	mu sync.Mutex // keeps checkpoints in the order of their deliveries
+	at position
 }
 
-func (p position) String() string { return fmt.Sprintf("%d %d", p.created, p.seq) }
-
-// resume starts over on a stream that was made again.
-func resume(checkpoint string, info *jetstream.StreamInfo) position {
-	var p position
-	_, _ = fmt.Sscan(checkpoint, &p.created, &p.seq)
-	if created := info.Created.UnixMilli(); p.created != created || p.seq > info.State.LastSeq {
-		return position{created: created}
+func (s *session) run(ctx context.Context) error {
+	var loss *store.Loss
+	s.at, loss = resume(s.link.Checkpoint(), &s.info, s.source.Subject != "")
+	consumer, err := s.consumer(ctx)
+	if err != nil {
+		return err
 	}
-	return p
-}
-
-// rewindable is false where deleting a consumer would delete its messages.
-func rewindable(stream jetstream.Stream) bool {
-	return stream.CachedInfo().Config.Retention == jetstream.LimitsPolicy
-}
-
-// consumer returns one whose next message is the one after at. The server would
-// send unacknowledged messages only after newer ones, so a consumer that has
-// any is made anew.
-func (c cluster) consumer(ctx context.Context, stream jetstream.Stream, hubID string, at position) (jetstream.Consumer, error) {
-	s := c.dialer.Source
-	name := cmp.Or(s.Consumer, fmt.Sprintf("pushpipe-%.12x", sha256.Sum256([]byte(hubID+s.Name))))
-	existing, err := stream.Consumer(ctx, name)
-	if err == nil {
-		info := existing.CachedInfo()
-		inStep := info.NumAckPending == 0 && info.Delivered.Stream <= at.seq
-		if info.Config.FilterSubject == s.Subject && (inStep || !rewindable(stream)) {
-			return existing, nil
-		}
-		err = stream.DeleteConsumer(ctx, name)
+	info := *consumer.CachedInfo()
+	if err := s.link.Deliver(ctx, source.Delivery{Loss: loss, Checkpoint: s.at.String()}); err != nil {
+		return err
 	}
-	if err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
-		return nil, err
+	if err := s.fetchUnacknowledged(ctx, &info); err != nil {
+		return err
 	}
-	config := jetstream.ConsumerConfig{
-		Durable: name, FilterSubject: s.Subject, AckPolicy: jetstream.AckExplicitPolicy,
-		MaxAckPending: 8 * pullMessages,
-	}
-	if rewindable(stream) {
-		config.InactiveThreshold = abandonedAfter
-		if at.seq > 0 {
-			config.DeliverPolicy, config.OptStartSeq = jetstream.DeliverByStartSequencePolicy, at.seq+1
-		}
-	}
-	return stream.CreateConsumer(ctx, config)
-}
-
-func (c cluster) consume(ctx context.Context, link source.Link, consumer jetstream.Consumer, at position, rewindable bool) error {
-	// The limits are nats.go's.
-	heartbeat := min(max(c.dialer.Source.HeartbeatEvery(), 500*time.Millisecond), 30*time.Second)
-	messages, err := consumer.Messages(jetstream.PullMaxMessages(pullMessages),
-		jetstream.PullHeartbeat(heartbeat), jetstream.PullExpiry(4*heartbeat))
+	messages, err := consumer.Messages(pullOptions(info.Config, s.source.HeartbeatEvery())...)
 	if err != nil {
 		return err
 	}
 	defer messages.Stop()
-	link.Connected(nil)
+	s.link.Connected(nil)
 
 	group, ctx := errgroup.WithContext(ctx)
 	acks := source.NewOutbox[jetstream.Msg]()
 	group.Go(func() error { return acks.Drain(ctx, acknowledge) })
+	group.Go(func() error { return s.consume(ctx, messages, info.Delivered.Consumer, acks) })
 	group.Go(func() error {
-		reader, delivered := frame.NewReader(c.dialer.Source), consumer.CachedInfo().Delivered.Consumer
 		for {
-			msg, err := messages.Next(jetstream.NextContext(ctx))
-			if err != nil {
-				return err
-			}
-			meta, err := msg.Metadata()
-			if err != nil {
-				return err
-			}
-			// Going on would move the checkpoint past the missing one.
-			if rewindable && meta.Sequence.Consumer > delivered+1 {
-				return errGap
-			}
-			delivered, at.seq = meta.Sequence.Consumer, max(at.seq, meta.Sequence.Stream)
-			last := source.Delivery{Checkpoint: at.String(), Committed: func([]store.Message) { acks.Put(msg, 1) }}
-			if err := source.DeliverFrame(ctx, link, reader, body(link, msg), source.Delivery{}, last); err != nil {
-				return err
+			s.advance(ctx, consumer)
+			if !signal.Sleep(ctx, advanceEvery) {
+				return nil
 			}
 		}
 	})
 	return group.Wait()
 }
 
-func body(link source.Link, msg jetstream.Msg) string {
-	text := string(msg.Data())
-	if len(text) > frame.MaxFrame {
-		link.Reject(frame.Reject(frame.ReasonHugeFrame, text))
-		return ""
+func (s *session) consume(ctx context.Context, messages jetstream.MessagesContext, delivered uint64, acks *source.Outbox[jetstream.Msg]) error {
+	defer context.AfterFunc(ctx, messages.Stop)()
+	for {
+		msg, err := messages.Next()
+		if err != nil {
+			return cmp.Or(ctx.Err(), err)
+		}
+		meta, err := msg.Metadata()
+		if err != nil {
+			return err
+		}
+		// Going on would move the checkpoint past the missing one.
+		if s.replaceable() && meta.Sequence.Consumer > delivered+1 {
+			return errGap
+		}
+		delivered = meta.Sequence.Consumer
+		raw := jetstream.RawStreamMsg{Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Header: msg.Headers(), Data: msg.Data(), Time: meta.Timestamp}
+		if err := s.deliver(ctx, &raw, delivered, func([]store.Message) { acks.Put(msg, 1) }); err != nil {
+			return err
+		}
 	}
-	return text
+}
+
+func (s *session) deliver(ctx context.Context, msg *jetstream.RawStreamMsg, delivered uint64, committed func([]store.Message)) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	last := source.Delivery{Committed: committed}
+	// Without a filter, every number is ours.
+	if s.source.Subject == "" && s.replaceable() && s.at.seq > 0 && msg.Sequence > s.at.seq+1 {
+		last.Loss = &store.Loss{Cause: lossDropped, From: s.at.time, To: msg.Time.Unix()}
+	}
+	s.at.seq, s.at.time, s.at.delivered = max(s.at.seq, msg.Sequence), max(s.at.time, msg.Time.Unix()), delivered
+	last.Checkpoint = s.at.String()
+	if len(msg.Data) > frame.MaxFrame {
+		last.Add(store.Message{}, frame.RejectStart(frame.ReasonHugeFrame, string(msg.Data[:1<<10])))
+		return s.link.Deliver(ctx, last)
+	}
+	envelope := frame.Envelope{Carried: true, App: msg.Subject, ID: msg.Header.Get(jetstream.MsgIDHeader)}
+	if envelope.ID == "" {
+		envelope.ID = fmt.Sprintf("%d-%d", s.at.created, msg.Sequence) // a stream that is made again counts from 1
+	}
+	return source.DeliverFrame(ctx, s.link, s.reader.Read(string(msg.Data), envelope), source.Delivery{}, last)
+}
+
+// advance moves the checkpoint to the stream's end if nothing there is waiting for
+// us. If that fails, a loss may later be told that was none.
+func (s *session) advance(ctx context.Context, consumer jetstream.Consumer) {
+	stream, err := s.stream.Info(ctx)
+	if err != nil {
+		return
+	}
+	info, err := consumer.Info(ctx)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if err != nil || info.NumPending > 0 || info.NumAckPending > 0 || s.source.Subject == "" {
+		return
+	}
+	s.at.seq, s.at.time = max(s.at.seq, stream.State.LastSeq), stream.TimeStamp.Unix()
+	_ = s.link.Deliver(ctx, source.Delivery{Checkpoint: s.at.String()})
 }
 
 func acknowledge(messages []jetstream.Msg) error {

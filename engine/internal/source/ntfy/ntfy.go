@@ -6,9 +6,7 @@
 package ntfy
 
 import (
-	"bufio"
 	"context"
-	"encoding/json"
 	"errors"
 	"net/http"
 	"net/url"
@@ -17,24 +15,20 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
-	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/engine/internal/signal"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
-	"github.com/pushpipe/pushpipe/store"
 )
 
 var errTopicRefused = problem.New("The server refuses some of the topics", "Give the token read access to them, or remove them from the URL.")
 
 const (
-	// Covers delayed messages, which appear some seconds after their time, and
-	// a server that writes its cache in batches.
-	overlap = 5 * 60 // seconds
 	// A connection without some topics is made anew this often, to ask for them again.
 	recheckRefused = 15 * time.Minute
+	// A request that meets the rate limit is tried this often before live messages may overtake.
+	patientTries = 4
 )
 
 type server struct {
@@ -42,6 +36,11 @@ type server struct {
 	base    string
 	topics  []string
 	refused []string
+
+	link   source.Link
+	saved  checkpoint
+	ahead  time.Duration // of the server's clock over ours
+	polled bool          // on this connection, so nothing has been missed since
 }
 
 // New returns the source.
@@ -68,15 +67,45 @@ func (s *server) url(topics []string, endpoint, since string) *url.URL {
 	return u
 }
 
+// get waits out the rate limit, which refills by one request at a time.
+func (s *server) get(ctx context.Context, target *url.URL) (*http.Response, error) {
+	for try := 1; ; try++ {
+		response, err := s.dialer.Get(ctx, target)
+		if !errors.Is(err, dial.ErrRateLimit) || try == patientTries || dial.Explain(err).Wait > dial.ErrRateLimit.Wait {
+			return response, err
+		}
+		if !signal.Sleep(ctx, dial.Explain(err).Wait) {
+			return nil, err
+		}
+	}
+}
+
+// socket asks for the real status where a server before 2.12 refuses with an empty 200.
+func (s *server) socket(ctx context.Context) (*dial.Socket, error) {
+	socket, refusal := s.dialer.Socket(ctx, s.url(s.topics, "ws", ""))
+	if !errors.Is(refusal, dial.ErrNoUpgrade) {
+		return socket, refusal
+	}
+	response, err := s.dialer.Get(ctx, s.url(s.topics, "auth", ""))
+	if errors.Is(err, dial.ErrLogin) || errors.Is(err, dial.ErrForbidden) || errors.Is(err, dial.ErrRateLimit) {
+		return nil, err
+	}
+	if err == nil {
+		_ = response.Body.Close()
+	}
+	// It may also be the limit on subscriptions, which /auth does not count.
+	return nil, dial.Explain(refusal).Waiting(2 * dial.ErrRateLimit.Wait)
+}
+
 // connect leaves out the topics that are refused: one of them makes ntfy refuse all.
 func (s *server) connect(ctx context.Context) (*dial.Socket, error) {
-	socket, refusal := s.dialer.Socket(ctx, s.url(s.topics, "ws", ""))
+	socket, refusal := s.socket(ctx)
 	if !errors.Is(refusal, dial.ErrForbidden) || len(s.topics) == 1 {
 		return socket, refusal
 	}
 	var allowed []string
 	for _, topic := range s.topics {
-		response, err := s.dialer.Get(ctx, s.url([]string{topic}, "json", strconv.FormatInt(time.Now().Unix(), 10)))
+		response, err := s.get(ctx, s.url([]string{topic}, "json", strconv.FormatInt(time.Now().Unix(), 10)))
 		switch {
 		case err == nil:
 			_ = response.Body.Close()
@@ -87,10 +116,11 @@ func (s *server) connect(ctx context.Context) (*dial.Socket, error) {
 			return nil, err
 		}
 	}
-	if s.topics = allowed; len(allowed) == 0 {
+	if len(allowed) == 0 {
 		return nil, refusal
 	}
-	return s.dialer.Socket(ctx, s.url(s.topics, "ws", ""))
+	s.topics = allowed
+	return s.socket(ctx)
 }
 
 func (s *server) warning() *problem.Problem {
@@ -120,82 +150,21 @@ func (s *server) Run(ctx context.Context, link source.Link) error {
 	if len(s.refused) > 0 {
 		defer time.AfterFunc(recheckRefused, socket.Close).Stop()
 	}
-	return source.Follower{
-		Socket: socket, Link: link, Warning: s.warning(),
-		Live: func(ctx context.Context, text string) error {
-			_, err := deliver(ctx, link, text)
-			return err
-		},
-		CatchUp: func(ctx context.Context) error { return s.catchUp(ctx, link) },
-	}.Run(ctx)
+	s.link, s.saved = link, parseCheckpoint(link.Checkpoint())
+	follower := source.Follower{Socket: socket, Link: link, Warning: s.warning(), Live: s.live, CatchUp: s.catchUp, Present: s.present}
+	return follower.Run(ctx)
 }
 
-// deliver passes on the messages in text and returns the newest one's time.
-func deliver(ctx context.Context, link source.Link, text string) (newest int64, err error) {
-	var messages []store.Message
-	for object, rejection := range frame.Objects(text) {
-		if e := (event{gjson.Parse(object)}); rejection == nil && e.isMessage() {
-			m := e.message()
-			if rejection = frame.CheckKey(m.Key, object); rejection == nil {
-				messages, newest = append(messages, m), max(newest, e.time())
-			}
-		}
-		if rejection != nil {
-			link.Reject(rejection)
-		}
+func (s *server) live(ctx context.Context, text string) error {
+	var d source.Delivery
+	for e, rejection := range events(text) {
+		s.saved.learn(e)
+		d.Add(e.message(), rejection)
 	}
-	return newest, link.Deliver(ctx, source.Delivery{Messages: messages})
+	return s.link.Deliver(ctx, d)
 }
 
-// checkpoint holds, for each topic, a server time before which nothing is missing.
-type checkpoint map[string]int64
-
-func (s *server) catchUp(ctx context.Context, link source.Link) error {
-	saved := checkpoint{}
-	_ = json.Unmarshal([]byte(link.Checkpoint()), &saved) // none: fetch all
-	from := saved[s.topics[0]]
-	for _, topic := range s.topics {
-		from = min(from, saved[topic])
-	}
-	newest, now, err := s.poll(ctx, link, from)
-	if err == nil && now < from-overlap { // the server's clock has been set back
-		from = 0
-		newest, now, err = s.poll(ctx, link, from)
-	}
-	if err != nil {
-		return err
-	}
-	for _, topic := range s.topics {
-		saved[topic] = min(max(newest, from), now)
-	}
-	text, _ := json.Marshal(saved)
-	return link.Deliver(ctx, source.Delivery{Checkpoint: string(text)})
-}
-
-// poll delivers what the server has since a time. It returns the newest
-// message's time and the server's clock.
-func (s *server) poll(ctx context.Context, link source.Link, from int64) (newest, now int64, err error) {
-	since := "all"
-	if from > overlap {
-		since = strconv.FormatInt(from-overlap, 10)
-	}
-	response, err := s.dialer.Get(ctx, s.url(s.topics, "json", since))
-	if err != nil {
-		return 0, 0, err
-	}
-	defer response.Body.Close()
-	lines := bufio.NewScanner(response.Body)
-	lines.Buffer(nil, frame.MaxFrame)
-	for lines.Scan() && lines.Err() == nil { // after an error, the last line is cut off
-		at, err := deliver(ctx, link, lines.Text())
-		if err != nil {
-			return 0, 0, err
-		}
-		newest = max(newest, at)
-	}
-	clock, err := http.ParseTime(response.Header.Get("Date"))
-	if err != nil {
-		return newest, max(newest, from), lines.Err()
-	}
-	return newest, clock.Unix(), lines.Err()
+func (s *server) present(ctx context.Context, until time.Time) {
+	s.saved[presentKey] = max(s.saved[presentKey], until.Add(s.ahead).Unix())
+	_ = s.link.Deliver(ctx, source.Delivery{Checkpoint: s.saved.String()}) // at worst, the time away is overstated
 }

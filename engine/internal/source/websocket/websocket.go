@@ -37,10 +37,21 @@ func (b backend) Check(ctx context.Context) error {
 	}
 	defer socket.Close()
 	defer time.AfterFunc(patience, socket.Close).Stop()
-	if _, err := socket.Read(); errors.Is(err, dial.ErrLogin) {
-		return err
+	if _, err := socket.Read(); errors.Is(err, dial.ErrPolicy) {
+		return refusal(err)
 	}
 	return nil
+}
+
+// A connection that has lasted this long was not refused.
+const provenAfter = 10 * time.Second
+
+// refusal reads close code 1008 as a backend's answer to the hello.
+func refusal(err error) error {
+	if errors.Is(err, dial.ErrPolicy) {
+		return dial.ErrLogin.With(dial.Explain(err).Detail)
+	}
+	return err
 }
 
 func (b backend) Run(ctx context.Context, link source.Link) error {
@@ -65,21 +76,30 @@ func (b backend) Run(ctx context.Context, link source.Link) error {
 	}
 	group.Go(func() error {
 		reader := frame.NewReader(b.dialer.Source)
+		began, worked := time.Now(), false
 		for {
-			text, err := socket.Read()
-			if rejection, ok := errors.AsType[*frame.Rejection](err); ok {
-				link.Reject(rejection)
-				continue
-			}
-			if err == nil {
-				err = source.DeliverFrame(ctx, link, reader, text, delivery, delivery)
+			text, err := source.NextFrame(ctx, link, socket)
+			if err != nil && !worked && time.Since(began) < provenAfter {
+				return refusal(err)
 			}
 			if err != nil {
+				return err
+			}
+			worked = worked || isUsable(reader, text)
+			if err := source.DeliverFrame(ctx, link, reader.Read(text, frame.Envelope{}), delivery, delivery); err != nil {
 				return err
 			}
 		}
 	})
 	return group.Wait()
+}
+
+// isUsable is true of a keep-alive and of a frame that begins with a message.
+func isUsable(reader *frame.Reader, text string) bool {
+	for _, rejection := range reader.Read(text, frame.Envelope{}) {
+		return rejection == nil
+	}
+	return true
 }
 
 func ackEntry(key store.Key) string {

@@ -1,4 +1,4 @@
-package engine_test
+package ntfy_test
 
 import (
 	"fmt"
@@ -12,6 +12,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 )
 
 const nginxConfig = `daemon off; master_process off; pid nginx.pid; events {}
@@ -32,23 +33,23 @@ http {
 }`
 
 func TestThroughNginxWithASubPathAndAShortIdleTimeout(t *testing.T) {
-	server, dir, listener := newNtfy(t), TempDir(t), listen(t)
+	server, dir, listener := newNtfy(t), TempDir(t), Listen(t)
 	require.NoError(t, listener.Close())
-	require.NoError(t, os.WriteFile(filepath.Join(dir, "nginx.conf"), fmt.Appendf(nil, nginxConfig, listener.Addr(), server.url), 0o600))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "nginx.conf"), fmt.Appendf(nil, nginxConfig, listener.Addr(), server.URL), 0o600))
 	nginx := exec.CommandContext(t.Context(), Tool(t, "nginx"), "-p", dir, "-c", "nginx.conf", "-e", "stderr")
 	require.NoError(t, nginx.Start())
 	t.Cleanup(func() { _ = nginx.Wait() })
 
 	front := "http://" + listener.Addr().String()
 	lively := Hub(t, Source("ntfy", front+"/push/mail", `heartbeat = "700ms"`))
-	awaitConnected(t, lively)
-	since := source(lively).Since
+	AwaitConnected(t, lively)
+	since := FirstSource(lively).Since
 	idle := Hub(t, Source("ntfy", front+"/push/mail", ""))
-	awaitProblem(t, idle, "The connection was closed")
+	AwaitProblem(t, idle, "The connection was closed")
 	server.publish(time.Second, "while cut off")
-	require.Equal(t, "while cut off", mailReader(t, idle).Next().Body)
-	require.Equal(t, "while cut off", mailReader(t, lively).Next().Body)
-	require.Equal(t, since, source(lively).Since, "a heartbeat below the timeout keeps the connection")
+	require.Equal(t, "while cut off", MailReader(t, idle).Next().Body)
+	require.Equal(t, "while cut off", MailReader(t, lively).Next().Body)
+	require.Equal(t, since, FirstSource(lively).Since, "a heartbeat below the timeout keeps the connection")
 
-	require.ErrorContains(t, check(t, config.Source{Kind: "ntfy", URL: front + "/plain/mail"}), "may strip the Upgrade header")
+	require.ErrorContains(t, Check(t, config.Source{Kind: "ntfy", URL: front + "/plain/mail"}), "may strip the Upgrade header")
 }

@@ -1,8 +1,7 @@
-package engine_test
+package dial_test
 
 import (
 	"bufio"
-	"cmp"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
@@ -14,8 +13,6 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"net/http/httptest"
-	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -30,30 +27,12 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
+	"github.com/pushpipe/pushpipe/engine/internal/source/sourcetest/natstest"
 )
 
 // No resolver is asked for a name with an empty label, so only a proxy can reach it.
 const unresolvable = "push..test"
-
-func listen(t *testing.T) net.Listener {
-	t.Helper()
-	listener := Must(new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0"))(t)
-	t.Cleanup(func() { _ = listener.Close() })
-	return listener
-}
-
-func serve(t *testing.T, handle http.HandlerFunc) string {
-	t.Helper()
-	s := httptest.NewServer(handle)
-	t.Cleanup(s.Close)
-	return s.URL
-}
-
-func check(t *testing.T, s config.Source) error {
-	t.Helper()
-	s.Name, s.Kind = "office", cmp.Or(s.Kind, config.WebSocket)
-	return engine.CheckSource(t.Context(), config.File(filepath.Join(TempDir(t), "config.toml")), s)
-}
 
 // certificate is its own authority. The file has it with its key.
 func certificate(t *testing.T, validFor time.Duration) (tls.Certificate, string) {
@@ -87,10 +66,10 @@ func TestTLS(t *testing.T) {
 	usual := tlsBackend(t, &tls.Config{Certificates: []tls.Certificate{valid}}).URL
 	old := tlsBackend(t, &tls.Config{Certificates: []tls.Certificate{expired}}).URL
 	mutual := tlsBackend(t, &tls.Config{Certificates: []tls.Certificate{valid}, ClientAuth: tls.RequireAndVerifyClientCert, ClientCAs: clients}).URL
-	broker := startNATS(t, server.Options{TLSConfig: &tls.Config{Certificates: []tls.Certificate{valid}}, TLSTimeout: 30}).ClientURL()
+	broker := natstest.Start(t, server.Options{TLSConfig: &tls.Config{Certificates: []tls.Certificate{valid}}, TLSTimeout: 30}).ClientURL()
 
-	require.NoError(t, check(t, config.Source{URL: usual, CAFile: validFile}))
-	require.NoError(t, check(t, config.Source{URL: mutual, CAFile: validFile, CertFile: clientFile}))
+	require.NoError(t, Check(t, config.Source{URL: usual, CAFile: validFile}))
+	require.NoError(t, Check(t, config.Source{URL: mutual, CAFile: validFile, CertFile: clientFile}))
 	for want, s := range map[string]config.Source{
 		"unknown authority":          {URL: usual, CAFile: clientFile},
 		"has expired":                {URL: old, CAFile: expiredFile},
@@ -101,15 +80,15 @@ func TestTLS(t *testing.T) {
 		"The stream does not exist":  {Kind: "nats", URL: broker, Stream: "PUSH", CAFile: validFile},
 		"from an unknown authority":  {Kind: "nats", URL: broker, Stream: "PUSH", CAFile: clientFile},
 	} {
-		require.ErrorContains(t, check(t, s), want)
+		require.ErrorContains(t, Check(t, s), want)
 	}
 }
 
 func TestEachFailureNamesItsCause(t *testing.T) {
 	status := func(code int) string {
-		return serve(t, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) })
+		return Serve(t, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) })
 	}
-	closed := listen(t)
+	closed := Listen(t)
 	require.NoError(t, closed.Close())
 	for want, address := range map[string]string{
 		"The server refused the login":    status(http.StatusUnauthorized),
@@ -118,17 +97,17 @@ func TestEachFailureNamesItsCause(t *testing.T) {
 		"The server reports an error":     status(http.StatusBadGateway),
 		"The server's name was not found": "ws://" + unresolvable,
 		"The server cannot be reached":    "ws://" + closed.Addr().String(),
-		"A web page answered":             serve(t, func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "<html>Sign in</html>") }),
+		"A web page answered":             Serve(t, func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "<html>Sign in</html>") }),
 	} {
-		require.ErrorContains(t, check(t, config.Source{URL: address, Proxy: "none"}), want)
-		require.ErrorContains(t, check(t, config.Source{Kind: "ntfy", URL: address + "/topic", Proxy: "none"}), want)
-		require.ErrorContains(t, check(t, config.Source{Kind: "nats", URL: address, Stream: "PUSH", Proxy: "none"}), want)
+		require.ErrorContains(t, Check(t, config.Source{URL: address, Proxy: "none"}), want)
+		require.ErrorContains(t, Check(t, config.Source{Kind: "ntfy", URL: address + "/topic", Proxy: "none"}), want)
+		require.ErrorContains(t, Check(t, config.Source{Kind: "nats", URL: address, Stream: "PUSH", Proxy: "none"}), want)
 	}
 }
 
 func TestATokenFollowsARedirectOnlyOnItsOwnServer(t *testing.T) {
 	var strayed atomic.Bool
-	elsewhere := serve(t, func(http.ResponseWriter, *http.Request) { strayed.Store(true) })
+	elsewhere := Serve(t, func(http.ResponseWriter, *http.Request) { strayed.Store(true) })
 	backend := UnstartedBackend(t)
 	routes := http.NewServeMux()
 	routes.Handle("/stream", backend.Config.Handler)
@@ -137,10 +116,10 @@ func TestATokenFollowsARedirectOnlyOnItsOwnServer(t *testing.T) {
 	backend.Config.Handler = routes
 	backend.Start()
 
-	require.NoError(t, check(t, config.Source{URL: backend.URL + "/moved", Token: "s3cret"}))
+	require.NoError(t, Check(t, config.Source{URL: backend.URL + "/moved", Token: "s3cret"}))
 	require.Equal(t, "Bearer s3cret", backend.Accept().Request.Header.Get("Authorization"))
-	require.ErrorContains(t, check(t, config.Source{URL: backend.URL + "/away", Token: "s3cret"}), "redirects to another host")
-	require.ErrorContains(t, check(t, config.Source{Kind: "gotify", URL: backend.URL, Token: "s3cret"}), "redirects to another host")
+	require.ErrorContains(t, Check(t, config.Source{URL: backend.URL + "/away", Token: "s3cret"}), "redirects to another host")
+	require.ErrorContains(t, Check(t, config.Source{Kind: "gotify", URL: backend.URL, Token: "s3cret"}), "redirects to another host")
 	require.False(t, strayed.Load())
 }
 
@@ -154,14 +133,14 @@ func TestSecretsStayOutOfStatusAndLog(t *testing.T) {
 	conn.Read()
 	echo := websocket.FormatCloseMessage(websocket.ClosePolicyViolation, "bad hush-token hush-query hush-password hush-hello")
 	require.NoError(t, conn.WriteMessage(websocket.CloseMessage, echo))
-	awaitProblem(t, hub, "bad *** *** *** ***")
-	require.NotContains(t, string(engine.Report{Status: hub.Status()}.Line())+readLog(t, hub), "hush")
+	AwaitProblem(t, hub, "bad *** *** *** ***")
+	require.NotContains(t, string(engine.Report{Status: hub.Status()}.Line())+ReadLog(t, hub), "hush")
 }
 
 // proxyTo speaks HTTP CONNECT and SOCKS5, and connects every client to target.
 func proxyTo(t *testing.T, target string) (address string) {
 	t.Helper()
-	listener := listen(t)
+	listener := Listen(t)
 	go func() {
 		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
 			go func() {
@@ -200,14 +179,13 @@ func greetProxyClient(conn net.Conn, reader *bufio.Reader) bool {
 }
 
 func TestProxies(t *testing.T) {
-	gotify := newGotify(t)
-	web := proxyTo(t, Must(url.Parse(gotify.url))(t).Host)
-	viaWeb := config.Source{Kind: "gotify", URL: "http://" + unresolvable + "/sub/path", Token: "gtfyc.client"}
-	broker := proxyTo(t, startNATS(t, server.Options{}).Addr().String())
+	web := proxyTo(t, NewBackend(t).Listener.Addr().String())
+	viaWeb := config.Source{URL: "http://" + unresolvable + "/sub/path"}
+	broker := proxyTo(t, natstest.Start(t, server.Options{}).Addr().String())
 	viaBroker := config.Source{Kind: "nats", URL: "nats://" + unresolvable + ":4222", Stream: "PUSH"}
 	through := func(s config.Source, proxy string) error {
 		s.Proxy = proxy
-		return check(t, s)
+		return Check(t, s)
 	}
 	for _, scheme := range []string{"http://bob:pw@", "socks5://", "socks5h://"} {
 		require.NoError(t, through(viaWeb, scheme+web))
@@ -224,4 +202,17 @@ func TestProxies(t *testing.T) {
 	require.ErrorContains(t, through(viaWeb, "none"), "name was not found")
 	t.Setenv("NO_PROXY", ".test")
 	require.ErrorContains(t, through(viaWeb, ""), "name was not found")
+}
+
+func TestACertificateWithOnlyACommonNameIsToldSo(t *testing.T) {
+	key := Must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))(t)
+	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), IsCA: true, BasicConstraintsValid: true, Subject: pkix.Name{CommonName: "localhost"}}
+	der := Must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))(t)
+	path := filepath.Join(TempDir(t), "ca.cer")
+	require.NoError(t, os.WriteFile(path, der, 0o600))
+	backend := tlsBackend(t, &tls.Config{Certificates: []tls.Certificate{{Certificate: [][]byte{der}, PrivateKey: key}}})
+
+	err := Check(t, config.Source{URL: strings.Replace(backend.URL, "127.0.0.1", "localhost", 1), CAFile: path})
+	require.ErrorContains(t, err, "has no subjectAltName")
+	require.ErrorContains(t, err, "-addext")
 }

@@ -1,6 +1,7 @@
-package engine_test
+package ntfy_test
 
 import (
+	"cmp"
 	"crypto/rand"
 	"fmt"
 	"net/http"
@@ -15,25 +16,31 @@ import (
 	"github.com/tidwall/gjson"
 
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 	"github.com/pushpipe/pushpipe/store"
 )
 
 type ntfyServer struct {
-	standIn
+	StandIn
 	cache  []string
 	onPoll func() // after the reply is put together, before it is sent
+
+	old       bool   // it refuses a socket with an empty 200, as before 2.12
+	newest    int    // if set, a reply has only so many
+	lastWords string // end the next reply
 }
 
 func newNtfy(t *testing.T) *ntfyServer {
 	t.Helper()
 	s := &ntfyServer{}
-	s.start(t, func(w http.ResponseWriter, r *http.Request) {
+	s.Start(t, func(w http.ResponseWriter, r *http.Request) {
 		topics := ntfyTopics(r)
 		switch {
+		case slices.Contains(topics, "secret") && s.old && strings.HasSuffix(r.URL.Path, "/ws"):
 		case slices.Contains(topics, "secret"):
 			w.WriteHeader(http.StatusForbidden)
 		case strings.HasSuffix(r.URL.Path, "/ws"):
-			if conn := s.upgrade(w, r); conn != nil {
+			if conn := s.Upgrade(w, r); conn != nil {
 				_ = conn.WriteMessage(websocket.TextMessage, []byte(`{"id":"Gs53LnlmPO5j","time":1,"event":"open","topic":"`+strings.Join(topics, ",")+`"}`))
 			}
 		default:
@@ -49,21 +56,34 @@ func ntfyTopics(r *http.Request) []string {
 
 func (s *ntfyServer) poll(w http.ResponseWriter, r *http.Request, topics []string) {
 	since, _ := strconv.ParseInt(r.FormValue("since"), 10, 64)
-	var reply string
+	var lines []string
 	for _, line := range s.cache {
 		if slices.Contains(topics, gjson.Get(line, "topic").Str) && gjson.Get(line, "time").Int() >= since {
-			reply += line + "\n"
+			lines = append(lines, line+"\n")
 		}
 	}
+	if len(topics) > 1 { // a real server's order within a second is any
+		slices.Reverse(lines)
+		slices.SortStableFunc(lines, func(a, b string) int { return cmp.Compare(gjson.Get(a, "time").Int(), gjson.Get(b, "time").Int()) })
+	}
+	if s.newest > 0 && len(lines) > s.newest {
+		w.Header().Set("X-Messages-Truncated", "1")
+		lines = lines[len(lines)-s.newest:]
+	}
+	if s.lastWords != "" {
+		lines = append(lines[:len(lines)/2], s.lastWords+"\n")
+		s.lastWords = ""
+	}
+	reply := strings.Join(lines, "")
 	if once := s.onPoll; once != nil {
 		s.onPoll = nil
 		once()
 	}
-	if s.failing() { // cut off in the middle
+	if s.Failing() { // cut off in the middle
 		w.Header().Set("Content-Length", strconv.Itoa(len(reply)+1))
 		reply = reply[:len(reply)/2]
 	} else {
-		s.listings++
+		s.Listings++
 	}
 	fmt.Fprint(w, reply)
 }
@@ -75,7 +95,7 @@ func ntfyLine(topic, body string, age time.Duration) string {
 // push needs the lock. A topic that is named twice gets each message twice.
 func (s *ntfyServer) push(line string) {
 	s.cache = append(s.cache, line)
-	for conn, request := range s.sockets {
+	for conn, request := range s.Sockets {
 		for _, topic := range ntfyTopics(request) {
 			if topic == gjson.Get(line, "topic").Str {
 				_ = conn.WriteMessage(websocket.TextMessage, []byte(line))
@@ -86,17 +106,17 @@ func (s *ntfyServer) push(line string) {
 
 func (s *ntfyServer) publish(age time.Duration, bodies ...string) {
 	for _, body := range bodies {
-		s.locked(func() { s.push(ntfyLine("mail", body, age)) })
+		s.Locked(func() { s.push(ntfyLine("mail", body, age)) })
 	}
 }
 
 func TestNtfyFieldsFromARealServer(t *testing.T) {
 	server := newNtfy(t)
-	server.locked(func() {
-		server.cache = append(recorded(t, "ntfy-messages.jsonl"), `{"id":"text64","time":1,"event":"message","topic":"demo","message":"5L2g5aW9","encoding":"base64"}`)
+	server.Locked(func() {
+		server.cache = append(Recorded(t, "ntfy-messages.jsonl"), `{"id":"text64","time":1,"event":"message","topic":"demo","message":"5L2g5aW9","encoding":"base64"}`)
 	})
-	hub := Hub(t, Source("ntfy", server.url+"/demo", ""))
-	for p := subscribe(t, hub, `"appname":"demo"`); p.Next().MsgID != "text64"; {
+	hub := Hub(t, Source("ntfy", server.URL+"/demo", ""))
+	for p := Reader(t, hub, `"appname":"demo"`); p.Next().MsgID != "text64"; {
 		continue
 	}
 	got := map[string]store.Message{}
@@ -119,18 +139,18 @@ func TestNtfyFieldsFromARealServer(t *testing.T) {
 func TestNtfyCatchesUp450ThroughACutPollAndAnOvertakingMessage(t *testing.T) {
 	server := newNtfy(t)
 	server.publish(9*time.Hour, "0")
-	hub := Hub(t, Source("ntfy", server.url+"/mail,chat,mail", ""))
-	p := mailReader(t, hub)
+	hub := Hub(t, Source("ntfy", server.URL+"/mail,chat,mail", ""))
+	p := MailReader(t, hub)
 	require.Equal(t, "0", p.Next().Body)
-	server.awaitListings(2)
+	server.AwaitListings(2)
 
-	server.outage(func() {
+	server.Outage(func() {
 		for i, body := range IDs(1, 450) {
 			server.publish(8*time.Hour-time.Duration(i)*time.Minute, body)
 		}
-		server.locked(func() { server.failures, server.onPoll = 1, func() { server.push(ntfyLine("mail", "451", 0)) } })
+		server.Locked(func() { server.Failures, server.onPoll = 1, func() { server.push(ntfyLine("mail", "451", 0)) } })
 	})
-	require.ElementsMatch(t, IDs(1, 451), bodies(p, 451))
+	require.ElementsMatch(t, IDs(1, 451), Bodies(p, 451))
 	server.publish(0, "end")
 	require.Equal(t, "end", p.Next().Body, "nothing came twice")
 }
@@ -138,38 +158,38 @@ func TestNtfyCatchesUp450ThroughACutPollAndAnOvertakingMessage(t *testing.T) {
 func TestNtfyFindsAMessageThatWasNeitherLiveNorCachedAtConnect(t *testing.T) {
 	server := newNtfy(t)
 	server.publish(0, "cached")
-	server.locked(func() {
+	server.Locked(func() {
 		server.onPoll = func() { server.cache = append(server.cache, ntfyLine("mail", "in the gap", time.Second)) }
 	})
-	require.Equal(t, []string{"cached", "in the gap"}, bodies(mailReader(t, Hub(t, Source("ntfy", server.url+"/mail", ""))), 2))
+	require.Equal(t, []string{"cached", "in the gap"}, Bodies(MailReader(t, Hub(t, Source("ntfy", server.URL+"/mail", ""))), 2))
 }
 
 func TestNtfyFindsADelayedMessageBehindItsCheckpoint(t *testing.T) {
 	server := newNtfy(t)
 	server.publish(time.Hour, "old")
 	server.publish(0, "newer")
-	hub := Hub(t, Source("ntfy", server.url+"/mail", ""))
-	p := mailReader(t, hub)
-	require.Equal(t, []string{"old", "newer"}, bodies(p, 2))
+	hub := Hub(t, Source("ntfy", server.URL+"/mail", ""))
+	p := MailReader(t, hub)
+	require.Equal(t, []string{"old", "newer"}, Bodies(p, 2))
 	p.Ack(2)
-	server.awaitListings(2)
+	server.AwaitListings(2)
 
 	require.NoError(t, hub.Close())
 	server.publish(10*time.Second, "delayed")
-	hub = restart(t, hub)
-	require.Equal(t, "delayed", mailReader(t, hub).Next().Body)
+	hub = Restart(t, hub)
+	require.Equal(t, "delayed", MailReader(t, hub).Next().Body)
 	require.EqualValues(t, 1, History(t, hub.Store(), store.One(1))[0].Count, "the checkpoint spares the rest of the cache")
 }
 
 func TestNtfyARefusedTopicDoesNotSilenceTheOthers(t *testing.T) {
 	server := newNtfy(t)
-	hub := Hub(t, Source("ntfy", server.url+"/secret,mail", "user = 'alice'\npassword = 'pw'"))
-	awaitProblem(t, hub, "The server refuses some of the topics (secret)")
+	hub := Hub(t, Source("ntfy", server.URL+"/secret,mail", "user = 'alice'\npassword = 'pw'"))
+	AwaitProblem(t, hub, "The server refuses some of the topics (secret)")
 	server.publish(0, "through")
-	require.Equal(t, "through", mailReader(t, hub).Next().Body)
-	server.locked(func() {
-		require.Len(t, server.sockets, 1)
-		for _, request := range server.sockets {
+	require.Equal(t, "through", MailReader(t, hub).Next().Body)
+	server.Locked(func() {
+		require.Len(t, server.Sockets, 1)
+		for _, request := range server.Sockets {
 			require.Equal(t, "Basic YWxpY2U6cHc=", request.Header.Get("Authorization"))
 		}
 	})

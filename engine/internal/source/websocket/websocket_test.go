@@ -1,9 +1,8 @@
-package engine_test
+package websocket_test
 
 import (
 	"fmt"
 	"net/http"
-	"os"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -15,36 +14,9 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
+	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 	"github.com/pushpipe/pushpipe/store"
 )
-
-func source(hub *engine.WorkEngine) engine.SourceStatus { return hub.Status().Sources[0] }
-
-func awaitProblem(t *testing.T, hub *engine.WorkEngine, cause string) (s engine.SourceStatus) {
-	t.Helper()
-	defer func() {
-		if t.Failed() {
-			t.Logf("the source's problem is: %v", s.Problem)
-		}
-	}()
-	Await(t, cause, func() bool {
-		s = source(hub)
-		return s.Problem != nil && strings.Contains(s.Problem.Error(), cause)
-	})
-	return s
-}
-
-func awaitConnected(t *testing.T, hub *engine.WorkEngine) {
-	t.Helper()
-	Await(t, "the connection", func() bool { return source(hub).State == engine.Connected })
-}
-
-func readLog(t *testing.T, hub *engine.WorkEngine) string {
-	t.Helper()
-	log, err := os.ReadFile(hub.Home().Log())
-	require.NoError(t, err)
-	return string(log)
-}
 
 func TestTokenHelloMappingAndAcks(t *testing.T) {
 	backend := NewBackend(t)
@@ -62,7 +34,7 @@ func TestTokenHelloMappingAndAcks(t *testing.T) {
 		require.NoError(t, conn.WriteMessage(websocket.BinaryMessage, []byte(`{"data":{"id":"a\"1"},"to":["alice"]}`)))
 		require.Equal(t, `{"type":"ack","messages":[{"appname":"mail","uid":"alice","msgid":"a\"1"}]}`, conn.Read())
 	}
-	require.Equal(t, engine.Counts{New: 1, Repeated: 1}, source(hub).Counts)
+	require.Equal(t, engine.Counts{New: 1, Repeated: 1}, FirstSource(hub).Counts)
 }
 
 func TestASmallMapLetsNoRepeatThrough(t *testing.T) {
@@ -74,7 +46,7 @@ func TestASmallMapLetsNoRepeatThrough(t *testing.T) {
 		conn.Acks(100)
 	}
 	require.Equal(t, engine.Counts{New: 100, Repeated: 200}, hub.Status().Counts)
-	for _, m := range History(t, restart(t, hub).Store(), store.Query{}) {
+	for _, m := range History(t, Restart(t, hub).Store(), store.Query{}) {
 		require.EqualValues(t, 3, m.Count, m.MsgID)
 	}
 }
@@ -85,7 +57,7 @@ func TestTheDebugLogHasKeysButNoTextOrToken(t *testing.T) {
 	conn := backend.Accept()
 	conn.Send(`{"appname":"mail","title":"hush-rejected"}`, `{"appname":"mail","msgid":"a\n\u001b[31m\u202e","title":"hush-title","body":"hush-body"}`)
 	conn.Acks(1)
-	log := readLog(t, hub)
+	log := ReadLog(t, hub)
 	require.Regexp(t, `msgid="a\\n\\x1b\[31m\\u202e" recv_first=\d+ recv_last=\d+ recv_cnt=1`, log)
 	require.Contains(t, log, frame.ReasonNoID)
 	require.NotContains(t, log, "hush")
@@ -102,7 +74,7 @@ func TestBadFramesNeverCloseTheConnection(t *testing.T) {
 	require.Equal(t, []string{"largest", "next"}, conn.Acks(2))
 	require.Equal(t, engine.Counts{New: 2, Rejected: 3}, hub.Status().Counts)
 
-	rejections, err := restart(t, hub).Store().Rejections(t.Context())
+	rejections, err := Restart(t, hub).Store().Rejections(t.Context())
 	require.NoError(t, err)
 	var reasons []string
 	for _, r := range rejections {
@@ -122,10 +94,14 @@ func TestAFloodOfBadFramesFillsNeitherDiskNorLog(t *testing.T) {
 	conn.Send(Frame("mail", "good"))
 	conn.Acks(1)
 	require.EqualValues(t, flood, hub.Status().Rejected)
-	rejections, err := restart(t, hub).Store().Rejections(t.Context())
+	restarted := Restart(t, hub)
+	rejections, err := restarted.Store().Rejections(t.Context())
 	require.NoError(t, err)
 	require.Len(t, rejections, store.MaxRejections)
-	require.Less(t, len(readLog(t, hub)), 64<<10)
+	require.Less(t, len(ReadLog(t, hub)), 64<<10)
+	losses := Restart(t, restarted).Status().Losses
+	require.Len(t, losses, 1, "what no longer fits is a loss to tell")
+	require.Contains(t, losses[0].Cause, "More input was rejected than can be kept")
 }
 
 func TestASilentBackendIsLeft(t *testing.T) {
@@ -133,13 +109,13 @@ func TestASilentBackendIsLeft(t *testing.T) {
 	hub := Hub(t, backend.Source(`heartbeat = "50ms"`))
 	backend.Accept()
 	backend.Accept()
-	require.Contains(t, readLog(t, hub), "The server stopped answering")
+	require.Contains(t, ReadLog(t, hub), "The server stopped answering")
 }
 
 func TestAResetInMidFrameLosesNothingAndInventsNothing(t *testing.T) {
 	backend := NewBackend(t)
 	hub := Hub(t, backend.Source(""))
-	conn, p := backend.Accept(), mailReader(t, hub)
+	conn, p := backend.Accept(), MailReader(t, hub)
 	conn.Send(Frame("mail", "1"))
 	require.Equal(t, "1", p.Next().MsgID)
 	const finalText, announcedLength = 0x81, 120
@@ -159,7 +135,7 @@ func TestABackendThatAcceptsAndClosesIsNotHammered(t *testing.T) {
 	}
 	backend.Accept()
 	require.GreaterOrEqual(t, time.Since(began), (125+250+500+1000)*time.Millisecond-100*time.Millisecond, "the waits double")
-	awaitConnected(t, hub)
+	AwaitConnected(t, hub)
 }
 
 func TestABackendThatNeverReadsAcksHoldsNothingUp(t *testing.T) {
@@ -171,7 +147,7 @@ func TestABackendThatNeverReadsAcksHoldsNothingUp(t *testing.T) {
 		conn.Send(fmt.Sprintf(`{"appname":%q,"uid":%[1]q,"msgid":"%[1]s%d"}`, long, i%10))
 	}
 	conn.Send(Frame("mail", "last"))
-	require.Equal(t, "last", mailReader(t, hub).Next().MsgID)
+	require.Equal(t, "last", MailReader(t, hub).Next().MsgID)
 	require.NoError(t, hub.Close())
 }
 
@@ -191,11 +167,11 @@ func TestARefusedLoginOrARateLimitIsNotRetriedFast(t *testing.T) {
 		})
 		backend.Start()
 		hub := Hub(t, backend.Source(""))
-		require.Greater(t, awaitProblem(t, hub, http.StatusText(status)).RetryAt, time.Now().Add(least).Unix())
+		require.Greater(t, AwaitProblem(t, hub, http.StatusText(status)).RetryAt, time.Now().Add(least).Unix())
 
 		refusing.Store(false)
 		hub.Reconnect() // as after a wake from sleep
-		awaitConnected(t, hub)
+		AwaitConnected(t, hub)
 	}
 }
 

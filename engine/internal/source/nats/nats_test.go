@@ -1,4 +1,4 @@
-package engine_test
+package nats_test
 
 import (
 	"context"
@@ -21,21 +21,11 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
+	"github.com/pushpipe/pushpipe/engine/internal/source/sourcetest/natstest"
 )
 
 const natsKeys = "stream = 'PUSH'\nsubject = 'push.alice.>'\nheartbeat = '1s'\n"
-
-func startNATS(t *testing.T, options server.Options) *server.Server {
-	t.Helper()
-	options.Host, options.Port, options.NoSigs, options.JetStream, options.StoreDir = "127.0.0.1", -1, true, true, TempDir(t)
-	options.Websocket = server.WebsocketOpts{Host: "127.0.0.1", Port: -1, NoTLS: true}
-	s, err := server.NewServer(&options)
-	require.NoError(t, err)
-	s.Start()
-	t.Cleanup(s.Shutdown)
-	require.True(t, s.ReadyForConnections(Patience))
-	return s
-}
 
 type publisher struct {
 	jetstream.JetStream
@@ -62,9 +52,14 @@ func (p publisher) retry(what string, try func(context.Context) error) {
 	})
 }
 
-func (p publisher) createStream(replicas int) (stream jetstream.Stream) {
+func (p publisher) createStream(replicas int) jetstream.Stream {
+	return p.create(jetstream.StreamConfig{Replicas: replicas})
+}
+
+func (p publisher) create(wanted jetstream.StreamConfig) (stream jetstream.Stream) {
+	wanted.Name, wanted.Subjects = "PUSH", []string{"push.>"}
 	p.retry("the stream", func(ctx context.Context) (err error) {
-		stream, err = p.CreateStream(ctx, jetstream.StreamConfig{Name: "PUSH", Subjects: []string{"push.>"}, Replicas: replicas})
+		stream, err = p.CreateStream(ctx, wanted)
 		return err
 	})
 	return stream
@@ -90,34 +85,34 @@ func onlyConsumer(t *testing.T, stream jetstream.Stream) (info *jetstream.Consum
 }
 
 func TestNATSAcknowledgesOnlyAfterTheCommit(t *testing.T) {
-	s := startNATS(t, server.Options{Authorization: "s3cret"})
+	s := natstest.Start(t, server.Options{Authorization: "s3cret"})
 	js := newPublisher(t, s.ClientURL(), nats.Token("s3cret"))
 	stream := js.createStream(1)
 	hub := Hub(t, Source("nats", s.WebsocketURL(), natsKeys+"token = 's3cret'"))
-	p := mailReader(t, hub)
-	awaitConnected(t, hub)
+	p := MailReader(t, hub)
+	AwaitConnected(t, hub)
 
-	unlock := lockStore(t, hub)
+	unlock := LockStore(t, hub)
 	js.publish("push.bob.mail", Frame("mail", "for bob"))
 	js.publish("push.alice.mail", "{broken", Frame("mail", "1"))
 	Await(t, "the complaint", func() bool { return hub.Status().StorageProblem != nil })
 	require.Equal(t, 2, onlyConsumer(t, stream).NumAckPending)
 	unlock()
 	require.Equal(t, "1", p.Next().MsgID)
-	Await(t, "both acks, also the broken one's", func() bool { return onlyConsumer(t, stream).NumAckPending == 0 })
+	Await(t, "both acks", func() bool { return onlyConsumer(t, stream).NumAckPending == 0 })
 }
 
 func TestNATSCatchesUpAndSurvivesDeletions(t *testing.T) {
 	if Wine {
 		t.Skip("nats-server cannot delete its folders under Wine")
 	}
-	s := startNATS(t, server.Options{Username: "alice", Password: "pw"})
+	s := natstest.Start(t, server.Options{Username: "alice", Password: "pw"})
 	js := newPublisher(t, s.ClientURL(), nats.UserInfo("alice", "pw"))
 	hub := Hub(t, Source("nats", s.ClientURL(), natsKeys+"user = 'alice'\npassword = 'pw'"))
-	awaitProblem(t, hub, "The stream does not exist")
+	AwaitProblem(t, hub, "The stream does not exist")
 	stream := js.createStream(1)
 	js.publish("push.alice.mail", Frames("mail", 1, 450)...)
-	p := mailReader(t, hub)
+	p := MailReader(t, hub)
 	require.Equal(t, IDs(1, 450), p.IDs(450))
 
 	require.NoError(t, stream.DeleteConsumer(t.Context(), onlyConsumer(t, stream).Name))
@@ -147,12 +142,12 @@ func TestNATSWithACredentialsFile(t *testing.T) {
 	creds := filepath.Join(TempDir(t), "alice.creds")
 	require.NoError(t, os.WriteFile(creds, Must(jwt.FormatUserConfig(Must(jwt.NewUserClaims(userID).Encode(account))(t), Must(user.Seed())(t)))(t), 0o600))
 
-	s := startNATS(t, server.Options{TrustedKeys: []string{operatorID}, AccountResolver: resolver, SystemAccount: systemID})
+	s := natstest.Start(t, server.Options{TrustedKeys: []string{operatorID}, AccountResolver: resolver, SystemAccount: systemID})
 	js := newPublisher(t, s.ClientURL(), nats.UserCredentials(creds))
 	js.createStream(1)
 	js.publish("push.alice.mail", Frame("mail", "1"))
-	require.Equal(t, "1", mailReader(t, Hub(t, Source("nats", s.ClientURL(), natsKeys+"creds_file = '"+creds+"'"))).Next().MsgID)
-	require.ErrorContains(t, check(t, config.Source{Kind: "nats", URL: s.ClientURL(), Stream: "PUSH", Token: "wrong"}), "The server refused the login")
+	require.Equal(t, "1", MailReader(t, Hub(t, Source("nats", s.ClientURL(), natsKeys+"creds_file = '"+creds+"'"))).Next().MsgID)
+	require.ErrorContains(t, Check(t, config.Source{Kind: "nats", URL: s.ClientURL(), Stream: "PUSH", Token: "wrong"}), "The server refused the login")
 }
 
 func TestNATSClusterLosesItsLeaderInMidStream(t *testing.T) {
@@ -162,21 +157,32 @@ func TestNATSClusterLosesItsLeaderInMidStream(t *testing.T) {
 	var routes []*url.URL
 	var ports []int
 	for range 3 {
-		listener := listen(t)
+		listener := Listen(t)
 		routes, ports = append(routes, &url.URL{Scheme: "nats", Host: listener.Addr().String()}), append(ports, listener.Addr().(*net.TCPAddr).Port)
 		require.NoError(t, listener.Close())
 	}
 	var nodes []*server.Server
 	var addresses []string
 	for i, port := range ports {
-		node := startNATS(t, server.Options{ServerName: fmt.Sprint("n", i), Routes: routes, Cluster: server.ClusterOpts{Name: "c", Host: "127.0.0.1", Port: port}})
+		node := natstest.Start(t, server.Options{ServerName: fmt.Sprint("n", i), Routes: routes, Cluster: server.ClusterOpts{Name: "c", Host: "127.0.0.1", Port: port}})
 		nodes, addresses = append(nodes, node), append(addresses, node.ClientURL())
 	}
 	js := newPublisher(t, strings.Join(addresses, ","))
-	js.createStream(3)
+	stream := js.createStream(3)
 	hub := Hub(t, Source("nats", strings.Join(addresses, ","), natsKeys))
-	p := mailReader(t, hub)
-	awaitConnected(t, hub)
+	p := MailReader(t, hub)
+	AwaitConnected(t, hub)
+
+	js.publish("push.alice.mail", Frame("mail", "0"))
+	js.publish("push.bob.mail", Frames("mail", 1, 5)...)
+	require.Equal(t, "0", p.Next().MsgID)
+	Await(t, "the ack", func() bool { return onlyConsumer(t, stream).NumAckPending == 0 })
+	created := onlyConsumer(t, stream).Created
+	hub = Restart(t, hub)
+	AwaitConnected(t, hub)
+	require.Equal(t, created, onlyConsumer(t, stream).Created, "passing others' messages is no reason for a new consumer")
+	p = MailReader(t, hub)
+	p.Next()
 
 	js.publish("push.alice.mail", Frames("mail", 1, 200)...)
 	leader := slices.IndexFunc(nodes, func(node *server.Server) bool {

@@ -1,0 +1,88 @@
+package frame
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// The fields of a message, as indexes.
+const (
+	msgID = iota
+	app
+	uid
+	title
+	body
+	link
+	priority
+	expiresAt
+	markdown
+	contentType
+	fieldCount
+)
+
+// mapping says where each field is.
+type mapping [fieldCount]path
+
+// values holds each field's JSON.
+type values [fieldCount]string
+
+func newMapping(f config.Fields) (paths mapping) {
+	names := [fieldCount]string{
+		msgID:       cmp.Or(f.MsgID, "msgid"),
+		app:         cmp.Or(f.App, "appname"),
+		uid:         cmp.Or(f.UID, "uid"),
+		title:       cmp.Or(f.Title, "title"),
+		body:        cmp.Or(f.Body, "body"),
+		link:        cmp.Or(f.URL, "url"),
+		priority:    cmp.Or(f.Priority, "priority"),
+		expiresAt:   cmp.Or(f.ExpiresAt, "expires_at"),
+		markdown:    cmp.Or(f.Markdown, "markdown"),
+		contentType: "content_type",
+	}
+	for i, name := range names {
+		paths[i] = strings.Split(name, ".")
+	}
+	return paths
+}
+
+// pick finds each field's JSON in one pass over the object.
+func (paths *mapping) pick(object string, found *values) {
+	var best [fieldCount]match
+	for key, value := range members(object) {
+		for i := range paths {
+			p := paths[i]
+			if m := compare(key, p[0]); m > best[i] {
+				best[i], found[i] = m, p[1:].in(value)
+			}
+		}
+	}
+}
+
+// key gives the reason if a part is unusable. Parts may be empty.
+func (v *values) key() (key store.Key, reason string) {
+	var parts [uid + 1]string
+	for i := range parts {
+		parts[i], reason = keyPart(v[i])
+		if reason != "" {
+			return key, reason
+		}
+	}
+	return store.Key{App: parts[app], UID: parts[uid], MsgID: parts[msgID]}, ""
+}
+
+// message never fails: an odd optional field gets its default.
+func (v *values) message(key store.Key, object string) store.Message {
+	return store.Message{
+		Key:       key,
+		Title:     Text(v[title]),
+		Body:      Text(v[body]),
+		URL:       Text(v[link]),
+		Priority:  Priority(v[priority]),
+		ExpiresAt: unixSeconds(Text(v[expiresAt])),
+		Markdown:  v[markdown] == "true" || IsMarkdown(Text(v[markdown])) || IsMarkdown(Text(v[contentType])),
+		Payload:   object,
+	}
+}

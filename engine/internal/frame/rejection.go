@@ -1,0 +1,57 @@
+package frame
+
+import "strings"
+
+// The reasons for a rejection. They never quote the input, so they can be logged.
+var (
+	ReasonNotJSON      = reason("It is not valid JSON", "Mend the backend, or set identify to take such text as a message's body.")
+	ReasonNotObject    = reason("It is not a JSON object", "Send each message as an object, or set identify to take such text as a message's body.")
+	ReasonNotUTF8      = reason("It is not valid UTF-8", "Name the backend's code page for this source, as in encoding = \"gbk\".")
+	ReasonEncoding     = reason("It is not in the source's encoding", "Correct the key encoding.")
+	ReasonTooDeep      = reason("It is nested deeper than 64 levels", "Have the backend send flatter JSON.")
+	ReasonTooLarge     = reason("It is larger than 1 MiB", "Have the sender put large content behind a link.")
+	ReasonHugeFrame    = reason("Its frame is larger than 16 MiB", "Have the backend send smaller frames. Only the start of this one is kept.")
+	ReasonUnreadable   = reason("Its frame cannot be read to the end", "Check the backend's compression. Only the start of this frame is kept.")
+	ReasonNoID         = reason("It has no msgid", "Say where its id is, as in fields = { msgid = \"data.id\" }, or set identify if it has none.")
+	ReasonNoApp        = reason("It has no appname", "Set appname for this source, or say where it is, as in fields = { appname = \"data.app\" }.")
+	ReasonUnknownEvent = reason("It is an event that this version does not know", "Check the kind of source, or install a newer pushpipe.")
+	ReasonKeyType      = reason("Its msgid, appname or uid is neither text nor a number", "Point fields to a value that is text or a number.")
+	ReasonKeyTooLong   = reason("Its msgid, appname or uid is longer than 1 KiB", "Point fields to a shorter value.")
+)
+
+var cures = map[string]string{}
+
+func reason(cause, cure string) string {
+	cures[cause] = cure
+	return cause
+}
+
+// Cure says what to do about a reason.
+func Cure(reason string) string { return cures[reason] }
+
+// Rejection is input that gives no message.
+type Rejection struct {
+	Reason   string
+	Excerpt  string // its start, as valid UTF-8
+	Input    string // what to read again once the config has changed
+	Envelope Envelope
+	ListedAs string // see store.Rejection
+}
+
+func (r *Rejection) Error() string { return r.Reason }
+
+// Reject describes the unusable text.
+func Reject(reason, text string) *Rejection {
+	r := RejectStart(reason, text)
+	r.Input = strings.Clone(text) // or it would keep its whole frame in memory
+	return r
+}
+
+// RejectStart is [Reject] for input of which only the start is at hand.
+func RejectStart(reason, start string) *Rejection {
+	const maxExcerpt = 300
+	if len(start) > maxExcerpt {
+		start = start[:maxExcerpt] + "…"
+	}
+	return &Rejection{Reason: reason, Excerpt: strings.Clone(strings.ToValidUTF8(start, "\ufffd"))}
+}
