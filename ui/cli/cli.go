@@ -117,8 +117,8 @@ func (p *program) root() *cobra.Command {
 		}
 	}
 	section("Run", p.serveCommand(), p.demoCommand())
-	section("Messages", p.listenCommand(), p.sendCommand(), p.historyCommand())
-	section("The running hub", append([]*cobra.Command{p.statusCommand()}, p.controlCommands()...)...)
+	section("Messages", p.listenCommand(), p.sendCommand(), p.historyCommand(), p.rejectedCommand())
+	section("The running hub", append([]*cobra.Command{p.statusCommand(), p.dismissCommand()}, p.controlCommands()...)...)
 	section("Set-up", p.sourceCommand(), p.productCommand(), p.addressCommand(), p.importCommand(), p.backupCommand())
 	root.AddCommand(p.openCommand(), p.manCommand())
 	return root

@@ -16,18 +16,6 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// withStore opens the store for writing, whether or not a hub has it open too.
-func (p *program) withStore(ctx context.Context, use func(*store.DB) error) error {
-	if err := p.home.Prepare(); err != nil {
-		return err
-	}
-	db, err := store.Open(ctx, p.home.Database())
-	if err != nil {
-		return err
-	}
-	return errors.Join(use(db), db.Close())
-}
-
 func (p *program) importCommand() *cobra.Command {
 	var source string
 	c := p.command("import --source NAME FILE", "Count the rows of another program's server_msg table as seen", named("FILE"), func(ctx context.Context, args []string) error {
@@ -72,7 +60,7 @@ func (p *program) warnOfUnknownSource(name string) {
 
 func (p *program) backupCommand() *cobra.Command {
 	return p.command("backup FILE", "Copy the database to a new file, also while the hub runs", named("FILE"), func(ctx context.Context, args []string) error {
-		db, err := store.OpenReadOnly(ctx, p.home.Database())
+		db, err := p.readStore(ctx)
 		if errors.Is(err, os.ErrNotExist) {
 			return fmt.Errorf("there is no database in %s yet; check --home", p.home.Dir)
 		} else if err != nil {

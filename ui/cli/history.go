@@ -36,7 +36,7 @@ func (p *program) historyCommand() *cobra.Command {
 		default:
 			return wrongCall("--format is table, jsonl or csv, not %q", format)
 		}
-		db, err := store.OpenReadOnly(ctx, p.home.Database())
+		db, err := p.readStore(ctx)
 		if errors.Is(err, os.ErrNotExist) {
 			return write(func(func(store.Message, error) bool) {})
 		} else if err != nil {

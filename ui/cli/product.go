@@ -21,7 +21,7 @@ func (p *program) productCommand() *cobra.Command {
 }
 
 func (p *program) listProducts(ctx context.Context, _ []string) error {
-	db, err := store.OpenReadOnly(ctx, p.home.Database())
+	db, err := p.readStore(ctx)
 	if errors.Is(err, os.ErrNotExist) {
 		return printProducts(nil)
 	} else if err != nil {
@@ -88,7 +88,7 @@ func (p *program) forgetCommand() *cobra.Command {
 	var product store.Product
 	return productFlags(p.command("forget APP", "Remove a subscription, and with it what it is owed", named("APP"), func(ctx context.Context, args []string) error {
 		product.App = args[0]
-		return p.changeProduct(ctx, func(products products) error { return products.Forget(ctx, product) })
+		return p.changeProduct(ctx, func(hub editor) error { return hub.Forget(ctx, product) })
 	}), &product)
 }
 
@@ -100,22 +100,12 @@ func (p *program) againCommand() *cobra.Command {
 			return wrongCall("SEQ is a message's number from `pushpipe history`, not %q", args[1])
 		}
 		product.App = args[0]
-		return p.changeProduct(ctx, func(products products) error { return products.DeliverAgain(ctx, product, seq) })
+		return p.changeProduct(ctx, func(hub editor) error { return hub.DeliverAgain(ctx, product, seq) })
 	}), &product)
 }
 
-// products is a running hub, or else its store.
-type products interface {
-	Forget(context.Context, store.Product) error
-	DeliverAgain(context.Context, store.Product, int64) error
-}
-
-func (p *program) changeProduct(ctx context.Context, change func(products) error) error {
-	err := change(p.remote())
-	if errors.Is(err, engine.ErrNotRunning) {
-		err = p.withStore(ctx, func(db *store.DB) error { return change(db) })
-	}
-	if err != nil {
+func (p *program) changeProduct(ctx context.Context, edit func(editor) error) error {
+	if err := p.change(ctx, edit); err != nil {
 		return fmt.Errorf("%w\n`pushpipe product list` shows each subscription's app, --uid and --name", err)
 	}
 	return nil

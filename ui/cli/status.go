@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 )
 
@@ -39,12 +40,23 @@ func printReport(r engine.Report) error {
 	for _, problem := range r.Problems() {
 		fmt.Println("!", text.Line(problem.Error()))
 	}
+	for _, loss := range r.Losses {
+		fmt.Println("!", text.Line(describeLoss(loss)))
+	}
 	fmt.Println()
 	if err := printSources(r.Sources); err != nil {
 		return err
 	}
 	fmt.Println()
 	return printProducts(r.Products)
+}
+
+func describeLoss(l store.Loss) string {
+	span := "before " + moment(l.To)
+	if l.From > 0 {
+		span = "from " + moment(l.From) + " to " + moment(l.To)
+	}
+	return fmt.Sprintf("%s: messages %s may be lost. %s. `pushpipe dismiss` removes this notice.", l.Source, span, l.Cause)
 }
 
 func printSources(sources []engine.SourceStatus) error {

@@ -204,3 +204,17 @@ func TestBackupOfARunningHubAndImportIntoOne(t *testing.T) {
 	defer restored.Close()
 	require.Len(t, History(t, restored, store.Query{}), 3)
 }
+
+func TestRejectedInputIsListedWithItsCure(t *testing.T) {
+	backend := NewBackend(t)
+	sh := newShell(t, backend.Source(""))
+	sh.serve()
+	backend.Accept().Send("disk \x1b full")
+	Await(t, "the warning", func() bool { return strings.Contains(sh.run("status"), "! office: All that it has sent was rejected") })
+	sh.run("quit")
+
+	require.Regexp(t, `office +×1\n +disk .*full\n +It is not valid JSON. Mend`, sh.run("rejected"))
+	require.Equal(t, []string{"disk \x1b full"}, field(sh.run("rejected", "--json"), "input"))
+	sh.run("rejected", "--clear")
+	require.Empty(t, sh.run("rejected"))
+}
