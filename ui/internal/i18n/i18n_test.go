@@ -19,8 +19,8 @@ import (
 
 const literal = `("(?:[^"\\]|\\.)*")`
 
-// What the window translates: its own texts, problems, and reasons for a rejection.
-var translatable = regexp.MustCompile(`\bTf?\(` + literal + `|problem\.New\(` + literal + `, ` + literal + `|\bReason\w+ += ` + literal)
+// What the window translates: its own texts, problems, reasons for a rejection, and losses.
+var translatable = regexp.MustCompile(`\bTf?\(` + literal + `|\b(?:problem\.New|reason)\(` + literal + `, ` + literal + `|\bloss[A-Z]\w+ += ` + literal)
 
 func TestEveryTextHasItsChineseAndNoneIsLeftOver(t *testing.T) {
 	used, project := map[string]bool{}, os.DirFS("../../..")

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/message"
 
 	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 )
 
@@ -70,22 +71,35 @@ func SourceState(s engine.SourceStatus) string {
 	return T("Offline")
 }
 
+// Loss says whose messages from when may be gone.
+func Loss(l store.Loss) string {
+	if l.From == 0 {
+		return Tf("%s: messages before %s may be lost", text.Short(l.Source, 24), Moment(l.To))
+	}
+	return Tf("%s: messages from %s to %s may be lost", text.Short(l.Source, 24), Moment(l.From), Moment(l.To))
+}
+
 // HubState sums up the hub in a few words. working is false if messages that
 // should arrive cannot.
 func HubState(s engine.Status) (words string, working bool) {
-	var away []engine.SourceStatus
+	var away, troubled []engine.SourceStatus
 	for _, source := range s.Sources {
 		if source.State != engine.Connected {
 			away = append(away, source)
+		} else if source.Problem != nil {
+			troubled = append(troubled, source)
 		}
 	}
-	switch working = s.StorageProblem == nil && len(away) == 0; {
+	working = s.StorageProblem == nil && len(away)+len(troubled) == 0
+	switch {
 	case s.StorageProblem != nil:
 		words = T(s.StorageProblem.Cause)
 	case s.Paused:
 		words = T("Paused")
 	case len(s.Sources) == 0:
 		words = T("No sources")
+	case len(away) == 0 && len(troubled) > 0:
+		words = text.Short(troubled[0].Name, 24) + ": " + T(troubled[0].Problem.Cause)
 	case len(away) == 0:
 		words = T("Connected")
 	case len(away) == len(s.Sources):

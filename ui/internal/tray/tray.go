@@ -167,6 +167,9 @@ func (t *Tray) stateEntries(status engine.Status) (entries []entry) {
 	for _, p := range status.Problems() {
 		entries = append(entries, entry{text.Short(i18n.Cause(p), 100), sources}, cure(p))
 	}
+	if len(status.Losses) > 0 {
+		entries = append(entries, entry{i18n.Loss(status.Losses[0]), sources})
+	}
 	for _, s := range status.Sources {
 		label := text.Short(s.Name, 24) + ": " + i18n.SourceState(s)
 		if s.Problem == nil {

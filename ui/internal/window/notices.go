@@ -1,6 +1,7 @@
 package window
 
 import (
+	"context"
 	"net/url"
 	"path/filepath"
 	"strings"
@@ -43,6 +44,7 @@ func (w *Window) showNotices() {
 		}
 		notices = append(notices, n)
 	}
+	notices = append(notices, w.lossNotices()...)
 	if w.fontHint.needed(w) {
 		notices = append(notices, w.fontNotice())
 	}
@@ -50,6 +52,25 @@ func (w *Window) showNotices() {
 	if w.notices.Set(notices); shown != len(notices) {
 		w.native.Content().Refresh()
 	}
+}
+
+// lossNotices tells of one source at a time, so that notices cannot fill the window.
+func (w *Window) lossNotices() []notice {
+	const mostShown = 3
+	if len(w.status.Losses) == 0 {
+		return nil
+	}
+	newest := w.status.Losses[0]
+	lines := []string{i18n.T(newest.Cause)}
+	for _, earlier := range w.status.Losses[1:] {
+		if earlier.Source == newest.Source && len(lines) <= mostShown {
+			lines = append(lines, i18n.Loss(earlier))
+		}
+	}
+	dismiss := func() {
+		w.change(func(ctx context.Context) error { return w.Hub.DismissLosses(ctx, newest.Source) })
+	}
+	return []notice{{cause: i18n.Loss(newest), cure: strings.Join(lines, "\n"), action: answer{label: i18n.T("Dismiss"), do: dismiss}}}
 }
 
 func (w *Window) openPath(path string) {

@@ -1,7 +1,6 @@
 package window
 
 import (
-	"errors"
 	"os"
 	"path/filepath"
 	"testing"
@@ -20,7 +19,7 @@ import (
 )
 
 func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
-	keyring.MockInitWithError(errors.New("no keyring"))
+	keyring.MockInitWithError(keyring.ErrUnsupportedPlatform)
 	backend, hub := NewBackend(t), Hub(t, "# typed by hand\n"+english)
 	u := open(t, hub)
 	u.sees("Welcome to pushpipe", "Try the demo")

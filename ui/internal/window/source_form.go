@@ -122,6 +122,9 @@ func (f *sourceForm) addAdvanced() {
 	f.entry(i18n.T("First frame"), `{"login":"alice"}`, &s.Hello, more(config.WebSocket))
 	f.entry(i18n.T("Field mapping"), "msgid=data.id, appname=data.app", &f.mapping, more(config.WebSocket, config.NATS))
 	f.entry(i18n.T("Default app"), i18n.T("For messages that name none"), &s.App, more(config.WebSocket, config.NATS))
+	f.entry(i18n.T("Messages with no id"), "content, arrival", &s.Identify, more(config.WebSocket, config.NATS))
+	f.entry(i18n.T("Encoding"), "utf-8, gbk, …", &s.Encoding, more(config.WebSocket, config.NATS))
+	f.entry(i18n.T("Domain"), "", &s.Domain, more(config.NATS))
 	f.entry(i18n.T("Heartbeat"), "30s", &s.Heartbeat, more())
 	f.entry(i18n.T("Proxy"), "http://proxy.example.com:3128", &s.Proxy, more())
 	f.entry(i18n.T("CA file"), "ca.pem", &s.CAFile, more())
@@ -153,7 +156,10 @@ func (f *sourceForm) source() (s config.Source, err error) {
 		s.Hello, s.Ack = "", false
 	}
 	if s.Kind != config.NATS {
-		s.Stream, s.Subject, s.Consumer = "", "", ""
+		s.Stream, s.Subject, s.Consumer, s.Domain = "", "", "", ""
+	}
+	if !s.ReadsFrames() {
+		s.Identify, s.Encoding = "", ""
 	}
 	f.setLogin(&s)
 	if s.Fields = (config.Fields{}); f.is(config.WebSocket, config.NATS)() {

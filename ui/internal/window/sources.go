@@ -68,9 +68,9 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 		name.SetText(text.Line(s.Name))
 		address.SetText(kindName(s.Kind) + " · " + text.Short(s.URL, 200))
 		color, words := kit.Bad, i18n.Tf("%s since %s", i18n.SourceState(s), i18n.When(s.Since))
-		if s.State == engine.Connected {
+		if s.State == engine.Connected && s.Problem == nil {
 			color = kit.Good
-		} else if s.Problem == nil {
+		} else if s.State == engine.Connected || s.Problem == nil {
 			color = kit.Caution
 		}
 		if s.RetryAt > 0 {
