@@ -17,14 +17,11 @@ import (
 )
 
 // Dial opens a TCP connection to the host of an http or https URL, through the
-// source's proxy or else the environment's.
+// source's proxy, or else the environment's, or else the system's.
 func (d *Dialer) Dial(ctx context.Context, target *url.URL) (net.Conn, error) {
+	via, err := d.proxy(target)
 	ctx, cancel := context.WithTimeout(ctx, ConnectTimeout)
 	defer cancel()
-	via, err := config.ParseProxy(d.Source.Proxy)
-	if d.Source.Proxy == "" {
-		via, err = httpproxy.FromEnvironment().ProxyFunc()(target)
-	}
 	if err != nil {
 		return nil, errProxy // its text would quote the proxy's password
 	}
@@ -43,6 +40,17 @@ func (d *Dialer) Dial(ctx context.Context, target *url.URL) (net.Conn, error) {
 		return nil, errProxy.With(via.Host + ": " + err.Error())
 	}
 	return conn, err
+}
+
+func (d *Dialer) proxy(target *url.URL) (*url.URL, error) {
+	environment := httpproxy.FromEnvironment()
+	switch {
+	case d.Source.Proxy != "":
+		return config.ParseProxy(d.Source.Proxy)
+	case environment.HTTPProxy != "" || environment.HTTPSProxy != "":
+		return environment.ProxyFunc()(target)
+	}
+	return config.ParseProxy(systemProxy(target))
 }
 
 func dialSOCKS(ctx context.Context, direct *net.Dialer, via *url.URL, address string) (net.Conn, error) {
