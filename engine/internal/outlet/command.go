@@ -74,11 +74,12 @@ func (c *command) run(ctx context.Context, line []byte) error {
 	cmd := exec.CommandContext(limited, c.program, c.outlet.Exec[1:]...)
 	cmd.Stdin, cmd.Stderr = bytes.NewReader(line), &stderr
 	cmd.WaitDelay = time.Second // for a child that it leaves running with our pipes
-	isolate(cmd)
-	if err := cmd.Start(); err != nil {
+	release, err := startIsolated(cmd)
+	if err != nil {
 		return errNoCommand.With(err.Error())
 	}
-	err := cmd.Wait()
+	defer release()
+	err = cmd.Wait()
 	switch {
 	case cmd.ProcessState != nil && cmd.ProcessState.Success():
 		return nil

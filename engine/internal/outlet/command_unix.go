@@ -7,8 +7,9 @@ import (
 	"syscall"
 )
 
-// isolate gives the command a process group, so that its children end with it.
-func isolate(cmd *exec.Cmd) {
+// startIsolated gives the command a process group, so that its children end with it.
+func startIsolated(cmd *exec.Cmd) (release func(), err error) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
+	return func() {}, cmd.Start()
 }
