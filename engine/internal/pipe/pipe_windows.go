@@ -20,7 +20,7 @@ func UserSID() (*windows.SID, error) {
 }
 
 // Listen opens the named pipe for this user alone. go-winio always sets
-// FILE_PIPE_REJECT_REMOTE_CLIENTS; the descriptor denies network logons as well.
+// FILE_PIPE_REJECT_REMOTE_CLIENTS; network logons are not denied, since SSH is one.
 func Listen(_ context.Context, address string) (net.Listener, error) {
 	const buffer = 64 << 10
 	sid, err := UserSID()
@@ -28,7 +28,7 @@ func Listen(_ context.Context, address string) (net.Listener, error) {
 		return nil, err
 	}
 	// The owner is named, or an elevated hub's pipe would belong to Administrators.
-	descriptor := fmt.Sprintf("O:%[1]sD:P(D;;GA;;;NU)(A;;GA;;;%[1]s)", sid)
+	descriptor := fmt.Sprintf("O:%[1]sD:P(A;;GA;;;%[1]s)", sid)
 	return winio.ListenPipe(address, &winio.PipeConfig{
 		SecurityDescriptor: descriptor, InputBufferSize: buffer, OutputBufferSize: buffer,
 	})

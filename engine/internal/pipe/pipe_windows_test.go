@@ -36,7 +36,7 @@ func TestThePipeIsOpenToTheUserAlone(t *testing.T) {
 	require.NoError(t, err)
 	sid, err := UserSID()
 	require.NoError(t, err)
-	require.Regexp(t, `^D:P?\(D;;\w+;;;NU\)\(A;;\w+;;;`+sid.String()+`\)$`, descriptor.String())
+	require.Regexp(t, `^D:P?\(A;;\w+;;;`+sid.String()+`\)$`, descriptor.String())
 }
 
 func TestAClientRefusesAPipeOfAnotherOwner(t *testing.T) {
