@@ -1,3 +1,5 @@
+//go:build linux || windows
+
 package autostart
 
 import (
@@ -18,5 +20,9 @@ func TestOnAndOff(t *testing.T) {
 	for _, on := range []bool{false, true, true, false} {
 		require.NoError(t, Set(enginetest.Home(t, ""), on))
 		require.Equal(t, on, Enabled())
+		if on {
+			turnOff(t)
+			require.False(t, Enabled())
+		}
 	}
 }

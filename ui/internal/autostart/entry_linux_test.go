@@ -18,3 +18,9 @@ func TestTheDesktopReadsAnOddPathBack(t *testing.T) {
 	require.NoError(t, exec.CommandContext(t.Context(), Tool(t, "gio"), "launch", file).Run())
 	Await(t, "the command to run", func() bool { _, err := os.Stat(odd); return err == nil })
 }
+
+// turnOff does what the desktop's own settings do.
+func turnOff(t *testing.T) {
+	t.Helper()
+	require.NoError(t, os.WriteFile(Must(entryPath())(t), []byte(entry([]string{"pushpipe"})+"X-GNOME-Autostart-enabled=false\n"), 0o600))
+}

@@ -6,16 +6,21 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"regexp"
 )
 
 // Enabled reports whether the app starts at login.
 func Enabled() bool {
 	path, err := entryPath()
-	if err == nil {
-		_, err = os.Stat(path)
+	if err != nil {
+		return false
 	}
-	return err == nil
+	entry, err := os.ReadFile(path)
+	return err == nil && !turnedOff.Match(entry)
 }
+
+// turnedOff is what a Linux desktop's own settings write into the entry.
+var turnedOff = regexp.MustCompile(`(?m)^(Hidden *= *true|X-GNOME-Autostart-enabled *= *false)`)
 
 // set removes the entry if command is empty.
 func set(command []string) error {

@@ -8,8 +8,10 @@ import (
 )
 
 const (
-	runKey    = `Software\Microsoft\Windows\CurrentVersion\Run`
-	valueName = "pushpipe"
+	runKey = `Software\Microsoft\Windows\CurrentVersion\Run`
+	// Task Manager turns an entry off here, with a value whose first byte is odd.
+	approvedKey = `Software\Microsoft\Windows\CurrentVersion\Explorer\StartupApproved\Run`
+	valueName   = "pushpipe"
 )
 
 // Enabled reports whether the app starts at login.
@@ -20,11 +22,25 @@ func Enabled() bool {
 	}
 	defer key.Close()
 	_, _, err = key.GetStringValue(valueName)
-	return err == nil
+	return err == nil && !turnedOff()
+}
+
+func turnedOff() bool {
+	key, err := registry.OpenKey(registry.CURRENT_USER, approvedKey, registry.QUERY_VALUE)
+	if err != nil {
+		return false
+	}
+	defer key.Close()
+	value, _, _ := key.GetBinaryValue(valueName)
+	return len(value) > 0 && value[0]&1 == 1
 }
 
 // set removes the entry if command is empty.
 func set(command []string) error {
+	if approved, err := registry.OpenKey(registry.CURRENT_USER, approvedKey, registry.SET_VALUE); err == nil {
+		_ = approved.DeleteValue(valueName) // there may be none
+		_ = approved.Close()
+	}
 	key, _, err := registry.CreateKey(registry.CURRENT_USER, runKey, registry.SET_VALUE)
 	if err != nil {
 		return err
