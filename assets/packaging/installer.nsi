@@ -9,6 +9,7 @@ BrandingText "pushpipe ${VERSION}"
 
 !define UNINSTALL "Software\Microsoft\Windows\CurrentVersion\Uninstall\pushpipe"
 !define TOASTS "Software\Classes\AppUserModelId\${APP_ID}"
+!define ACTIVATOR "{7B0F6E0A-52C1-4D4B-9A57-70757368A11E}" ; as in the app's own registration
 !define LINKS "Software\Classes\pushpipe"
 InstallDir "$LOCALAPPDATA\Programs\pushpipe"
 InstallDirRegKey HKCU "${UNINSTALL}" InstallLocation
@@ -16,6 +17,8 @@ InstallDirRegKey HKCU "${UNINSTALL}" InstallLocation
 !include LogicLib.nsh
 !include MUI2.nsh
 !include WinMessages.nsh
+!include Win\COM.nsh
+!include Win\Propkey.nsh
 !define MUI_ICON "../icons/app.ico"
 !define MUI_UNICON "../icons/app.ico"
 !define MUI_FINISHPAGE_RUN "$INSTDIR\pushpipe.exe"
@@ -81,17 +84,55 @@ VIAddVersionKey /LANG=0 LegalCopyright "The pushpipe authors, MIT licence"
   System::Free $0
 !macroend
 
+; Windows keeps an app's missed toasts only if its shortcut names the app's id and its activator.
+!macro NameShortcut PATH
+  !insertmacro ComHlpr_CreateInProcInstance ${CLSID_ShellLink} ${IID_IShellLink} r0 ""
+  ${If} $0 P<> 0
+    ${IUnknown::QueryInterface} $0 '("${IID_IPersistFile}",.r1)'
+    ${IUnknown::QueryInterface} $0 '("${IID_IPropertyStore}",.r2)'
+    ${If} $1 P<> 0
+    ${AndIf} $2 P<> 0
+      ${IPersistFile::Load} $1 '("${PATH}",2)'
+      System::Call '*(&w200 "${APP_ID}")p.r3'
+      System::Call '*(&g16 "{9F4C2855-9F79-4B39-A8D0-E1D42DE1D5F3}",&i4 5)p.r4'
+      System::Call '*(&i2 31,&i2,&i4,p r3,p)p.r5' ; VT_LPWSTR
+      ${IPropertyStore::SetValue} $2 '($4,$5)'
+      System::Call '*(&g16 "${ACTIVATOR}")p.r3'
+      System::Call '*(&g16 "{9F4C2855-9F79-4B39-A8D0-E1D42DE1D5F3}",&i4 26)p.r4'
+      System::Call '*(&i2 72,&i2,&i4,p r3,p)p.r5' ; VT_CLSID
+      ${IPropertyStore::SetValue} $2 '($4,$5)'
+      ${IPropertyStore::Commit} $2 ""
+      ${IPersistFile::Save} $1 '("${PATH}",1)'
+      ${IUnknown::Release} $2 ""
+      ${IUnknown::Release} $1 ""
+    ${EndIf}
+    ${IUnknown::Release} $0 ""
+  ${EndIf}
+!macroend
+
+Var AppWasRunning
+
 Section
+  ${If} ${FileExists} "$INSTDIR\pushpipe.exe"
+    ClearErrors
+    FileOpen $0 "$INSTDIR\pushpipe.exe" a ; fails while it runs
+    ${If} ${Errors}
+      StrCpy $AppWasRunning yes
+    ${EndIf}
+    FileClose $0
+  ${EndIf}
   !insertmacro RemovePrograms
   SetOutPath "$INSTDIR"
   File "${FILES}/*"
   File /oname=pushpipe.png "../icons/app.png"
   WriteUninstaller "$INSTDIR\uninstall.exe"
   CreateShortcut "$SMPROGRAMS\pushpipe.lnk" "$INSTDIR\pushpipe.exe"
+  !insertmacro NameShortcut "$SMPROGRAMS\pushpipe.lnk"
   !insertmacro EditPath "$INSTDIR" ; products run `pushpipe address`
 
   WriteRegStr HKCU "${TOASTS}" DisplayName pushpipe
   WriteRegStr HKCU "${TOASTS}" IconUri "$INSTDIR\pushpipe.png"
+  WriteRegStr HKCU "${TOASTS}" CustomActivator "${ACTIVATOR}"
   WriteRegStr HKCU "${UNINSTALL}" DisplayName pushpipe
   WriteRegStr HKCU "${UNINSTALL}" DisplayVersion "${VERSION}"
   WriteRegStr HKCU "${UNINSTALL}" DisplayIcon "$INSTDIR\pushpipe.exe"
@@ -100,6 +141,12 @@ Section
   WriteRegStr HKCU "${UNINSTALL}" QuietUninstallString '"$INSTDIR\uninstall.exe" /S'
   WriteRegDWORD HKCU "${UNINSTALL}" NoModify 1
   WriteRegDWORD HKCU "${UNINSTALL}" NoRepair 1
+
+  ; With no last page to offer it, messages would stop until the next login.
+  ${If} ${Silent}
+  ${AndIf} $AppWasRunning == yes
+    Exec '"$INSTDIR\pushpipe.exe" --hidden'
+  ${EndIf}
 SectionEnd
 
 ; The config and the database are elsewhere, and stay.

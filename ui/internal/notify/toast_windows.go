@@ -5,7 +5,6 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"sync"
 
 	"golang.org/x/sys/windows/registry"
 
@@ -14,24 +13,31 @@ import (
 )
 
 type windowsToaster struct {
-	options  Options
-	register func() error
+	options    Options
+	registered bool
 }
 
 // NewToaster registers the app with Windows when it is first used, so that a
 // copy that was never installed can show toasts too.
 func NewToaster(options Options) Toaster {
-	return &windowsToaster{options, sync.OnceValue(func() error { return register(options) })}
+	return &windowsToaster{options: options}
 }
 
 func (w *windowsToaster) Show(_ context.Context, t Toast) error {
-	if err := w.register(); err != nil {
-		return err
+	if !w.registered {
+		if err := register(w.options); err != nil {
+			return err
+		}
+		w.registered = true
 	}
 	return showToast(w.options.ID, toastXML(t, link.To(w.options.Home, t.Seq)))
 }
 
 func (*windowsToaster) Close() {}
+
+// activator keeps missed toasts in the Action Center. Clicks come back as links, so
+// no class stands behind it. The installer puts the same on the shortcut.
+const activator = "{7B0F6E0A-52C1-4D4B-9A57-70757368A11E}"
 
 func register(options Options) error {
 	exe, err := os.Executable()
@@ -43,6 +49,7 @@ func register(options Options) error {
 		os.WriteFile(icon, assets.AppIcon, 0o600),
 		setClass(`AppUserModelId\`+options.ID, "DisplayName", "pushpipe"),
 		setClass(`AppUserModelId\`+options.ID, "IconUri", icon),
+		setClass(`AppUserModelId\`+options.ID, "CustomActivator", activator),
 		setClass(link.Scheme, "URL Protocol", ""),
 		setClass(link.Scheme+`\shell\open\command`, "", `"`+exe+`" open -- "%1"`),
 	)
