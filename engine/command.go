@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"encoding/json"
-	"errors"
 
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/engine/internal/server"
@@ -44,14 +43,22 @@ func (e *WorkEngine) command(ctx context.Context, r pipe.Request) (json.RawMessa
 	case pipe.OpPause, pipe.OpResume:
 		e.SetPaused(r.Op == pipe.OpPause)
 	case pipe.OpReconnect:
-		e.Reconnect()
+		if r.Name == "" {
+			e.Reconnect()
+		} else {
+			e.Reconnect(string(r.Name))
+		}
 	case pipe.OpReload:
 		return nil, e.Reload()
 	case pipe.OpShow:
-		if e.options.Show == nil {
-			return nil, errors.New("pushpipe is running without a window; stop it with `pushpipe quit` to start the app")
+		if len(r.Args) > 0 {
+			return nil, useArgs(r, e.show)
 		}
-		e.options.Show(seq)
+		return nil, e.show(Place{Seq: seq})
+	case pipe.OpState:
+		return json.Marshal(State{e.Status(), e.Config()})
+	case pipe.OpMarkRead, pipe.OpDelete, pipe.OpRemember:
+		return nil, e.edit(ctx, r)
 	case pipe.OpForget:
 		return nil, e.Forget(ctx, server.Product(r))
 	case pipe.OpAgain:

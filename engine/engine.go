@@ -44,8 +44,10 @@ type Problem = problem.Problem
 type Options struct {
 	Home home.Home
 	// Show is called when a second launch asks for the window, with the seq of the
-	// message to open or 0. If it is nil, that launch is told there is no window.
+	// message to open or 0. If it is nil, the attached window is raised, if any.
 	Show func(seq int64)
+	// ShowPlace, if set, is called in place of Show, with all that was asked for.
+	ShowPlace func(Place)
 	// Waiting, if set, makes Start wait for a store that cannot be opened for now,
 	// as on a full disk, instead of failing. It is told each new cause.
 	Waiting func(*Problem)
@@ -72,6 +74,7 @@ type WorkEngine struct {
 	started time.Time
 
 	watchers watchers
+	window   server.WindowSlot
 	arrived  signal.Flag // for the search index
 	prune    signal.Flag
 	restart  signal.Flag // of the sources, after a repair
@@ -190,7 +193,7 @@ func (e *WorkEngine) release() error {
 func (e *WorkEngine) run(listener net.Listener) {
 	ctx := e.running
 	var workers sync.WaitGroup
-	pipeServer := &server.Server{Board: e.board, Log: e.log.Logger, StoreID: e.db.ID, Command: e.command}
+	pipeServer := &server.Server{Board: e.board, Log: e.log.Logger, StoreID: e.db.ID, Window: &e.window, Watch: e.Watch, Command: e.command}
 	workers.Go(func() { pipeServer.Serve(ctx, listener) })
 	workers.Go(func() { e.board.KeepSaved(ctx) })
 	workers.Go(func() { upkeep.Index(ctx, e.db, e.log.Logger, e.arrived) })

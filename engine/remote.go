@@ -62,6 +62,11 @@ func (r Remote) Reconnect(ctx context.Context) error {
 	return r.tell(ctx, pipe.Request{Op: pipe.OpReconnect})
 }
 
+// ReconnectSource makes one source connect anew.
+func (r Remote) ReconnectSource(ctx context.Context, name string) error {
+	return r.tell(ctx, pipe.Request{Op: pipe.OpReconnect, Name: pipe.Text(name)})
+}
+
 // Reload applies config.toml.
 func (r Remote) Reload(ctx context.Context) error {
 	return r.tell(ctx, pipe.Request{Op: pipe.OpReload})
@@ -69,7 +74,15 @@ func (r Remote) Reload(ctx context.Context) error {
 
 // Show raises the app's window, at the message with this seq unless it is 0.
 func (r Remote) Show(ctx context.Context, seq int64) error {
-	return r.tell(ctx, pipe.Request{Op: pipe.OpShow, Seq: &seq})
+	return r.ShowPlace(ctx, Place{Seq: seq})
+}
+
+// ShowPlace raises the app's window at a place. A hub that cannot open one, as
+// under `serve`, fails with [ErrNoWindow] unless one is attached.
+func (r Remote) ShowPlace(ctx context.Context, place Place) error {
+	request := withArgs(pipe.OpShow, place)
+	request.Seq = &place.Seq // all that the first release reads
+	return r.tell(ctx, request)
 }
 
 // Forget removes a subscription.
@@ -116,27 +129,42 @@ func (r Remote) tell(ctx context.Context, request pipe.Request) error {
 	return err
 }
 
-func ask[Result any](ctx context.Context, r Remote, request pipe.Request) (result Result, err error) {
+func ask[Result any](ctx context.Context, r Remote, request pipe.Request) (Result, error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, answerWithin, errStuck)
 	defer cancel()
-	unanswered := func(err error) error {
-		return fmt.Errorf("the hub did not answer: %w", cmp.Or(context.Cause(ctx), err))
-	}
+	return askPatiently[Result](ctx, r, request)
+}
+
+func unanswered(ctx context.Context, err error) error {
+	return fmt.Errorf("the hub did not answer: %w", cmp.Or(context.Cause(ctx), err))
+}
+
+func (r Remote) dial(ctx context.Context) (net.Conn, error) {
 	conn, err := pipe.Dial(ctx, r.Home.Address)
 	switch {
-	case errors.Is(err, pipe.ErrForeign):
-		return result, err
+	case err == nil || errors.Is(err, pipe.ErrForeign):
+		return conn, err
 	case errors.Is(err, context.DeadlineExceeded): // on Windows, a pipe that nobody accepts on
-		return result, unanswered(err)
-	case err != nil:
-		return result, ErrNotRunning
+		return nil, unanswered(ctx, err)
+	}
+	return nil, ErrNotRunning
+}
+
+func askPatiently[Result any](ctx context.Context, r Remote, request pipe.Request) (result Result, err error) {
+	conn, err := r.dial(ctx)
+	if err != nil {
+		return result, err
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-	reply, err := exchange(conn, request)
+	reply, err := exchange(conn, json.NewDecoder(conn), request)
 	switch {
 	case err != nil:
-		return result, unanswered(err)
+		return result, unanswered(ctx, err)
+	case reply.Code == pipe.CodeNoWindow:
+		return result, ErrNoWindow
+	case reply.Problem != nil:
+		return result, reply.Problem
 	case reply.Type != pipe.TypeOK:
 		return result, errors.New(reply.Message)
 	case len(reply.Result) > 0:
@@ -145,9 +173,9 @@ func ask[Result any](ctx context.Context, r Remote, request pipe.Request) (resul
 	return result, err
 }
 
-func exchange(conn net.Conn, request pipe.Request) (reply pipe.Reply, err error) {
+func exchange(conn net.Conn, lines *json.Decoder, request pipe.Request) (reply pipe.Reply, err error) {
 	if err = pipe.NewEncoder(conn).Encode(request); err == nil {
-		err = json.NewDecoder(conn).Decode(&reply)
+		err = lines.Decode(&reply)
 	}
 	return reply, err
 }

@@ -101,6 +101,7 @@ func (e *WorkEngine) loadSubscriptions(ctx context.Context) error {
 // sources start over, since their checkpoints may cover what was lost.
 func (e *WorkEngine) repair(ctx context.Context) error {
 	_ = e.board.Save(ctx) // may well still work
+	e.window.Dismiss()    // it reads the file that is about to be set aside
 	report, err := e.db.Repair(ctx)
 	if err != nil {
 		return err

@@ -8,6 +8,8 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
 )
 
 // Protocol is the version that a subscribed reply announces.
@@ -34,6 +36,16 @@ const (
 	OpQuit          = "quit"
 )
 
+// The ops that only the window uses.
+const (
+	OpAttach   = "attach" // makes this connection the window's
+	OpRaised   = "raised" // answers a line of TypeRaise
+	OpState    = "state"
+	OpMarkRead = "mark_read"
+	OpDelete   = "delete"
+	OpRemember = "remember"
+)
+
 // Request is a line to the hub.
 type Request struct {
 	Op      string          `json:"op"`
@@ -45,6 +57,7 @@ type Request struct {
 	After   *int64          `json:"after,omitempty"`
 	Seq     *int64          `json:"seq,omitempty"`
 	Message json.RawMessage `json:"message,omitempty"`
+	Args    json.RawMessage `json:"args,omitempty"` // in a form of the op's own
 }
 
 // Text is a string, or a number kept as its exact text, as in a backend's frames.
@@ -65,6 +78,8 @@ const (
 	TypeMessage    = "message"
 	TypeOK         = "ok"
 	TypeError      = "error"
+	TypeChanged    = "changed" // to the window
+	TypeRaise      = "raise"   // to the window
 )
 
 // The codes of an error line.
@@ -73,6 +88,7 @@ const (
 	CodeBadRequest  = "bad_request"
 	CodeUnavailable = "unavailable" // the store cannot be written now; try again
 	CodeFailed      = "failed"
+	CodeNoWindow    = "no_window"
 )
 
 // Reply is a line from the hub other than a message.
@@ -83,6 +99,8 @@ type Reply struct {
 	Code     string          `json:"code,omitempty"`
 	Message  string          `json:"message,omitempty"`
 	Result   json.RawMessage `json:"result,omitempty"`
+	// Problem is the error in parts, so that the window can translate it.
+	Problem *problem.Problem `json:"problem,omitempty"`
 }
 
 // NewEncoder writes one compact JSON object a line.

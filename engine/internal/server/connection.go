@@ -14,6 +14,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -35,6 +36,7 @@ type connection struct {
 	conn    net.Conn
 	writing sync.Mutex
 	feed    *feed.Feed
+	window  *window
 	sender  sync.WaitGroup
 }
 
@@ -78,6 +80,11 @@ func (c *connection) handle(ctx context.Context, line []byte) error {
 		return err
 	case request.Op == pipe.OpSubscribe:
 		return c.subscribe(ctx, request)
+	case request.Op == pipe.OpAttach:
+		return c.attachWindow(ctx)
+	case request.Op == pipe.OpRaised && c.window != nil:
+		c.window.raised.Raise()
+		return nil
 	case request.Op != pipe.OpAck:
 		result, err := c.Command(ctx, request)
 		if err == nil {
@@ -168,12 +175,18 @@ func (c *connection) refuse(err error) {
 	code := pipe.CodeFailed
 	if errors.Is(err, feed.ErrInUse) {
 		code = pipe.CodeInUse
+	} else if errors.Is(err, ErrNoWindow) {
+		code = pipe.CodeNoWindow
 	} else if _, ok := errors.AsType[BadRequestError](err); ok {
 		code = pipe.CodeBadRequest
 	} else if _, ok := errors.AsType[unavailableError](err); ok {
 		code = pipe.CodeUnavailable
 	}
-	c.reply(pipe.Reply{Type: pipe.TypeError, Code: code, Message: err.Error()})
+	reply := pipe.Reply{Type: pipe.TypeError, Code: code, Message: err.Error()}
+	if p, ok := errors.AsType[*problem.Problem](err); ok && p.Error() == reply.Message {
+		reply.Problem = p
+	}
+	c.reply(reply)
 }
 
 func (c *connection) reply(r pipe.Reply) {

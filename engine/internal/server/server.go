@@ -19,7 +19,9 @@ type Server struct {
 	Board   *feed.Board
 	Log     *slog.Logger
 	StoreID func() string
-	// Command answers every op but subscribe and ack.
+	Window  *WindowSlot
+	Watch   func() (changed <-chan struct{}, stop func())
+	// Command answers every op that needs no connection of its own.
 	Command func(context.Context, pipe.Request) (json.RawMessage, error)
 }
 
