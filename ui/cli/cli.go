@@ -120,7 +120,7 @@ func (p *program) root() *cobra.Command {
 	section("Messages", p.listenCommand(), p.sendCommand(), p.historyCommand(), p.rejectedCommand())
 	section("The running hub", append([]*cobra.Command{p.statusCommand(), p.dismissCommand()}, p.controlCommands()...)...)
 	section("Set-up", p.sourceCommand(), p.productCommand(), p.addressCommand(), p.importCommand(), p.backupCommand())
-	root.AddCommand(p.openCommand(), p.manCommand())
+	root.AddCommand(p.openCommand(), p.windowCommand(), p.manCommand())
 	return root
 }
 

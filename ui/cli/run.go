@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -46,7 +47,9 @@ func (p *program) openCommand() *cobra.Command {
 		if err != nil {
 			return wrongCallError{err}
 		}
-		if err := (engine.Remote{Home: target}).Show(ctx, seq); !errors.Is(err, engine.ErrNotRunning) || target.Custom {
+		desktop.AllowRaise()
+		err = engine.Remote{Home: target}.Show(ctx, seq)
+		if !errors.Is(err, engine.ErrNoWindow) && (!errors.Is(err, engine.ErrNotRunning) || target.Custom) {
 			return err
 		}
 		options := p.appOptions()
@@ -56,6 +59,33 @@ func (p *program) openCommand() *cobra.Command {
 	c.Hidden = true
 	return c
 }
+
+// windowCommand is what the app runs for its window.
+func (p *program) windowCommand() *cobra.Command {
+	var encoded string
+	var inDemo, besideServe bool
+	c := p.command("window", "Be the running hub's window", cobra.NoArgs, func(ctx context.Context, _ []string) error {
+		var place engine.Place
+		if err := json.Unmarshal([]byte(encoded), &place); err != nil {
+			return wrongCallError{err}
+		}
+		if err := desktop.Available(); err != nil {
+			return err
+		}
+		options := p.appOptions()
+		if inDemo {
+			options.Title, options.Demo = demoTitle, true
+		}
+		return desktop.RunWindow(ctx, options, place, besideServe)
+	})
+	c.Flags().StringVar(&encoded, "place", "{}", "where it opens")
+	c.Flags().BoolVar(&inDemo, "demo", false, "the home is a throw-away one")
+	c.Flags().BoolVar(&besideServe, "beside-serve", false, "the hub has no tray icon")
+	c.Hidden = true
+	return c
+}
+
+const demoTitle = "pushpipe demo"
 
 func (p *program) serveCommand() *cobra.Command {
 	c := p.command("serve", "Run the hub with no display", cobra.NoArgs, func(ctx context.Context, _ []string) error {
@@ -94,7 +124,7 @@ func (p *program) demoCommand() *cobra.Command {
 		defer d.Close()
 		if desktop.Available() == nil {
 			options := p.appOptions()
-			options.Home, options.Title, options.Demo = d.Home, "pushpipe demo", true
+			options.Home, options.Title, options.Demo = d.Home, demoTitle, true
 			options.Beside = func(ctx context.Context, hub *engine.WorkEngine) error {
 				return d.Play(ctx, hub, func() { note("Look around in the window. Quit from the tray, or with Ctrl-C.") })
 			}

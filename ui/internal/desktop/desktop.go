@@ -3,25 +3,22 @@
 package desktop
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
-	"runtime"
+	"os"
 	"sync"
-	"sync/atomic"
 	"time"
 
-	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/app"
-
-	"github.com/pushpipe/pushpipe/assets"
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/fynelog"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/notify"
+	"github.com/pushpipe/pushpipe/ui/internal/pages"
 	"github.com/pushpipe/pushpipe/ui/internal/tray"
-	"github.com/pushpipe/pushpipe/ui/internal/window"
 )
 
 // At login the tray may start after us, and a panel may restart.
@@ -33,30 +30,38 @@ type desktop struct {
 	hub     *engine.WorkEngine
 	icon    *tray.Tray
 	quit    context.CancelFunc
-	wanted  chan window.Place
-	hasTray atomic.Bool
+	wanted  chan engine.Place
+	closed  chan struct{} // once the hub is
 	workers sync.WaitGroup
 }
 
 // Run runs the app until the user quits or ctx ends. If the home has an app
 // already, Run raises its window and returns. It must be called from the main goroutine.
 func Run(ctx context.Context, options Options) error {
-	err := run(ctx, options)
-	if err != nil {
-		alert(ctx, options, err)
-	}
-	return err
-}
-
-func run(ctx context.Context, options Options) (err error) {
 	if err := Available(); err != nil {
 		return err
 	}
-	d := &desktop{Options: options, wanted: make(chan window.Place, 8)}
-	ctx, d.quit = context.WithCancel(ctx)
-	defer d.quit()
-	d.icon = &tray.Tray{Title: d.Title, Open: d.open, Quit: d.quit, Fail: func(err error) { alert(ctx, options, err) }}
-	defer d.icon.Stop()
+	d := &desktop{Options: options, wanted: make(chan engine.Place, 1), closed: make(chan struct{})}
+	running, quit := context.WithCancel(ctx)
+	defer quit()
+	d.quit = quit
+	d.icon = &tray.Tray{Title: d.Title, Open: d.open, Quit: quit, Fail: func(err error) { alert(ctx, options, err) }, LoginEnds: func() {
+		quit()
+		<-d.closed
+	}}
+	var err error
+	d.icon.Main(func() {
+		err = d.run(running)
+		close(d.closed)
+		d.icon.Stop()
+		if err != nil {
+			alert(ctx, options, err)
+		}
+	})
+	return err
+}
+
+func (d *desktop) run(ctx context.Context) (err error) {
 	i18n.Use(config.System)
 	if d.hub, err = d.startOrRaise(ctx); d.hub == nil {
 		return err
@@ -64,9 +69,12 @@ func run(ctx context.Context, options Options) (err error) {
 	fynelog.To(slog.NewLogLogger(d.hub.Log().Handler(), slog.LevelDebug).Writer())
 	settings := d.hub.Config().Settings
 	i18n.Use(settings.Language)
-	if options.Open != 0 || !options.Hidden && !settings.StartHidden {
-		d.openMessage(options.Open)
+	if d.Open != 0 || !d.Hidden && !settings.StartHidden {
+		d.open(d.firstPlace())
 	}
+	d.icon.Start()
+	d.workers.Go(func() { d.icon.Run(ctx, d.hub) })
+	d.workers.Go(func() { d.keepWindow(ctx) })
 
 	d.workers.Go(func() {
 		defer d.quit()
@@ -77,11 +85,9 @@ func run(ctx context.Context, options Options) (err error) {
 	})
 	d.workers.Go(func() { d.announce(ctx) })
 	d.workers.Go(func() { d.watchTray(ctx) })
-	if options.Beside != nil {
-		d.workers.Go(func() { err = options.Beside(ctx, d.hub) })
+	if d.Beside != nil {
+		d.workers.Go(func() { err = d.Beside(ctx, d.hub) })
 	}
-	d.runMainThread(ctx)
-	d.quit()
 	d.workers.Wait()
 	return errors.Join(err, d.hub.Close())
 }
@@ -92,35 +98,81 @@ func (d *desktop) startOrRaise(ctx context.Context) (*engine.WorkEngine, error) 
 	const patience, poll = 15 * time.Second, 50 * time.Millisecond
 	waiting := func(cause *engine.Problem) {
 		go alert(ctx, d.Options, cause)
-		if runtime.GOOS != "darwin" {
-			d.icon.Start()
-			d.icon.ShowWaiting(ctx, cause)
-		}
+		d.icon.Start()
+		d.icon.ShowWaiting(ctx, cause)
 	}
 	for deadline := time.Now().Add(patience); ; time.Sleep(poll) {
-		hub, err := engine.Start(ctx, engine.Options{Home: d.Home, Debug: d.Debug, Show: d.openMessage, Waiting: waiting})
+		hub, err := engine.Start(ctx, engine.Options{Home: d.Home, Debug: d.Debug, ShowPlace: d.open, Waiting: waiting})
 		if !errors.Is(err, engine.ErrRunning) || time.Now().After(deadline) || ctx.Err() != nil {
 			return hub, err
 		}
-		allowRaise()
-		if err := (engine.Remote{Home: d.Home}).Show(ctx, d.Open); !errors.Is(err, engine.ErrNotRunning) {
+		AllowRaise()
+		err = engine.Remote{Home: d.Home}.ShowPlace(ctx, d.firstPlace())
+		if errors.Is(err, engine.ErrNoWindow) { // the hub is `serve`
+			_, err = startWindow(ctx, d.Options, d.firstPlace(), "--beside-serve")
+		}
+		if !errors.Is(err, engine.ErrNotRunning) {
 			return nil, err
 		}
 	}
 }
 
-func (d *desktop) open(place window.Place) {
-	select {
-	case d.wanted <- place:
-	default: // the window is about to open anyway
+// firstPlace carries the token with which the desktop launched this process.
+func (d *desktop) firstPlace() engine.Place {
+	return engine.Place{Seq: d.Open, Token: cmp.Or(os.Getenv("XDG_ACTIVATION_TOKEN"), os.Getenv("DESKTOP_STARTUP_ID"))}
+}
+
+// open never blocks. Of the clicks that come while the window opens, the last counts.
+func (d *desktop) open(place engine.Place) {
+	for {
+		select {
+		case d.wanted <- place:
+			return
+		case <-d.wanted:
+		}
 	}
 }
 
-func (d *desktop) openMessage(seq int64) { d.open(window.Place{Seq: seq}) }
+// keepWindow opens the window when it is wanted, until ctx ends.
+func (d *desktop) keepWindow(ctx context.Context) {
+	var child *windowProcess
+	defer func() { child.end() }()
+	for {
+		var place engine.Place
+		select {
+		case place = <-d.wanted:
+		case <-ctx.Done():
+			return
+		}
+		AllowRaise()
+		if d.hub.RaiseWindow(place) == nil {
+			continue
+		}
+		child.end()
+		var err error
+		child, err = startWindow(ctx, d.Options, place)
+		if err == nil {
+			go child.logCrash(d.hub.Log())
+		} else if ctx.Err() == nil {
+			d.hub.Log().Error("the window cannot start", "cause", err.Error())
+			toast(ctx, d.Options, err)
+		}
+	}
+}
+
+// toast tells of a failure. It stays on screen also when this process ends.
+func toast(ctx context.Context, options Options, err error) {
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+	defer cancel()
+	toaster := notify.NewToaster(notify.Options{ID: options.ID, Home: options.Home, Clicked: func(int64, string) {}})
+	defer toaster.Close()
+	failure := notify.Toast{Title: options.Title, Body: i18n.Error(err), Priority: store.PriorityUrgent, Failure: true}
+	_ = toaster.Show(ctx, failure) // the last resort
+}
 
 func (d *desktop) announce(ctx context.Context) {
-	toaster := notify.NewToaster(notify.Options{ID: d.ID, Home: d.Home, Clicked: func(seq int64) {
-		d.open(window.Place{Page: window.Messages, Seq: seq})
+	toaster := notify.NewToaster(notify.Options{ID: d.ID, Home: d.Home, Clicked: func(seq int64, token string) {
+		d.open(engine.Place{Page: pages.Messages, Seq: seq, Token: token})
 	}})
 	defer toaster.Close()
 	announcer := notify.Announcer{Hub: d.hub, Toaster: toaster, Log: d.hub.Log(), Pace: notify.UsualPace}
@@ -129,58 +181,14 @@ func (d *desktop) announce(ctx context.Context) {
 
 // watchTray opens the window when there is no icon by which to reach the app.
 func (d *desktop) watchTray(ctx context.Context) {
-	missing := time.AfterFunc(trayGrace, func() { d.open(window.Place{}) })
-	tray.WatchHost(ctx, func(present bool) {
-		if had := d.hasTray.Swap(present); present {
+	missing := time.AfterFunc(trayGrace, func() { d.open(engine.Place{}) })
+	had := false
+	d.icon.WatchHost(ctx, func(present bool) {
+		if present {
 			missing.Stop()
 		} else if had {
 			missing.Reset(trayGrace)
 		}
+		had = present
 	})
-}
-
-// runMainThread starts Fyne only when a window is first wanted: from then on
-// its loop ticks 60 times a second. macOS needs that loop for the tray too.
-func (d *desktop) runMainThread(ctx context.Context) {
-	startTray := func() {
-		d.icon.Start()
-		d.workers.Go(func() { d.icon.Run(ctx, d.hub) })
-	}
-	if runtime.GOOS == "darwin" {
-		d.runFyne(ctx, func(*window.Window) { startTray() })
-		return
-	}
-	startTray()
-	select {
-	case place := <-d.wanted:
-		d.runFyne(ctx, func(w *window.Window) { w.Show(place) })
-	case <-ctx.Done():
-	}
-}
-
-func (d *desktop) runFyne(ctx context.Context, started func(*window.Window)) {
-	app.SetMetadata(fyne.AppMetadata{
-		ID: d.ID, Name: "pushpipe", Version: d.Version, Icon: fyne.NewStaticResource("app.png", assets.AppIcon),
-		Migrations: map[string]bool{"fyneDo": true},
-	})
-	a := app.NewWithID(d.ID)
-	w := window.New(ctx, window.Options{
-		App: a, Hub: d.hub, Title: d.Title, Version: d.Version, Demo: d.Demo, HasTray: d.hasTray.Load, Quit: d.quit, Do: fyne.Do,
-	})
-	a.Lifecycle().SetOnStarted(func() {
-		started(w)
-		go func() { // not a worker: Fyne also quits by itself, on a signal
-			for {
-				select {
-				case place := <-d.wanted:
-					fyne.Do(func() { w.Show(place) })
-				case <-ctx.Done():
-					fyne.Do(a.Quit)
-					return
-				}
-			}
-		}()
-	})
-	a.Run()
-	w.Close()
 }

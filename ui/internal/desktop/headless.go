@@ -10,6 +10,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+
+	"github.com/pushpipe/pushpipe/engine"
 )
 
 // Available says why the app cannot run here.
@@ -31,3 +33,9 @@ func Run(ctx context.Context, _ Options) error {
 	}
 	return app.Process.Release()
 }
+
+// RunWindow fails as [Available] does.
+func RunWindow(context.Context, Options, engine.Place, bool) error { return Available() }
+
+// AllowRaise does nothing in a build without windows.
+func AllowRaise() {}

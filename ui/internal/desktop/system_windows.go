@@ -21,8 +21,8 @@ func alert(_ context.Context, options Options, err error) {
 	}
 }
 
-// allowRaise passes on this launch's right to take the foreground.
-func allowRaise() {
+// AllowRaise passes on this launch's right to take the foreground.
+func AllowRaise() {
 	const anyProcess = 0xffffffff
 	_, _, _ = windows.NewLazySystemDLL("user32.dll").NewProc("AllowSetForegroundWindow").Call(anyProcess)
 }

@@ -12,17 +12,17 @@ import (
 	"github.com/stretchr/testify/require"
 
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	"github.com/pushpipe/pushpipe/store"
 )
 
-// BenchmarkIdle watches hubs that are connected to a quiet backend, and a bare Fyne tray app beside them.
+// BenchmarkIdle watches hubs that are connected to a quiet backend.
 func BenchmarkIdle(b *testing.B) {
 	row, backend := table(b), NewBackend(b)
-	require.NoError(b, build(program("bare"), "1", "./testdata/bare"))
 	d := newDesktop(b, backend.Source("ack = true"))
 	d.startPanel()
 	app := d.launch("--hidden")
 	conn := backend.Accept()
-	serve, bare := newShell(b, backend.Source("")).serve(), d.command(program("bare")).start()
+	serve := newShell(b, backend.Source("")).serve()
 	answerPings := func(c *Conn) {
 		for _, _, err := c.ReadMessage(); err == nil; _, _, err = c.ReadMessage() {
 			continue
@@ -51,10 +51,8 @@ func BenchmarkIdle(b *testing.B) {
 	d.run()
 	d.awaitWindow(true)
 	d.closeWindow()
-	d.awaitWindow(false)
-	watch([]string{"The app, its window opened and closed", "A bare Fyne tray app"}, app, bare)
-
-	bare.kill()
+	d.awaitNoWindowProcess()
+	watch([]string{"The app, its window opened and closed"}, app)
 	calm, busy := d.answerTimes(conn)
 	row("\nThe window's answer time, ms\tmedian\tlongest")
 	row("With no traffic\t%.0f\t%.0f", median(calm), slices.Max(calm))
@@ -101,4 +99,46 @@ func (p *process) activity() (sum activity) {
 		sum = activity{sum.running + time.Duration(running), sum.wakeUps + turns}
 	}
 	return sum
+}
+
+// timeToDraw is how long after start the screen has the text of a window on it.
+// That is when a strip across its top has more than a few colours.
+func (d *desktop) timeToDraw(start func()) float64 {
+	const script = `until w=$(xdotool search --onlyvisible --name '^pushpipe'); do sleep 0.02; done
+until [ "$(import -window "$w" -crop 580x140+0+0 -format %k info:)" -gt 20 ]; do :; done`
+	return milliseconds(timed(func() {
+		start()
+		d.command("sh", "-c", script).start().succeeds()
+	}))
+}
+
+// BenchmarkWindow measures from a click in the tray to the drawn window, beside a bare Fyne window.
+func BenchmarkWindow(b *testing.B) {
+	row, d, times := table(b), newDesktop(b, ""), figures{}
+	require.NoError(b, build(program("bare"), "1", "./testdata/bare"))
+	db := Must(store.Open(b.Context(), d.home.Database()))(b)
+	Must(db.Store(b.Context(), func(yield func(store.Message) bool) {
+		for _, id := range IDs(1, 1_000_000) {
+			yield(store.Message{Key: store.Key{Source: "office", App: "mail", MsgID: id}, Title: "Letter " + id, Body: "The backup has finished."})
+		}
+	}))(b)
+	require.NoError(b, db.MarkRead(b.Context(), store.Query{}, true))
+	for Must(db.IndexStep(b.Context()))(b) {
+		continue
+	}
+	require.NoError(b, db.Close())
+	d.startPanel()
+	d.launch("--hidden")
+	for range 7 {
+		times.add("ours", d.timeToDraw(func() { d.click("Open history") }))
+		d.closeWindow()
+		d.awaitNoWindowProcess()
+		bare := d.command(program("bare"))
+		times.add("bare", d.timeToDraw(func() { bare.start() }))
+		bare.kill()
+		d.awaitWindow(false)
+	}
+	ours, bare := median(times["ours"]), median(times["bare"])
+	row("\tpushpipe\tbare Fyne\tratio")
+	row("Click to the drawn window with a million stored, ms\t%.0f\t%.0f\t%.2f", ours, bare, ours/bare)
 }

@@ -17,6 +17,7 @@ type Toast struct {
 	App         string // empty for a summary
 	Seq         int64  // what a click opens; 0 is the history
 	Priority    int
+	Failure     bool // it must outlive this process
 }
 
 // Toaster is the system's notification service.
@@ -30,7 +31,7 @@ type Options struct {
 	ID   string // the app's
 	Home home.Home
 	// Clicked is called on Linux. Windows opens a link instead: see package link.
-	Clicked func(seq int64)
+	Clicked func(seq int64, activationToken string)
 }
 
 // toastXML is a toast as Windows takes it.

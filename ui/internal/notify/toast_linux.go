@@ -47,16 +47,20 @@ func (b *busToaster) connect() (err error) {
 }
 
 func (b *busToaster) listen(signals <-chan *dbus.Signal) {
+	var token string // comes just before the click that it belongs to
 	for signal := range signals {
-		if len(signal.Body) == 0 {
+		if len(signal.Body) < 2 {
 			continue
 		}
 		id, _ := signal.Body[0].(uint32)
 		switch signal.Name {
+		case service + ".ActivationToken":
+			token, _ = signal.Body[1].(string)
 		case service + ".ActionInvoked":
 			if seq, ours := b.seqs.Load(id); ours {
-				b.options.Clicked(seq.(int64))
+				b.options.Clicked(seq.(int64), token)
 			}
+			token = ""
 		case service + ".NotificationClosed":
 			b.seqs.Delete(id)
 		}
@@ -90,9 +94,14 @@ func (b *busToaster) Show(ctx context.Context, t Toast) error {
 	hints := map[string]dbus.Variant{
 		"urgency": dbus.MakeVariant(urgency), "desktop-entry": dbus.MakeVariant("pushpipe"), "image-data": dbus.MakeVariant(icon()),
 	}
+	sender := "pushpipe"
+	if t.Failure { // GNOME removes those of an app that it knows when the sender leaves the bus
+		sender = "pushpipe!"
+		delete(hints, "desktop-entry")
+	}
 	var id uint32
 	err := daemon.CallWithContext(ctx, service+".Notify", 0,
-		"pushpipe", uint32(0), "", t.Title, t.Body, []string{"default", i18n.T("Open")}, hints, int32(-1)).Store(&id)
+		sender, uint32(0), "", t.Title, t.Body, []string{"default", i18n.T("Open")}, hints, int32(-1)).Store(&id)
 	if err == nil {
 		b.seqs.Store(id, t.Seq)
 	}

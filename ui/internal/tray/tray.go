@@ -15,8 +15,8 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/notify"
+	"github.com/pushpipe/pushpipe/ui/internal/pages"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
-	"github.com/pushpipe/pushpipe/ui/internal/window"
 )
 
 const (
@@ -30,9 +30,11 @@ const (
 // Tray shows one hub. There can be one in a process.
 type Tray struct {
 	Title string
-	Open  func(window.Place)
+	Open  func(engine.Place)
 	Quit  func()
 	Fail  func(error)
+	// LoginEnds must return only when the hub is closed: the system then ends the process.
+	LoginEnds func()
 
 	hub                                      *engine.WorkEngine
 	state, newest, reading, control, leaving section
@@ -42,14 +44,14 @@ type Tray struct {
 	ready                                    chan struct{}
 }
 
-// Start puts the icon in the tray, unless it is there. On macOS it must be called on the main thread.
+// Start puts the icon in the tray as soon as there is one, unless it is there.
 func (t *Tray) Start() {
 	if t.ready != nil {
 		return
 	}
 	t.ready = make(chan struct{})
-	systray.SetOnTapped(func() { t.Open(window.Place{}) })
-	start(t.Title, func() {
+	systray.SetOnTapped(func() { t.Open(engine.Place{}) })
+	t.start(func() {
 		defer close(t.ready)
 		t.state = newSection(stateLines)
 		systray.AddSeparator()
@@ -65,8 +67,10 @@ func (t *Tray) Start() {
 
 // Stop removes the icon.
 func (t *Tray) Stop() {
-	if t.ready != nil {
+	select {
+	case <-t.ready:
 		stop()
+	default:
 	}
 }
 
@@ -79,8 +83,10 @@ func (t *Tray) await(ctx context.Context) bool {
 	}
 }
 
-// ShowWaiting says why there is no hub yet.
+// ShowWaiting says why there is no hub yet, if there is a tray by now.
 func (t *Tray) ShowWaiting(ctx context.Context, cause *engine.Problem) {
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
 	if t.await(ctx) {
 		status := engine.Status{StorageProblem: cause}
 		t.showIcon(status, 0)
@@ -136,10 +142,10 @@ func (t *Tray) update(ctx context.Context, muted time.Time) {
 		pause = i18n.T("Resume")
 	}
 	t.control.show(entry{pause, func() { t.hub.SetPaused(!status.Paused) }}, entry{i18n.T("Reconnect"), func() { t.hub.Reconnect() }})
-	t.leaving.show(entry{i18n.T("Settings"), t.opener(window.Place{Page: window.Settings})}, entry{i18n.T("Quit"), t.Quit})
+	t.leaving.show(entry{i18n.T("Settings"), t.opener(engine.Place{Page: pages.Settings})}, entry{i18n.T("Quit"), t.Quit})
 }
 
-func (t *Tray) opener(place window.Place) func() { return func() { t.Open(place) } }
+func (t *Tray) opener(place engine.Place) func() { return func() { t.Open(place) } }
 
 func (t *Tray) showIcon(status engine.Status, unread int64) {
 	words, working := i18n.HubState(status)
@@ -163,7 +169,7 @@ func (t *Tray) showIcon(status engine.Status, unread int64) {
 }
 
 func (t *Tray) stateEntries(status engine.Status) (entries []entry) {
-	sources := t.opener(window.Place{Page: window.Sources})
+	sources := t.opener(engine.Place{Page: pages.Sources})
 	for _, p := range status.Problems() {
 		entries = append(entries, entry{text.Short(i18n.Cause(p), 100), sources}, cure(p))
 	}
@@ -196,7 +202,7 @@ func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
 			mark = "● "
 		}
 		label := mark + text.Short(text.Short(m.App, 20)+": "+text.Headline(&m), labelWidth)
-		entries = append(entries, entry{label, t.opener(window.Place{Seq: m.Seq})})
+		entries = append(entries, entry{label, t.opener(engine.Place{Seq: m.Seq})})
 	}
 	if len(entries) == 0 {
 		return []entry{{label: i18n.T("No messages yet")}}
@@ -210,7 +216,7 @@ func (t *Tray) readingEntries(ctx context.Context, unread int64, muted time.Time
 			t.Fail(err)
 		}
 	}
-	entries := []entry{{i18n.T("Open history"), t.opener(window.Place{Page: window.Messages})}, {label: i18n.T("Mark all read")}}
+	entries := []entry{{i18n.T("Open history"), t.opener(engine.Place{Page: pages.Messages})}, {label: i18n.T("Mark all read")}}
 	if unread > 0 {
 		entries[1].action = func() { try(t.hub.Store().MarkRead(ctx, store.Query{}, true)) }
 	}

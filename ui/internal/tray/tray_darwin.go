@@ -3,6 +3,7 @@
 package tray
 
 import (
+	"context"
 	"strings"
 
 	"fyne.io/systray"
@@ -10,7 +11,30 @@ import (
 
 var mnemonics = strings.NewReplacer()
 
-func start(_ string, build func()) {
-	connect, _ := systray.RunWithExternalLoop(build, nil)
-	connect()
+// Main gives the main thread to the tray, and runs the app beside it.
+func (t *Tray) Main(app func()) {
+	ended := make(chan struct{})
+	systray.Run(func() {
+		go func() {
+			app()
+			close(ended)
+			systray.Quit()
+		}()
+	}, func() { // also at a logout
+		t.Quit()
+		<-ended
+	})
 }
+
+func (*Tray) start(build func()) { build() }
+
+// Main takes the icon away.
+func stop() {}
+
+func setTooltip(tooltip string) { systray.SetTooltip(tooltip) }
+
+// Present is always true here.
+func Present() bool { return true }
+
+// WatchHost tells changed that there is a tray.
+func (*Tray) WatchHost(_ context.Context, changed func(present bool)) { changed(true) }

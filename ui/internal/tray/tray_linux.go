@@ -22,9 +22,12 @@ const (
 
 var mnemonics = strings.NewReplacer("_", "__")
 
+// Main runs the app. Only macOS needs more than that.
+func (t *Tray) Main(app func()) { app() }
+
 // start builds the menu first: systray reads it without a lock while it connects.
-func start(title string, build func()) {
-	systray.SetTitle(title)
+func (t *Tray) start(build func()) {
+	systray.SetTitle(t.Title)
 	systray.SetIcon(assets.Offline.Icon())
 	build()
 	if hasBus() {
@@ -54,7 +57,7 @@ func setTooltip(tooltip string) {
 
 // WatchHost tells changed whether there is a tray to show the icon: at once, and
 // at each change until ctx ends.
-func WatchHost(ctx context.Context, changed func(present bool)) {
+func (*Tray) WatchHost(ctx context.Context, changed func(present bool)) {
 	if !hasBus() {
 		changed(false)
 		return
@@ -78,6 +81,15 @@ func WatchHost(ctx context.Context, changed func(present bool)) {
 		was = present
 		changed(present)
 	}
+}
+
+// Present reports whether this desktop has a tray now.
+func Present() bool {
+	if !hasBus() {
+		return false
+	}
+	conn, err := dbus.SessionBus()
+	return err == nil && hasHost(conn)
 }
 
 func hasHost(conn *dbus.Conn) bool {

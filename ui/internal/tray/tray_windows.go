@@ -3,6 +3,7 @@
 package tray
 
 import (
+	"context"
 	"runtime"
 	"strings"
 	"time"
@@ -12,20 +13,37 @@ import (
 
 var mnemonics = strings.NewReplacer("&", "&&")
 
-// start gives the icon a thread of its own, for its window's messages. It waits
-// for that window: making it while Fyne loads its DLLs can deadlock the process.
-func start(_ string, build func()) {
-	const patience = 10 * time.Second // systray does not report that it has failed
-	made := make(chan struct{})
+// Main runs the app. Only macOS needs more than that.
+func (t *Tray) Main(app func()) { app() }
+
+// start gives the icon a thread of its own, for its window's messages. systray
+// gives up for good if the taskbar refuses it once, so it waits for one that does not.
+func (t *Tray) start(build func()) {
+	const slowestRetry = 5 * time.Second
 	go func() {
 		runtime.LockOSThread()
+		for wait := 100 * time.Millisecond; !takesIcons(); wait = min(2*wait, slowestRetry) {
+			time.Sleep(wait)
+		}
 		systray.Run(func() {
-			close(made)
+			t.intercept()
 			build()
 		}, nil)
 	}()
-	select {
-	case <-made:
-	case <-time.After(patience):
+}
+
+// Without it, the icon stays until the pointer passes over it.
+func stop() { systray.Quit() }
+
+func setTooltip(tooltip string) { systray.SetTooltip(tooltip) }
+
+// Present reports whether there is a taskbar now.
+func Present() bool { return findWindow(0, "Shell_TrayWnd") != 0 }
+
+// WatchHost tells changed that there is no tray until the icon is in it.
+func (t *Tray) WatchHost(ctx context.Context, changed func(present bool)) {
+	changed(false)
+	if t.await(ctx) {
+		changed(true)
 	}
 }

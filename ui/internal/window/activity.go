@@ -58,7 +58,7 @@ func (c *trafficCard) set(bars []kit.Bar) {
 func (v *activityView) refresh() {
 	now := time.Now()
 	keepFresh(v.w, &v.job, func(ctx context.Context) ([]store.Traffic, error) {
-		return v.w.db().Traffic(ctx, now.AddDate(0, 0, -chartDays))
+		return v.w.DB.Traffic(ctx, now.AddDate(0, 0, -chartDays))
 	}, func(traffic []store.Traffic) {
 		hours, days := trafficBars(traffic, now)
 		v.day.set(hours)

@@ -78,7 +78,7 @@ func (d *detail) refresh() {
 		message    store.Message
 		deliveries []store.Delivery
 	}
-	seq, db := d.seq, d.v.w.db()
+	seq, db := d.seq, d.v.w.DB
 	if seq == 0 {
 		return
 	}

@@ -17,6 +17,8 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/kit"
 )
 
+const progressEvery = 250 * time.Millisecond
+
 type exportFormat struct {
 	extension string
 	preamble  string
@@ -51,7 +53,7 @@ func (w *Window) export(q store.Query, format exportFormat, file io.WriteCloser,
 	dismiss := w.showDialog(i18n.T("Exporting…"), kit.Column(8, bar, counted), []answer{{label: i18n.T("Cancel"), do: running.stop}})
 	start(w, &running, func(ctx context.Context) (count int64, err error) {
 		_ = os.Chmod(path, 0o600) // as private as the history, where the disk allows it
-		messages := withProgress(w.db().Fetch(ctx, q), &count, func(count int64, done float64) {
+		messages := withProgress(w.DB.Fetch(ctx, q), &count, func(count int64, done float64) {
 			w.Do(func() {
 				bar.SetValue(done)
 				counted.SetText(i18n.Tf("Messages written: %s", i18n.Number(count)))
@@ -81,7 +83,7 @@ func withProgress(messages export.Messages, count *int64, report func(count int6
 			if !yield(m, err) {
 				return
 			}
-			if first, *count = max(first, m.Seq), *count+1; time.Since(reported) > refreshEvery {
+			if first, *count = max(first, m.Seq), *count+1; time.Since(reported) > progressEvery {
 				reported = time.Now()
 				report(*count, 1-float64(m.Seq)/float64(first))
 			}

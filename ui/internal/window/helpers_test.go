@@ -16,6 +16,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/kit"
 )
 
@@ -26,7 +27,7 @@ type user struct {
 	queue  chan func()
 	opened []string
 	tray   bool
-	quits  int
+	closed bool
 }
 
 type browser struct {
@@ -45,11 +46,17 @@ func open(t *testing.T, hub *engine.WorkEngine) *user {
 	ctx, cancel := context.WithCancel(t.Context())
 	t.Cleanup(cancel)
 	u := &user{t: t, queue: make(chan func(), 1000), tray: true}
-	u.Window = New(ctx, Options{
-		App: browser{test.NewTempApp(t), u}, Hub: hub, Title: "pushpipe",
-		HasTray: func() bool { return u.tray }, Quit: func() { u.quits++ }, Do: func(f func()) { u.queue <- f },
-	})
-	u.Show(Place{})
+	remote := engine.Remote{Home: hub.Home()}
+	db := Must(store.OpenReadOnly(ctx, hub.Home().Database()))(t)
+	t.Cleanup(func() { _ = db.Close() })
+	u.Window = Must(New(ctx, Options{
+		App: browser{test.NewTempApp(t), u}, Hub: remote, DB: db, Home: hub.Home(), Title: "pushpipe",
+		Reachable: func() bool { return u.tray }, Closed: func() { u.closed = true }, Listed: func() {}, Do: func(f func()) { u.queue <- f },
+	}))(t)
+	if attachment, err := remote.Attach(ctx); err == nil { // a second window of a test only looks
+		go attachment.Listen(u.Changed, nil)
+	}
+	u.Show(engine.Place{})
 	return u
 }
 

@@ -65,7 +65,7 @@ func (w *Window) attempt(j *job, work func(context.Context) error, done func(err
 // change carries out what the user asked for, and says so if it fails.
 func (w *Window) change(work func(context.Context) error) {
 	w.attempt(&job{}, work, func(err error) {
-		w.Hub.Changed()
+		w.Changed()
 		w.report(err)
 	})
 }
@@ -77,9 +77,9 @@ func (w *Window) report(err error) {
 }
 
 // applied puts an edit of the config into effect at once.
-func (w *Window) applied(edit error) error {
+func (w *Window) applied(ctx context.Context, edit error) error {
 	if edit != nil {
 		return edit
 	}
-	return w.Hub.Reload()
+	return w.Hub.Reload(ctx)
 }

@@ -5,6 +5,8 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
+
+	"github.com/pushpipe/pushpipe/ui/internal/pages"
 )
 
 func (w *Window) bindKeys() {
@@ -17,13 +19,13 @@ func (w *Window) bindKeys() {
 		})
 	}
 	control(fyne.KeyF, func() {
-		w.goTo(Messages)
+		w.goTo(pages.Messages)
 		w.messages.focusSearch()
 	})
 	control(fyne.KeyW, w.closeAsked)
-	control(fyne.KeyQ, w.Quit)
-	for page := Messages; page <= Settings; page++ {
-		control(fyne.KeyName(strconv.Itoa(int(page))), func() { w.goTo(page) })
+	control(fyne.KeyQ, w.quit)
+	for i, page := range pages.All() {
+		control(fyne.KeyName(strconv.Itoa(i+1)), func() { w.goTo(page) })
 	}
 	canvas.AddShortcut(&fyne.ShortcutCopy{}, func(fyne.Shortcut) {
 		if w.view == w.messages {
@@ -46,7 +48,7 @@ func (w *Window) typedKey(key *fyne.KeyEvent) {
 		if _, inForm := w.view.(*form); inForm {
 			w.goTo(w.page)
 		} else {
-			w.goTo(Messages)
+			w.goTo(pages.Messages)
 		}
 	default:
 		if s, ok := w.view.(interface{ scrollBy(*fyne.KeyEvent) }); ok {

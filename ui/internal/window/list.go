@@ -137,10 +137,12 @@ func (l *messageList) jump(seq int64, then ...func()) {
 
 func (l *messageList) read(around int64, show func(stretch)) {
 	w, q, began := l.v.w, l.v.query, time.Now()
-	start(w, &l.job, func(ctx context.Context) (stretch, error) { return readAround(ctx, w.db(), q, around) }, func(s stretch, err error) {
-		if l.slowSearch = q.Search != "" && time.Since(began) > scanTime; err == nil {
+	start(w, &l.job, func(ctx context.Context) (stretch, error) { return readAround(ctx, w.DB, q, around) }, func(s stretch, err error) {
+		l.slowSearch = q.Search != "" && time.Since(began) > scanTime
+		if err == nil {
 			show(s)
 		}
+		w.Listed()
 	})
 }
 

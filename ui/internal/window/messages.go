@@ -52,7 +52,7 @@ func newMessagesView(w *Window) *messagesView {
 	const leastList, leastDetail = 260, 330
 	v.main = kit.Column(0,
 		kit.Pad(10, 10, kit.Row(6, kit.Grow(v.search), kit.Wide(118, v.source), kit.Wide(100, v.uid), kit.Wide(106, v.days), v.unread, more)), kit.Rule(),
-		kit.Grow(kit.Split(&w.geometry.List, leastList, leastDetail, v.list.root, v.detail.root)))
+		kit.Grow(kit.Split(&w.memory.List, leastList, leastDetail, v.list.root, v.detail.root)))
 	v.welcome.Hide()
 	v.root = container.NewStack(v.main, v.welcome)
 	return v
@@ -66,8 +66,8 @@ func (v *messagesView) refresh() {
 	v.detail.refresh()
 	type names struct{ sources, uids []string }
 	keepFresh(v.w, &v.filtersJob, func(ctx context.Context) (n names, err error) {
-		if n.sources, err = v.w.db().Sources(ctx); err == nil {
-			n.uids, err = v.w.db().UIDs(ctx, uidsOffered)
+		if n.sources, err = v.w.DB.Sources(ctx); err == nil {
+			n.uids, err = v.w.DB.UIDs(ctx, uidsOffered)
 		}
 		return n, err
 	}, func(n names) {
@@ -127,6 +127,19 @@ func (v *messagesView) showApp(app string) {
 	v.filterChanged()
 }
 
+// restore goes back to an app and its open message, without marking that read.
+func (v *messagesView) restore(app string, seq int64) {
+	v.query.App = app
+	v.detail.show(seq)
+	v.list.jump(newest, func() {
+		if i, listed := v.list.index(seq); listed {
+			v.list.rows.ScrollTo(i)
+		} else if seq != 0 {
+			v.list.jump(seq)
+		}
+	})
+}
+
 // reveal opens a message among all the others.
 func (v *messagesView) reveal(seq int64) {
 	v.query.App = ""
@@ -144,7 +157,7 @@ func (v *messagesView) open(seq int64) {
 
 func (v *messagesView) markRead(seq int64, read bool) {
 	v.list.setUnread(seq, !read)
-	v.w.change(func(ctx context.Context) error { return v.w.db().MarkRead(ctx, store.One(seq), read) })
+	v.w.change(func(ctx context.Context) error { return v.w.Hub.MarkRead(ctx, store.One(seq), read) })
 }
 
 func (v *messagesView) deleteOpen() {
@@ -157,7 +170,7 @@ func (v *messagesView) deleteOpen() {
 	} else {
 		v.detail.show(0)
 	}
-	v.w.change(func(ctx context.Context) error { return v.w.db().Delete(ctx, store.One(seq)) })
+	v.w.change(func(ctx context.Context) error { return v.w.Hub.Delete(ctx, store.One(seq)) })
 }
 
 func (v *messagesView) focusSearch() {
@@ -202,7 +215,7 @@ func (v *messagesView) menu() *fyne.Menu {
 	w, q := v.w, v.query
 	return fyne.NewMenu("",
 		fyne.NewMenuItem(i18n.T("Mark all read"), func() {
-			w.change(func(ctx context.Context) error { return w.db().MarkRead(ctx, q, true) })
+			w.change(func(ctx context.Context) error { return w.Hub.MarkRead(ctx, q, true) })
 			v.list.slowSearch = false
 		}),
 		fyne.NewMenuItemSeparator(),
@@ -214,7 +227,7 @@ func (v *messagesView) menu() *fyne.Menu {
 
 func (v *messagesView) askToClear() {
 	// What arrives while the user thinks it over is not cleared.
-	start(v.w, &job{}, v.w.db().LastSeq, func(last int64, err error) {
+	start(v.w, &job{}, v.w.DB.LastSeq, func(last int64, err error) {
 		if v.w.report(err); err != nil {
 			return
 		}
@@ -227,7 +240,7 @@ func (v *messagesView) askToClear() {
 			answer{label: i18n.T("Clear"), danger: true, do: func() {
 				v.detail.show(0)
 				v.list.slowSearch = false
-				v.w.change(func(ctx context.Context) error { return v.w.db().Delete(ctx, q) })
+				v.w.change(func(ctx context.Context) error { return v.w.Hub.Delete(ctx, q) })
 			}})
 	})
 }

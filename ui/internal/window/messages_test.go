@@ -108,7 +108,7 @@ func TestTheListPagesThroughALongHistoryAndKeepsItsPlace(t *testing.T) {
 	require.EqualValues(t, stored-20, top)
 	require.InDelta(t, list.rows.Pitch()/2, offset, 0.5)
 
-	u.Show(Place{Seq: 77})
+	u.Show(engine.Place{Seq: 77})
 	u.reading("77")
 	u.sees("Letter 76.")
 }
@@ -121,7 +121,7 @@ func TestDetailSaysWhereAMessageWent(t *testing.T) {
 	Send(t, hub, frame, frame)
 	prompt.Ack(prompt.Next().Seq)
 	u := open(t, hub)
-	u.Show(Place{Seq: 1})
+	u.Show(engine.Place{Seq: 1})
 	u.sees("Hi�", "mail (closed) Still owed mail (prompt) Acknowledged", "Times received 2", "5 · Urgent")
 	u.click("Raw JSON")
 	u.sees(`"own": 1.10`)
@@ -137,7 +137,7 @@ func TestNothingIsLoadedOrOpenedUnasked(t *testing.T) {
 	Send(t, hub, fmt.Sprintf(`{"appname":"a","msgid":"1","markdown":true,"url":"file:///etc/passwd","body":"**bold** ![plot](%s/p.png) [run](ms-msdt://x)"}`, images.URL),
 		`{"appname":"a","msgid":"2","url":"https://example.com/a","body":"**plain**"}`)
 	u := open(t, hub)
-	u.Show(Place{Seq: 1})
+	u.Show(engine.Place{Seq: 1})
 	u.reading("1")
 	u.sees("run", "file:///etc/passwd")
 	u.press(fyne.KeyReturn)

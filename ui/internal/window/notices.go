@@ -40,7 +40,7 @@ func (w *Window) showNotices() {
 	for _, p := range w.status.Problems() {
 		n := notice{cause: i18n.Cause(p), cure: i18n.T(p.Cure)}
 		if p == w.status.ConfigProblem {
-			n.action = answer{label: i18n.T("Open config.toml"), do: func() { w.openPath(w.Hub.Home().Config) }}
+			n.action = answer{label: i18n.T("Open config.toml"), do: func() { w.openPath(w.Home.Config) }}
 		}
 		notices = append(notices, n)
 	}

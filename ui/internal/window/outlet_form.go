@@ -24,7 +24,7 @@ func (w *Window) addOutlet() {
 		} else {
 			o.Exec = append([]string{strings.TrimSpace(program)}, strings.FieldsFunc(arguments, func(r rune) bool { return r == '\n' || r == '\r' })...)
 		}
-		f.try(i18n.T("Saving…"), func(context.Context) error { return w.applied(w.file().AddOutlet(o)) }, f.leave)
+		f.try(i18n.T("Saving…"), func(ctx context.Context) error { return w.applied(ctx, w.file().AddOutlet(o)) }, f.leave)
 	}
 	f = newForm(w, i18n.T("Add an outlet"), i18n.T("An outlet hands each message, as a line of JSON, to a program that cannot speak the pipe protocol."), save)
 	name := f.entry(i18n.T("Name"), "backup-log", &typed.Name, always)

@@ -11,11 +11,13 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/zalando/go-keyring"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/autostart"
 	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/pages"
 )
 
 func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
@@ -60,7 +62,7 @@ func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
 
 func TestASourceShowsItsCauseCureAndNextTry(t *testing.T) {
 	u := open(t, Hub(t, english+Source("websocket", "ws://push..test", "proxy = 'none'")))
-	u.Show(Place{Page: Sources})
+	u.Show(engine.Place{Page: pages.Sources})
 	u.sees("The server's name was not found", "Check its spelling", "next try at")
 }
 
@@ -77,7 +79,7 @@ func TestProductsAndOutlets(t *testing.T) {
 	hub := hubWith(t, 2)
 	Subscribe(t, hub.Home().Address, `"appname":"mail","uid":"bob"`).Drop()
 	u := open(t, hub)
-	u.Show(Place{Page: Products})
+	u.Show(engine.Place{Page: pages.Products})
 	u.sees("mail / bob Owed: 2 · Last acknowledged: never Closed")
 	u.click("Forget")
 	u.click("Forget")
@@ -108,7 +110,7 @@ func TestSettingsApplyAtOnce(t *testing.T) {
 	hub := hubWith(t, 1)
 	u := open(t, hub)
 	u.sees("mail 1")
-	u.Show(Place{Page: Settings})
+	u.Show(engine.Place{Page: pages.Settings})
 	for _, label := range []string{"Start at login", "Start hidden in the tray", "Quiet hours"} {
 		u.tick(label)
 	}
@@ -128,12 +130,12 @@ func TestSettingsApplyAtOnce(t *testing.T) {
 
 func TestEveryPageFits800By500(t *testing.T) {
 	u := open(t, hubWith(t, 3))
-	u.Show(Place{Seq: 1})
+	u.Show(engine.Place{Seq: 1})
 	u.reading("1")
 	u.native.Resize(fyne.NewSize(800, 500))
 	for _, show := range []func(){
-		func() {}, func() { u.goTo(Activity) }, func() { u.goTo(Sources) }, func() { u.goTo(Products) }, func() { u.goTo(Rejected) },
-		func() { u.goTo(Settings) }, u.addSource, u.addOutlet,
+		func() {}, func() { u.goTo(pages.Activity) }, func() { u.goTo(pages.Sources) }, func() { u.goTo(pages.Products) }, func() { u.goTo(pages.Rejected) },
+		func() { u.goTo(pages.Settings) }, u.addSource, u.addOutlet,
 	} {
 		show()
 		least := u.view.content().MinSize()
@@ -142,20 +144,29 @@ func TestEveryPageFits800By500(t *testing.T) {
 	}
 }
 
-func TestClosingRemembersTheSizeAndAsksWithoutATray(t *testing.T) {
-	hub := hubWith(t, 1)
+func TestClosingRemembersThePlaceAndAsksWithoutATray(t *testing.T) {
+	hub := hubWith(t, 3)
 	u := open(t, hub)
-	u.tray, u.geometry.List = false, 300
+	u.tray, u.memory.List = false, 300
 	u.native.Resize(fyne.NewSize(900, 600))
+	u.Show(engine.Place{Seq: 2})
+	u.goTo(pages.Activity)
 	u.closeAsked()
 	u.sees("This desktop has no tray")
-	u.click("Quit")
-	require.Equal(t, 1, u.quits)
-	u.closeAsked()
 	u.press(fyne.KeyReturn)
-	require.Nil(t, u.hide)
-	u.await("the size to be saved", func() bool { return Must(hub.Store().State(t.Context(), geometryState))(t) != "" })
-	require.Equal(t, geometry{fyne.NewSize(900, 600), 190, 300}, open(t, hub).geometry)
+	u.await("the window to close", func() bool { return u.closed })
+
+	u = open(t, hub)
+	require.Equal(t, memory{Size: fyne.NewSize(900, 600), Sidebar: 190, List: 300, Page: pages.Activity, Seq: 2}, u.memory)
+	u.sees("Last 24 hours")
+	u.reading("2")
+	u.tray = false
+	u.closeAsked()
+	u.click("Quit")
+	u.await("the hub to stop", func() bool {
+		_, err := u.Hub.State(t.Context())
+		return err != nil
+	})
 }
 
 func TestChartsPutTrafficInItsHourAndDay(t *testing.T) {

@@ -44,8 +44,10 @@ func (v *productsView) refresh() {
 		setAside []store.Delivery
 	}
 	keepFresh(v.w, &v.job, func(ctx context.Context) (l listing, err error) {
-		if l.products, err = v.w.Hub.Products(ctx); err == nil {
-			l.setAside, err = v.w.db().SetAsides(ctx, setAsideShown)
+		report, err := v.w.Hub.Report(ctx)
+		l.products = report.Products
+		if err == nil {
+			l.setAside, err = v.w.DB.SetAsides(ctx, setAsideShown)
 		}
 		return l, err
 	}, func(l listing) {
@@ -101,7 +103,7 @@ func (v *productsView) askToForget(p engine.ProductStatus) {
 	w.ask(title, i18n.Tf("Its place is dropped, and messages are no longer kept for it. Owed now: %s.", i18n.Number(p.Owed)), answer{label: label, danger: true, do: func() {
 		w.change(func(ctx context.Context) error {
 			if p.Outlet {
-				if err := w.applied(w.file().RemoveOutlet(p.Name)); err != nil {
+				if err := w.applied(ctx, w.file().RemoveOutlet(p.Name)); err != nil {
 					return err
 				}
 			}
@@ -113,7 +115,7 @@ func (v *productsView) askToForget(p engine.ProductStatus) {
 func (v *productsView) newSetAsideCard() (fyne.CanvasObject, func(store.Delivery)) {
 	var d store.Delivery
 	name, reason := kit.NewCutLine("", kit.Strong), kit.NewParagraph("", kit.Style{})
-	top := kit.Row(6, kit.Grow(name), plainButton(i18n.T("Open"), func() { v.w.Show(Place{Seq: d.Seq}) }), plainButton(i18n.T("Deliver again"), func() { v.w.deliverAgain(d) }))
+	top := kit.Row(6, kit.Grow(name), plainButton(i18n.T("Open"), func() { v.w.Show(engine.Place{Seq: d.Seq}) }), plainButton(i18n.T("Deliver again"), func() { v.w.deliverAgain(d) }))
 	return kit.Card(top, reason.Container), func(delivery store.Delivery) {
 		d = delivery
 		name.SetText(i18n.Tf("Message %d for %s", d.Seq, text.Short(text.Product(d.Product), 200)))

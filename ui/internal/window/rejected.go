@@ -39,7 +39,7 @@ func (v *rejectedView) askToClear() {
 
 func (v *rejectedView) refresh() {
 	const shown = 50
-	keepFresh(v.w, &v.job, v.w.db().Rejections, func(rejections []store.Rejection) {
+	keepFresh(v.w, &v.job, v.w.DB.Rejections, func(rejections []store.Rejection) {
 		v.cards.Set(rejections[:min(len(rejections), shown)])
 		kit.Show(v.none.Container, len(rejections) == 0)
 		v.settle()

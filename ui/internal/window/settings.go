@@ -10,6 +10,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/autostart"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
@@ -36,7 +37,7 @@ type option = kit.Option[string]
 
 func newSettingsView(w *Window) *settingsView {
 	v := &settingsView{w: w}
-	v.atLogin = kit.NewCheck(i18n.T("Start at login"), func(on bool) { v.save(func() error { return autostart.Set(w.Hub.Home(), on) }) })
+	v.atLogin = kit.NewCheck(i18n.T("Start at login"), func(on bool) { v.save(func(context.Context) error { return autostart.Set(w.Home, on) }) })
 	if w.Demo {
 		v.atLogin.Disable()
 	}
@@ -63,7 +64,7 @@ func newSettingsView(w *Window) *settingsView {
 			settingRow(kit.NewCutLine(i18n.T("Keep messages in the history"), kit.Style{}), v.history),
 			settingRow(kit.NewCutLine(i18n.T("Recognise repeats"), kit.Style{}), v.keys)),
 		kit.Row(6, kit.Grow(kit.NewCutLine("pushpipe "+w.Version, kit.Caption)),
-			plainButton(i18n.T("Open the data folder"), func() { w.openPath(w.Hub.Home().Dir) }), plainButton(i18n.T("Quit"), w.Quit)))
+			plainButton(i18n.T("Open the data folder"), func() { w.openPath(w.Home.Dir) }), plainButton(i18n.T("Quit"), w.quit)))
 	return v
 }
 
@@ -75,7 +76,7 @@ func (v *settingsView) refresh() {
 	if v.saving > 0 {
 		return
 	}
-	s := v.w.Hub.Config().Settings
+	s := v.w.config.Settings
 	v.atLogin.Set(autostart.Enabled())
 	v.hidden.Set(s.StartHidden)
 	system := option{Label: i18n.T("As the system"), Value: config.System}
@@ -140,7 +141,7 @@ func (v *settingsView) newRule() (fyne.CanvasObject, func(string)) {
 	return settingRow(name, choice), func(app string) {
 		shown = app
 		name.SetText(text.Short(app, 200))
-		choice.Set(v.w.Hub.Config().Settings.Notify[app], option{Label: i18n.T("If no product takes it")},
+		choice.Set(v.w.config.Settings.Notify[app], option{Label: i18n.T("If no product takes it")},
 			option{Label: i18n.T("Always notify"), Value: config.Always}, option{Label: i18n.T("Never notify"), Value: config.Never})
 	}
 }
@@ -155,7 +156,7 @@ func (v *settingsView) setQuietHours() {
 
 // setRetention asks first if the change would prune.
 func (v *settingsView) setRetention(change func(*config.Settings)) {
-	settings := v.w.Hub.Config().Settings
+	settings := v.w.config.Settings
 	history, keys := settings.Days()
 	change(&settings)
 	if newHistory, newKeys := settings.Days(); newHistory >= history && newKeys >= keys {
@@ -168,13 +169,22 @@ func (v *settingsView) setRetention(change func(*config.Settings)) {
 }
 
 func (v *settingsView) set(change func(*config.Settings)) {
-	v.save(func() error { return v.w.applied(v.w.file().ChangeSettings(change)) })
+	v.save(func(ctx context.Context) error { return v.w.applied(ctx, v.w.file().ChangeSettings(change)) })
 }
 
-func (v *settingsView) save(write func() error) {
+// save shows what is in force once the change is, and nothing older meanwhile.
+func (v *settingsView) save(write func(context.Context) error) {
 	v.saving++
-	v.w.attempt(&job{}, func(context.Context) error { return write() }, func(err error) {
+	start(v.w, &job{}, func(ctx context.Context) (engine.State, error) {
+		if err := write(ctx); err != nil {
+			return engine.State{}, err
+		}
+		return v.w.Hub.State(ctx)
+	}, func(state engine.State, err error) {
 		v.saving--
+		if err == nil {
+			v.w.take(state)
+		}
 		v.refresh()
 		v.w.report(err)
 	})

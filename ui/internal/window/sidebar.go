@@ -13,20 +13,21 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/pages"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 )
 
 // sidebar has the apps, which scroll, above the other pages, which stay put.
 // For the arrow keys the two are one list.
 type sidebar struct {
-	w           *Window
-	root        fyne.CanvasObject
-	apps, pages *kit.List
-	entries     []sidebarEntry
+	w            *Window
+	root         fyne.CanvasObject
+	apps, others *kit.List
+	entries      []sidebarEntry
 }
 
 type sidebarEntry struct {
-	page       Page
+	page       string
 	app, label string
 	icon       fyne.ThemeIconName // none for an app
 	badge      string
@@ -34,7 +35,7 @@ type sidebarEntry struct {
 	selected   bool
 }
 
-const otherPages = int(Settings - Messages)
+var otherPages = len(pages.All()) - 1
 
 var appIcon = fyne.NewStaticResource("app.png", assets.AppIcon)
 
@@ -50,12 +51,12 @@ func newSidebar(w *Window) *sidebar {
 	s.entries = s.current()
 	firstPage := func() int { return len(s.entries) - otherPages }
 	s.apps = s.newList(func() int { return 0 }, firstPage)
-	s.pages = s.newList(firstPage, func() int { return otherPages })
+	s.others = s.newList(firstPage, func() int { return otherPages })
 	room := canvas.NewRectangle(nil)
-	room.SetMinSize(fyne.NewSize(0, s.pages.Pitch()*float32(otherPages)))
+	room.SetMinSize(fyne.NewSize(0, s.others.Pitch()*float32(otherPages)))
 	s.root = container.NewStack(kit.NewShape(kit.Side, 0), kit.Pad(8, 6, kit.Column(6,
 		kit.Pad(8, 8, kit.Row(9, logo(22), kit.NewLine("pushpipe", kit.Title))),
-		kit.Grow(s.apps), kit.Rule(), container.NewStack(room, s.pages))))
+		kit.Grow(s.apps), kit.Rule(), container.NewStack(room, s.others))))
 	return s
 }
 
@@ -75,11 +76,11 @@ func (s *sidebar) newList(first, length func() int) *kit.List {
 		}}
 	}, func(i int) { s.choose(first() + i) })
 	list.OnKey = s.typedKey
-	list.Idle = func() bool { return (list == s.apps) != (s.w.page == Messages) }
+	list.Idle = func() bool { return (list == s.apps) != (s.w.page == pages.Messages) }
 	return list
 }
 
-func (s *sidebar) focused() bool { return s.apps.Focused || s.pages.Focused }
+func (s *sidebar) focused() bool { return s.apps.Focused || s.others.Focused }
 
 func (s *sidebar) current() []sidebarEntry {
 	w := s.w
@@ -93,23 +94,23 @@ func (s *sidebar) current() []sidebarEntry {
 	if w.messages != nil {
 		app = w.messages.query.App
 	}
-	entries, unread := []sidebarEntry{{page: Messages, label: i18n.T("All messages"), icon: theme.IconNameMailCompose}}, int64(0)
+	entries, unread := []sidebarEntry{{page: pages.Messages, label: i18n.T("All messages"), icon: theme.IconNameMailCompose}}, int64(0)
 	for _, a := range w.apps {
 		if unread += a.Unread; a.Listed > 0 || a.Name == app {
-			entries = append(entries, sidebarEntry{page: Messages, app: a.Name, label: text.Short(a.Name, 60), badge: count(a.Unread), badgeColor: kit.Accent})
+			entries = append(entries, sidebarEntry{page: pages.Messages, app: a.Name, label: text.Short(a.Name, 60), badge: count(a.Unread), badgeColor: kit.Accent})
 		}
 	}
 	entries[0].badge, entries[0].badgeColor = count(unread), kit.Accent
 	troubled := slices.DeleteFunc(slices.Clone(w.status.Sources), func(s engine.SourceStatus) bool { return s.Problem == nil })
 	entries = append(entries,
-		sidebarEntry{page: Activity, label: i18n.T("Activity"), icon: theme.IconNameHistory},
-		sidebarEntry{page: Sources, label: i18n.T("Sources"), icon: theme.IconNameStorage, badge: count(int64(len(troubled))), badgeColor: kit.Bad},
-		sidebarEntry{page: Products, label: i18n.T("Products"), icon: theme.IconNameComputer},
-		sidebarEntry{page: Rejected, label: i18n.T("Rejected"), icon: theme.IconNameWarning, badge: count(w.status.Rejected), badgeColor: kit.Faint},
-		sidebarEntry{page: Settings, label: i18n.T("Settings"), icon: theme.IconNameSettings})
+		sidebarEntry{page: pages.Activity, label: i18n.T("Activity"), icon: theme.IconNameHistory},
+		sidebarEntry{page: pages.Sources, label: i18n.T("Sources"), icon: theme.IconNameStorage, badge: count(int64(len(troubled))), badgeColor: kit.Bad},
+		sidebarEntry{page: pages.Products, label: i18n.T("Products"), icon: theme.IconNameComputer},
+		sidebarEntry{page: pages.Rejected, label: i18n.T("Rejected"), icon: theme.IconNameWarning, badge: count(w.status.Rejected), badgeColor: kit.Faint},
+		sidebarEntry{page: pages.Settings, label: i18n.T("Settings"), icon: theme.IconNameSettings})
 	for i := range entries {
 		e := &entries[i]
-		e.selected = e.page == w.page && (e.page != Messages || e.app == app)
+		e.selected = e.page == w.page && (e.page != pages.Messages || e.app == app)
 	}
 	return entries
 }
@@ -118,13 +119,13 @@ func (s *sidebar) refresh() {
 	if entries := s.current(); !slices.Equal(entries, s.entries) {
 		s.entries = entries
 		s.apps.Refresh()
-		s.pages.Refresh()
+		s.others.Refresh()
 	}
 }
 
 func (s *sidebar) choose(i int) {
 	e := s.entries[i]
-	if e.page == Messages {
+	if e.page == pages.Messages {
 		s.w.messages.showApp(e.app)
 	}
 	s.w.goTo(e.page)
@@ -143,11 +144,11 @@ func (s *sidebar) typedKey(key *fyne.KeyEvent) bool {
 	default:
 		return key.Name == fyne.KeyDelete // it would take a message that the user is not looking at
 	}
-	if s.choose(i); s.w.page == Messages {
+	if s.choose(i); s.w.page == pages.Messages {
 		s.apps.ScrollTo(i)
 		s.w.focus(s.apps)
 	} else {
-		s.w.focus(s.pages)
+		s.w.focus(s.others)
 	}
 	return true
 }

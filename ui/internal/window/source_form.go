@@ -11,6 +11,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/pages"
 )
 
 type login int
@@ -67,7 +68,7 @@ func (w *Window) editSource(s config.Source) {
 	name := f.addBasics()
 	f.addAdvanced()
 	f.setKind(s.Kind, loginOf(s))
-	w.goTo(Sources)
+	w.goTo(pages.Sources)
 	w.present(f.form)
 	if f.adding() {
 		w.focus(name)
@@ -206,12 +207,12 @@ func (f *sourceForm) save() {
 	}
 	s, err := f.source()
 	var inFile bool
-	f.try(i18n.T("Saving…"), func(context.Context) error {
+	f.try(i18n.T("Saving…"), func(ctx context.Context) error {
 		if err == nil {
 			inFile, err = write(s)
 		}
-		if err = w.applied(err); err == nil && !f.adding() {
-			w.Hub.Reconnect(s.Name) // a new secret in the keyring leaves the config as it was
+		if err = w.applied(ctx, err); err == nil && !f.adding() {
+			return w.Hub.ReconnectSource(ctx, s.Name) // a new secret in the keyring leaves the config as it was
 		}
 		return err
 	}, func() {

@@ -32,7 +32,7 @@ func newSourcesView(w *Window) *sourcesView {
 }
 
 func (v *sourcesView) refresh() {
-	sources := v.w.Hub.Status().Sources
+	sources := v.w.status.Sources
 	v.cards.Set(sources)
 	kit.Show(v.none.Container, len(sources) == 0)
 	v.settle()
@@ -61,7 +61,7 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 	var s engine.SourceStatus
 	name, address, counts := kit.NewCutLine("", kit.Strong), kit.NewCutLine("", kit.Caption), kit.NewCutLine("", kit.Caption)
 	state, trouble := kit.NewState(kit.Style{Size: kit.Small}), newTrouble()
-	actions := kit.Row(6, kit.Grow(counts), plainButton(i18n.T("Reconnect"), func() { v.w.Hub.Reconnect(s.Name) }),
+	actions := kit.Row(6, kit.Grow(counts), plainButton(i18n.T("Reconnect"), func() { v.reconnect(s.Name) }),
 		plainButton(i18n.T("Edit"), func() { v.edit(s.Name) }), plainButton(i18n.T("Remove"), func() { v.askToRemove(s.Name) }))
 	return kit.Card(kit.Column(2, kit.Row(12, kit.Grow(name), state.Container), address), trouble.root, actions), func(status engine.SourceStatus) {
 		s = status
@@ -82,8 +82,12 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 	}
 }
 
+func (v *sourcesView) reconnect(name string) {
+	v.w.change(func(ctx context.Context) error { return v.w.Hub.ReconnectSource(ctx, name) })
+}
+
 func (v *sourcesView) edit(name string) {
-	sources := v.w.Hub.Config().Sources
+	sources := v.w.config.Sources
 	if i := slices.IndexFunc(sources, func(s config.Source) bool { return s.Name == name }); i >= 0 {
 		v.w.editSource(sources[i])
 	}
@@ -93,6 +97,6 @@ func (v *sourcesView) askToRemove(name string) {
 	w := v.w
 	w.ask(i18n.Tf("Remove %s?", text.Short(name, 60)), i18n.T("Its messages stay in the history. If you add it again under the same name, none of them comes twice."),
 		answer{label: i18n.T("Remove"), danger: true, do: func() {
-			w.change(func(context.Context) error { return w.applied(w.file().RemoveSource(name)) })
+			w.change(func(ctx context.Context) error { return w.applied(ctx, w.file().RemoveSource(name)) })
 		}})
 }

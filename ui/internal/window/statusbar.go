@@ -1,6 +1,8 @@
 package window
 
 import (
+	"context"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
@@ -19,7 +21,10 @@ type statusBar struct {
 
 func newStatusBar(w *Window) *statusBar {
 	b := &statusBar{w: w, state: kit.NewState(kit.Style{Size: kit.Small}), counts: kit.NewLine("", kit.Caption)}
-	b.pause = kit.NewButton("", nil, widget.LowImportance, func() { w.Hub.SetPaused(!w.Hub.Status().Paused) })
+	b.pause = kit.NewButton("", nil, widget.LowImportance, func() {
+		paused := !w.status.Paused
+		w.change(func(ctx context.Context) error { return w.Hub.SetPaused(ctx, paused) })
+	})
 	b.root = container.NewStack(kit.NewShape(kit.Side, 0), kit.Row(12, kit.Pad(18, 0, b.state.Container), kit.Gap(), b.counts, b.pause))
 	b.refresh()
 	return b

@@ -1,14 +1,16 @@
-// Command bare is the least tray app that Fyne can be, to measure pushpipe's idling beside.
+// Command bare is the least window that Fyne can show, to measure pushpipe's beside.
 package main
 
 import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/app"
-	"fyne.io/fyne/v2/driver/desktop"
+	"fyne.io/fyne/v2/widget"
 )
 
 func main() {
-	a := app.New()
-	a.(desktop.App).SetSystemTrayMenu(fyne.NewMenu("bare"))
-	a.Run()
+	w := app.New().NewWindow("pushpipe beside")
+	w.SetContent(widget.NewLabel("bare"))
+	w.Resize(fyne.NewSize(1080, 680))
+	w.CenterOnScreen()
+	w.ShowAndRun()
 }

@@ -1,0 +1,95 @@
+//go:build cgo
+
+package tray
+
+import (
+	"os"
+	"unsafe"
+
+	"golang.org/x/sys/windows"
+)
+
+var (
+	user32          = windows.NewLazySystemDLL("user32.dll")
+	createWindow    = user32.NewProc("CreateWindowExW")
+	destroyWindow   = user32.NewProc("DestroyWindow")
+	findWindowAfter = user32.NewProc("FindWindowExW")
+	getWindowLong   = user32.NewProc("GetWindowLongPtrW")
+	setWindowLong   = user32.NewProc("SetWindowLongPtrW")
+	callWindowProc  = user32.NewProc("CallWindowProcW")
+	shellNotifyIcon = windows.NewLazySystemDLL("shell32.dll").NewProc("Shell_NotifyIconW")
+)
+
+// iconData is NOTIFYICONDATAW.
+type iconData struct {
+	size               uint32
+	window             uintptr
+	id, flags, message uint32
+	_                  uintptr
+	_                  [128]uint16
+	state, stateMask   uint32
+	info               [256]uint16
+	_                  uint32
+	infoTitle          [64]uint16
+	infoFlags          uint32
+	_                  windows.GUID
+	_                  uintptr
+}
+
+const (
+	nimAdd    = 0
+	nimDelete = 2
+)
+
+func (d *iconData) send(action uintptr) bool {
+	d.size = uint32(unsafe.Sizeof(*d))
+	ok, _, _ := shellNotifyIcon.Call(action, uintptr(unsafe.Pointer(d)))
+	return ok != 0
+}
+
+// takesIcons tries the taskbar with a hidden icon.
+func takesIcons() bool {
+	const nifState, nisHidden = 8, 1
+	window, _, _ := createWindow.Call(0, uintptr(unsafe.Pointer(windows.StringToUTF16Ptr("STATIC"))), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+	defer func() { _, _, _ = destroyWindow.Call(window) }()
+	probe := iconData{window: window, flags: nifState, state: nisHidden, stateMask: nisHidden}
+	defer probe.send(nimDelete)
+	return probe.send(nimAdd)
+}
+
+func findWindow(after uintptr, class string) uintptr {
+	window, _, _ := findWindowAfter.Call(0, after, uintptr(unsafe.Pointer(windows.StringToUTF16Ptr(class))), 0)
+	return window
+}
+
+// iconWindow is the one that systray made in this process.
+func iconWindow() (window uintptr) {
+	for {
+		window = findWindow(window, "SystrayClass")
+		var owner uint32
+		_, _ = windows.GetWindowThreadProcessId(windows.HWND(window), &owner)
+		if window == 0 || int(owner) == os.Getpid() {
+			return window
+		}
+	}
+}
+
+// intercept takes the messages that systray gets wrong: it removes the icon also
+// when a shutdown was cancelled, and does not wait for the hub when it was not.
+func (t *Tray) intercept() {
+	const wmEndSession = 0x16
+	const windowProcedure = ^uintptr(3) // GWLP_WNDPROC, which is -4
+	icon := iconWindow()
+	systrays, _, _ := getWindowLong.Call(icon, windowProcedure)
+	ours := windows.NewCallback(func(window, message, wParam, lParam uintptr) uintptr {
+		if message == wmEndSession {
+			if wParam == 0 {
+				return 0
+			}
+			t.LoginEnds()
+		}
+		result, _, _ := callWindowProc.Call(systrays, window, message, wParam, lParam)
+		return result
+	})
+	_, _, _ = setWindowLong.Call(icon, windowProcedure, ours)
+}

@@ -1,0 +1,23 @@
+package window
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/driver"
+	"golang.org/x/sys/windows"
+)
+
+var isIconic = windows.NewLazySystemDLL("user32.dll").NewProc("IsIconic")
+
+// raise restores a minimised window, which Fyne never does.
+func raise(window fyne.Window, _ string) {
+	native, ok := window.(driver.NativeWindow)
+	if !ok {
+		return
+	}
+	native.RunNative(func(context any) {
+		handle := context.(driver.WindowsWindowContext).HWND
+		if minimised, _, _ := isIconic.Call(handle); minimised != 0 {
+			windows.ShowWindow(windows.HWND(handle), windows.SW_RESTORE)
+		}
+	})
+}
