@@ -66,7 +66,8 @@ func RunWindow(ctx context.Context, options Options, place engine.Place, besideS
 		time.AfterFunc(grace, func() { os.Exit(0) })
 		fyne.Do(a.Quit)
 	}()
-	w.Show(place)
+	// Only once its loop runs does Fyne end the process for want of OpenGL. Before, it would hang.
+	a.Lifecycle().SetOnStarted(func() { w.Show(place) })
 	a.Run()
 	return nil
 }
