@@ -34,8 +34,9 @@ func init() {
 
 // DB is an open store.
 type DB struct {
-	path    string
-	damaged chan struct{}
+	path      string
+	damaged   chan struct{}
+	upgrading func(percent int) // may be nil
 
 	// swap is held exclusively only to close or replace the connections.
 	swap    sync.RWMutex
@@ -52,7 +53,13 @@ type DB struct {
 // of another kind or damaged is left untouched: see [ErrNewer], [ErrForeign]
 // and [ErrDamaged].
 func Open(ctx context.Context, path string) (*DB, error) {
-	db := &DB{path: path, damaged: make(chan struct{}, 1)}
+	return OpenWithProgress(ctx, path, nil)
+}
+
+// OpenWithProgress is [Open], and tells upgrading how far an upgrade has got. A
+// kill at any moment of one leaves the file in its old format, whole.
+func OpenWithProgress(ctx context.Context, path string, upgrading func(percent int)) (*DB, error) {
+	db := &DB{path: path, damaged: make(chan struct{}, 1), upgrading: upgrading}
 	if err := db.connect(ctx, migrations()); err != nil {
 		return nil, fmt.Errorf("open %s: %w", path, classify(err))
 	}
@@ -91,7 +98,11 @@ func (db *DB) connect(ctx context.Context, steps []string) error {
 	if db.writer, err = openWriter(ctx, db.path, version == 0); err != nil {
 		return err
 	}
-	if err = db.writer.migrate(db.path, version, steps); err == nil {
+	progress := db.upgrading
+	if progress == nil {
+		progress = func(int) {}
+	}
+	if err = db.writer.migrate(db.path, version, steps, progress); err == nil {
 		err = db.connectReaders(ctx)
 	}
 	if err != nil {

@@ -18,17 +18,24 @@ func (db *DB) MarkRead(ctx context.Context, q Query, read bool) error {
 		state, q.Unread = stateRead, true
 	}
 	return db.eachPage(ctx, q, stepRows, func(seqs []int64) error {
-		return db.exec(ctx, `UPDATE receipt SET state = ? WHERE seq IN (SELECT value FROM json_each(?)) AND state < 2`,
+		return db.exec(ctx, `UPDATE receipt SET state = ? WHERE seq IN (SELECT value FROM json_each(?)) AND state IN (0, 1)`,
 			state, jsonList(seqs))
 	})
 }
 
 // Delete takes the messages that q selects out of the history. Their keys stay
-// seen, and those still owed to a subscription are still delivered.
+// seen, and those still owed to a subscription are still delivered. With
+// q.Current, each takes its earlier revisions with it.
 func (db *DB) Delete(ctx context.Context, q Query) error {
 	return db.eachPage(ctx, q, stepRows, func(seqs []int64) error {
 		return db.Update(ctx, func(tx *Tx) error {
-			err := tx.exec(`UPDATE receipt SET state = 2 WHERE seq IN (SELECT value FROM json_each(?)) AND state < 2`, jsonList(seqs))
+			var err error
+			if q.Current {
+				if seqs, err = tx.withEarlier(seqs); err != nil {
+					return err
+				}
+			}
+			err = tx.exec(`UPDATE receipt SET state = 2 WHERE seq IN (SELECT value FROM json_each(?)) AND state < 2`, jsonList(seqs))
 			if err != nil {
 				return err
 			}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"iter"
+
+	"github.com/pushpipe/pushpipe/store/extra"
 )
 
 const (
@@ -71,7 +73,7 @@ func (db *DB) LastSeq(ctx context.Context) (seq int64, err error) {
 const (
 	loadKeys = `SELECT j.key, h.source, h.appname, h.uid, r.msgid, r.seq, r.first_recv, r.last_recv, r.count`
 	loadText = `, r.state, r.expires_at, c.priority, c.markdown,
-		coalesce(c.url, ''), coalesce(c.attachment, ''), coalesce(c.tags, '')`
+		coalesce(c.url, ''), coalesce(c.attachment, ''), coalesce(c.tags, ''), coalesce(c.extras, '')`
 	loadFrom    = ` FROM json_each(?) j CROSS JOIN receipt r ON r.seq = j.value CROSS JOIN channel h ON h.id = r.channel`
 	loadContent = loadFrom + ` CROSS JOIN content c ON c.seq = r.seq`
 )
@@ -89,12 +91,12 @@ func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Mes
 		m                      Message
 		index, state, priority int64
 		markdown               int64
-		tags                   string
+		tags, extras           string
 		size                   int
 	)
 	dest := []any{&index, &m.Source, &m.App, &m.UID, &m.MsgID, &m.Seq, &m.First, &m.Last, &m.Count}
 	if detail != KeysOnly {
-		dest = append(dest, &state, &m.ExpiresAt, &priority, &markdown, &m.URL, &m.Attachment, &tags, &m.Title, &m.Body, &m.Payload)
+		dest = append(dest, &state, &m.ExpiresAt, &priority, &markdown, &m.URL, &m.Attachment, &tags, &extras, &m.Title, &m.Body, &m.Payload)
 	}
 	page, used = make([]Message, 0, len(seqs)), len(seqs)
 	err = db.query(ctx, loadSQL[detail], []any{jsonList(seqs)}, func(rows *sql.Rows) error {
@@ -102,7 +104,9 @@ func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Mes
 			return err
 		}
 		m.Priority, m.Markdown, m.Tags = int(priority), markdown != 0, splitTags(tags)
+		m.Fields = extra.Decode(extras)
 		m.Unread = detail != KeysOnly && state == stateUnread
+		m.Outdated = state == stateOutdated
 		page = append(page, m)
 		if size += m.Size(); size >= pageBytes {
 			used = int(index) + 1

@@ -1,8 +1,11 @@
 package store
 
 import (
+	"cmp"
 	"strings"
 	"time"
+
+	"github.com/pushpipe/pushpipe/store/extra"
 )
 
 // Key identifies a message. A message is new once for each key.
@@ -25,6 +28,7 @@ type Receipt struct {
 type Message struct {
 	Key
 	Receipt
+	extra.Fields
 	Title      string
 	Body       string
 	URL        string
@@ -35,6 +39,7 @@ type Message struct {
 	Priority   int      // 1 (least) to 5 (urgent)
 	Markdown   bool
 	Unread     bool  // set when fetched
+	Outdated   bool  // set by the store: a newer revision or a withdrawal stands in its place
 	AgainOf    int64 // set by Owed: the seq that this delivery repeats on request
 
 	// Listed marks a message from a listing that the hub itself asked for. If its
@@ -47,6 +52,9 @@ type Message struct {
 
 // New reports whether the message was new when it was stored just now.
 func (m *Message) New() bool { return m.Count == 1 && !m.Listed }
+
+// Time is when the message was sent, or else when it first arrived.
+func (m *Message) Time() int64 { return cmp.Or(m.SentAt, m.First) }
 
 // The priorities that mean something to pushpipe itself.
 const (
@@ -62,16 +70,18 @@ func (m *Message) Expired(now time.Time) bool {
 
 // Size estimates the bytes that the message holds in memory.
 func (m *Message) Size() int {
-	const fixed = 256
+	const fixed = 384
 	return fixed + max(len(m.Payload), len(m.MsgID)+len(m.Title)+len(m.Body))
 }
 
 // The values of receipt.state. SQL text spells them as numbers, so that the
 // planner can match them to the indexes.
 const (
-	stateUnread  = 0
-	stateRead    = 1
-	stateKeyOnly = 3
+	stateControl  = -2
+	stateOutdated = -1
+	stateUnread   = 0
+	stateRead     = 1
+	stateKeyOnly  = 3
 )
 
 func joinTags(tags []string) string { return strings.Join(tags, "\n") }

@@ -52,11 +52,40 @@ func formatVersion(ctx context.Context, path string, newest int) (int, error) {
 	return version, nil
 }
 
-func (tx *Tx) migrate(path string, version int, steps []string) error {
+// backfills complete a step for the messages whose seqs lie in (?1, ?2], by the
+// format that it produces. In format 1, only the payload tells ntfy's and Gotify's.
+var backfills = map[int][]string{2: {
+	`UPDATE content SET extras = json_object('sent_at', unixepoch(payload ->> 'date'))
+	WHERE seq > ?1 AND seq <= ?2 AND payload GLOB '{"id":[0-9]*,"appid":*' AND json_valid(payload)`,
+	`UPDATE content SET extras = json_object('sent_at', payload -> 'time', 'collapse_key', coalesce(payload ->> 'sequence_id', payload ->> 'id'))
+	WHERE seq > ?1 AND seq <= ?2 AND payload GLOB '{"id":"*"time":[0-9]*"event":"message"*' AND json_valid(payload)`,
+	`INSERT INTO revision SELECT c.seq, r.channel, c.extras ->> 'collapse_key', coalesce(c.extras ->> 'sent_at', 0)
+	FROM content c CROSS JOIN receipt r ON r.seq = c.seq WHERE c.seq > ?1 AND c.seq <= ?2 AND c.extras ->> 'collapse_key' NOT NULL`,
+}}
+
+func (tx *Tx) backfill(statements []string, progress func(percent int)) error {
+	const step = 10_000
+	var first, last int64
+	if err := tx.query(`SELECT coalesce(min(seq), 1), coalesce(max(seq), 0) FROM content`, nil, into(&first, &last)); err != nil {
+		return err
+	}
+	for after := first - 1; after < last; after += step {
+		for _, statement := range statements {
+			if err := tx.exec(statement, after, after+step); err != nil {
+				return err
+			}
+		}
+		progress(int(100 * (min(after+step, last) - first + 1) / (last - first + 1)))
+	}
+	return nil
+}
+
+func (tx *Tx) migrate(path string, version int, steps []string, progress func(percent int)) error {
 	if version == len(steps) {
 		return nil
 	}
 	if version > 0 {
+		progress(0)
 		backup := fmt.Sprintf("%s.v%d.bak", path, version)
 		_ = os.Remove(backup) // left by an upgrade that failed, and no newer than the file
 		if err := copyDatabase(context.Background(), path, backup); err != nil {
@@ -70,7 +99,11 @@ func (tx *Tx) migrate(path string, version int, steps []string) error {
 		}
 		for ; version < len(steps); version++ {
 			stamp := fmt.Sprintf("\nPRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, version+1)
-			if err := tx.exec(steps[version] + stamp); err != nil {
+			err := tx.exec(steps[version] + stamp)
+			if err == nil {
+				err = tx.backfill(backfills[version+1], progress)
+			}
+			if err != nil {
 				return fmt.Errorf("upgrade to format %d: %w", version+1, err)
 			}
 		}

@@ -97,6 +97,9 @@ func (tx *Tx) dropKeys(candidates []int64, cutoff int64) error {
 	if err != nil {
 		return err
 	}
+	if err := tx.exec(`DELETE FROM revision WHERE seq IN (SELECT seq`+old+`)`, jsonList(candidates), cutoff); err != nil {
+		return err
+	}
 	return tx.exec(`DELETE`+old, jsonList(candidates), cutoff)
 }
 

@@ -14,6 +14,7 @@ type Query struct {
 	Search           string    // literal text in the title, body or msgid, in any case
 	Since            time.Time // of the first receipt
 	Unread           bool
+	Current          bool  // only each message's newest revision, and none once it is withdrawn
 	After, Before    int64 // seq bounds, both exclusive; 0 is none
 	OldestFirst      bool
 	Limit            int // 0 is all
@@ -163,10 +164,13 @@ func (q Query) filter(where *conditions, channel conditions) {
 	if len(channel.terms) > 0 {
 		where.add("r.channel IN (SELECT id FROM channel WHERE "+channel.String()+")", channel.args...)
 	}
-	if q.Unread {
+	switch {
+	case q.Unread:
 		where.add("r.state = 0")
-	} else {
+	case q.Current:
 		where.add("r.state IN (0, 1)")
+	default:
+		where.add("r.state IN (-1, 0, 1)")
 	}
 	if !q.Since.IsZero() {
 		where.add("r.first_recv >= ?", q.Since.Unix())

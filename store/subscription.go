@@ -92,14 +92,14 @@ func (tx *Tx) subscriptionID(p Product) (id int64, err error) {
 }
 
 // Owed returns the next page of a subscription's messages after a seq, in
-// order and expired ones included, and the seq to ask after next time. That seq
+// order, expired ones and withdrawals included, and the seq to ask after next time. That seq
 // equals after once there is no more.
 func (db *DB) Owed(ctx context.Context, subscription, after int64) ([]Message, int64, error) {
 	var seqs, originals []int64
 	var seq, original int64
 	err := db.query(ctx, `SELECT * FROM (
 			SELECT seq, seq FROM receipt INDEXED BY receipt_by_channel
-			WHERE channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND state IN (0, 1, 2) AND seq > ?2
+			WHERE channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND state IN (-2, -1, 0, 1, 2) AND seq > ?2
 			ORDER BY seq LIMIT ?3)
 		UNION ALL SELECT seq, original FROM redelivery WHERE subscription = ?1 AND seq > ?2
 		ORDER BY 1 LIMIT ?3`, []any{subscription, after, pageMessages}, func(rows *sql.Rows) error {
@@ -130,8 +130,8 @@ func (db *DB) Owed(ctx context.Context, subscription, after int64) ([]Message, i
 func (db *DB) Backlog(ctx context.Context, s Subscription, now time.Time) (owed, setAside int64, err error) {
 	const claimed = ` channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND seq > ?2 AND `
 	err = db.query(ctx, `SELECT
-		(SELECT count(*) FROM receipt INDEXED BY receipt_by_channel WHERE`+claimed+`state IN (0, 1, 2))
-		- (SELECT count(*) FROM receipt INDEXED BY receipt_expiring WHERE`+claimed+`expires_at > 0 AND state < 3 AND expires_at <= ?3)
+		(SELECT count(*) FROM receipt INDEXED BY receipt_by_channel WHERE`+claimed+`state IN (-1, 0, 1, 2))
+		- (SELECT count(*) FROM receipt INDEXED BY receipt_expiring WHERE`+claimed+`expires_at > 0 AND state < 3 AND state > -2 AND expires_at <= ?3)
 		+ (SELECT count(*) FROM redelivery WHERE subscription = ?1 AND seq > ?2),
 		(SELECT count(*) FROM set_aside WHERE subscription = ?1)`, []any{s.ID, s.Acked, now.Unix()}, into(&owed, &setAside))
 	return owed, setAside, err

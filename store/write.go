@@ -9,6 +9,8 @@ import (
 	"iter"
 	"slices"
 	"time"
+
+	"github.com/pushpipe/pushpipe/store/extra"
 )
 
 // A sequence is written in chunks, so that one of any length fits in memory.
@@ -119,6 +121,11 @@ func (tx *Tx) storeChunk(chunk []arrival) error {
 	if err := tx.insertMessages(fresh); err != nil {
 		return err
 	}
+	for _, a := range fresh {
+		if err := tx.revise(a); err != nil {
+			return err
+		}
+	}
 	if err := tx.Refresh(listed); err != nil {
 		return err
 	}
@@ -181,7 +188,7 @@ func (tx *Tx) channel(name channelName) (int64, error) {
 var (
 	insertReceipt = newBulkInsert("receipt (seq, channel, msgid, first_recv, last_recv, count, state, expires_at)", 8)
 	insertHash    = newBulkInsert("receipt_hash", 2)
-	insertContent = newBulkInsert("content", 9)
+	insertContent = newBulkInsert("content", 10)
 )
 
 // insertReceipts takes arrivals in the order of their seqs.
@@ -218,7 +225,7 @@ func (tx *Tx) insertMessages(fresh []*arrival) error {
 	err := tx.insert(insertContent, len(fresh), func(args []any, i int) []any {
 		a := fresh[i]
 		return append(args, a.Seq, int64(cmp.Or(a.Priority, PriorityDefault)), a.Markdown, a.Title, a.Body,
-			nullIfEmpty(a.URL), nullIfEmpty(a.Attachment), nullIfEmpty(joinTags(a.Tags)), a.Payload)
+			nullIfEmpty(a.URL), nullIfEmpty(a.Attachment), nullIfEmpty(joinTags(a.Tags)), a.Payload, nullIfEmpty(extra.Encode(&a.Fields)))
 	})
 	if err != nil {
 		return err

@@ -28,3 +28,27 @@ CREATE TABLE loss (
     from_at INTEGER NOT NULL, -- 0: not known
     to_at   INTEGER NOT NULL
 );
+
+-- The optional fields, as a JSON object: see package extra.
+ALTER TABLE content ADD COLUMN extras TEXT;
+
+-- The messages and withdrawals that share a collapse key. The last by rank and
+-- seq counts. A row lives as long as its key, so a late one cannot undo it.
+CREATE TABLE revision (
+    seq     INTEGER PRIMARY KEY,
+    channel INTEGER NOT NULL,
+    key     TEXT    NOT NULL,
+    rank    INTEGER NOT NULL -- when it was sent, or else the rank of the one before
+);
+CREATE INDEX revision_by_key ON revision (channel, key, rank);
+
+-- receipt.state has two more values: -1 replaced or withdrawn, and -2 for the
+-- word that withdraws a message or marks it read. Neither counts as listed.
+DROP TRIGGER receipt_state;
+CREATE TRIGGER receipt_state AFTER UPDATE OF state ON receipt
+BEGIN
+    UPDATE channel SET
+        listed = listed + (new.state IN (0, 1)) - (old.state IN (0, 1)),
+        unread = unread + (new.state = 0) - (old.state = 0)
+    WHERE id = new.channel;
+END;

@@ -1,0 +1,75 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/pushpipe/pushpipe/store/extra"
+)
+
+// revise gives a new message its place among those with its collapse key. One
+// that was sent before the newest changes nothing, whenever it arrives.
+func (tx *Tx) revise(a *arrival) error {
+	if a.CollapseKey == "" {
+		return nil
+	}
+	var newest, rank int64
+	err := tx.query(`SELECT seq, rank FROM revision WHERE channel = ? AND key = ? ORDER BY rank DESC, seq DESC LIMIT 1`,
+		[]any{a.channel, a.CollapseKey}, into(&newest, &rank))
+	if err != nil {
+		return err
+	}
+	a.Outdated = a.SentAt != 0 && a.SentAt < rank
+	if a.Outdated && a.Collapse != "" {
+		return errors.Join(tx.setState(a.Seq, stateKeyOnly), tx.exec(`DELETE FROM content WHERE seq = ?`, a.Seq))
+	}
+	if a.Collapse == extra.Read {
+		return errors.Join(tx.setState(a.Seq, stateControl), tx.setState(newest, stateRead))
+	}
+	if err := tx.exec(`INSERT INTO revision VALUES (?, ?, ?, ?)`, a.Seq, a.channel, a.CollapseKey, cmp.Or(a.SentAt, rank)); err != nil {
+		return err
+	}
+	switch {
+	case a.Outdated:
+		return tx.setState(a.Seq, stateOutdated)
+	case a.Collapse != "":
+		return errors.Join(tx.setState(a.Seq, stateControl), tx.setState(newest, stateOutdated))
+	}
+	return tx.setState(newest, stateOutdated)
+}
+
+// setState changes only a message that is listed.
+func (tx *Tx) setState(seq, state int64) error {
+	if seq == 0 {
+		return nil
+	}
+	return tx.exec(`UPDATE OR FAIL receipt SET state = ? WHERE seq = ? AND state IN (0, 1)`, state, seq)
+}
+
+// Revisions lists the newest revisions of the message with this seq, as
+// previews and newest first. It is empty for a message with no collapse key.
+func (db *DB) Revisions(ctx context.Context, seq int64, limit int) ([]Message, error) {
+	seqs, err := list(ctx, db, `SELECT other.seq FROM revision own
+		CROSS JOIN revision other ON other.channel = own.channel AND other.key = own.key CROSS JOIN receipt r ON r.seq = other.seq
+		WHERE own.seq = ? AND r.state IN (-1, 0, 1) ORDER BY other.rank DESC, other.seq DESC LIMIT ?`, []any{seq, limit}, only[int64])
+	if err != nil {
+		return nil, err
+	}
+	revisions, _, err := db.load(ctx, seqs, Preview)
+	return revisions, err
+}
+
+// withEarlier adds the revisions that these messages have replaced.
+func (tx *Tx) withEarlier(seqs []int64) ([]int64, error) {
+	earlier, err := tx.seqs(`SELECT other.seq FROM json_each(?) j CROSS JOIN revision own ON own.seq = j.value
+		CROSS JOIN revision other ON other.channel = own.channel AND other.key = own.key AND (other.rank, other.seq) < (own.rank, own.seq)
+		CROSS JOIN receipt r ON r.seq = other.seq WHERE r.state = -1`, jsonList(seqs))
+	return append(earlier, seqs...), err
+}
+
+// Kept returns those of the seqs that are in the history.
+func (db *DB) Kept(ctx context.Context, seqs []int64) ([]int64, error) {
+	return list(ctx, db, `SELECT r.seq FROM json_each(?) j CROSS JOIN receipt r ON r.seq = j.value WHERE r.state IN (-1, 0, 1)`,
+		[]any{jsonList(seqs)}, only[int64])
+}
