@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/engine/internal/server"
 )
@@ -59,6 +61,15 @@ func (e *WorkEngine) command(ctx context.Context, r pipe.Request) (json.RawMessa
 		return json.Marshal(State{e.Status(), e.Config()})
 	case pipe.OpMarkRead, pipe.OpDelete, pipe.OpRemember:
 		return nil, e.edit(ctx, r)
+	case pipe.OpFetch:
+		return nil, e.Fetch(ctx, seq)
+	case pipe.OpAct:
+		var status string
+		err := useArgs(r, func(action int) (err error) {
+			status, err = e.Act(ctx, seq, action)
+			return err
+		})
+		return gjson.AppendJSONString(nil, status), err
 	case pipe.OpForget:
 		return nil, e.Forget(ctx, server.Product(r))
 	case pipe.OpAgain:

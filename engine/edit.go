@@ -62,5 +62,6 @@ func (e *WorkEngine) edit(ctx context.Context, r pipe.Request) error {
 	if r.Op == pipe.OpMarkRead {
 		return useArgs(r, func(m marking) error { return e.db.MarkRead(ctx, m.Query, m.Read) })
 	}
+	defer e.files.Sweep()
 	return useArgs(r, func(q store.Query) error { return e.db.Delete(ctx, q) })
 }

@@ -22,6 +22,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
+	"github.com/pushpipe/pushpipe/engine/internal/files"
 	"github.com/pushpipe/pushpipe/engine/internal/intake"
 	"github.com/pushpipe/pushpipe/engine/internal/netwatch"
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
@@ -51,6 +52,8 @@ type Options struct {
 	// Waiting, if set, makes Start wait for a store that cannot be opened for now,
 	// as on a full disk, instead of failing. It is told each new cause.
 	Waiting func(*Problem)
+	// Upgrading, if set, is told how far a slow upgrade of the store has got.
+	Upgrading func(percent int)
 	// Log gets a copy of the log.
 	Log io.Writer
 	// Debug logs at debug level, whatever the config says.
@@ -71,6 +74,7 @@ type WorkEngine struct {
 	db      *store.DB
 	intake  *intake.Intake
 	board   *feed.Board
+	files   *files.Keeper
 	started time.Time
 
 	watchers watchers
@@ -137,6 +141,9 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 		DB: e.db, Log: e.log.Logger, Now: options.Now, MapSize: cmp.Or(options.MapSize, 1<<17),
 		Stored: e.stored, Lost: e.loadLosses, Failing: e.storageFailing, Repair: e.repair,
 	})
+	e.files = files.New(files.Options{
+		Dir: filesDir(options.Home), File: e.file, DB: e.db, Log: e.log.Logger, Config: e.Config, Changed: e.watchers.notify,
+	})
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
 	e.loadLosses()
@@ -198,6 +205,7 @@ func (e *WorkEngine) run(listener net.Listener) {
 	workers.Go(func() { e.board.KeepSaved(ctx) })
 	workers.Go(func() { upkeep.Index(ctx, e.db, e.log.Logger, e.arrived) })
 	workers.Go(func() { e.pruner().Run(ctx) })
+	workers.Go(func() { e.files.Run(ctx) })
 	workers.Go(func() { e.watchConfig(ctx) })
 	workers.Go(func() { e.restartSources(ctx) })
 	workers.Go(func() {
@@ -224,6 +232,7 @@ func (e *WorkEngine) pruner() upkeep.Pruner {
 	return upkeep.Pruner{
 		DB: e.db, Log: e.log.Logger, Now: e.options.Now, Every: 30 * time.Minute, Asked: e.prune,
 		Pruned: func() {
+			e.files.Sweep()
 			e.arrived.Raise() // the index may have to be filled again
 			e.watchers.notify()
 		},
@@ -240,6 +249,9 @@ func (e *WorkEngine) pruner() upkeep.Pruner {
 func (e *WorkEngine) stored(fresh []*store.Message) {
 	if len(fresh) > 0 {
 		e.board.Publish(fresh)
+	}
+	for _, m := range fresh {
+		e.files.Arrived(m)
 	}
 	e.arrived.Raise()
 	e.watchers.notify()

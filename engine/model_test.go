@@ -29,11 +29,12 @@ func TestModel(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		m := &model{t: t, clock: newClock(), subscriptions: map[string]*modelSubscription{}}
 		m.options = engine.Options{Home: Home(t, "[settings]\nhistory_days = 1\nkey_days = 2"), MapSize: 3, Now: m.clock.now}
+		m.job.arrived = map[int]bool{}
 		m.hub = Start(t, m.options)
 		defer func() { _ = m.hub.Close() }()
 		rt.Repeat(map[string]func(*rapid.T){
 			"arrive": m.arrive, "arrive too": m.arrive, "arrive as well": m.arrive, "connect": m.connect, "read": m.read, "ack": m.ack,
-			"drop": m.drop, "pause": m.pause, "clear": m.clear, "restart": m.restart, "": m.check,
+			"revise": m.revise, "drop": m.drop, "pause": m.pause, "clear": m.clear, "restart": m.restart, "": m.check,
 		})
 	})
 }
@@ -44,6 +45,8 @@ type model struct {
 	options       engine.Options
 	hub           *engine.WorkEngine
 	paused        bool
+	job           revisionModel
+	jobBegan      time.Time
 	seq           int64
 	log           []*modelMessage
 	subscriptions map[string]*modelSubscription // by uid
@@ -84,6 +87,22 @@ func (m *model) arrive(rt *rapid.T) {
 	receipt, err := m.hub.Send(m.t.Context(), fmt.Appendf(nil, `{"appname":"mail","uid":%q,"msgid":%q}`, uid, id))
 	require.NoError(rt, err)
 	require.Equal(rt, []int64{msg.seq, msg.count}, []int64{receipt.Seq, receipt.Count})
+}
+
+// revise stops once the job is old enough to be pruned, which is another matter.
+func (m *model) revise(rt *rapid.T) {
+	if m.jobBegan.IsZero() {
+		m.jobBegan = m.clock.now()
+	}
+	if !m.jobBegan.Equal(m.clock.now()) {
+		rt.Skip()
+	}
+	for range rapid.IntRange(1, 4).Draw(rt, "revisions") {
+		if m.job.arrive(m.t, rt, m.hub) {
+			m.seq++
+		}
+		m.job.check(m.t, rt, m.hub)
+	}
 }
 
 func (m *model) connect(rt *rapid.T) {
@@ -146,6 +165,7 @@ func (m *model) clear(rt *rapid.T) {
 	for _, msg := range m.log {
 		msg.listed = false
 	}
+	m.job.listed = false
 	m.prune(rt)
 }
 
@@ -189,7 +209,7 @@ func (m *model) check(rt *rapid.T) {
 			want = append(want, msg.seq)
 		}
 	}
-	for _, msg := range History(m.t, m.hub.Store(), store.Query{OldestFirst: true}) {
+	for _, msg := range History(m.t, m.hub.Store(), store.Query{App: "mail", OldestFirst: true}) {
 		got = append(got, msg.Seq)
 	}
 	require.Equal(rt, want, got, "the history")

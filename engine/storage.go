@@ -8,6 +8,7 @@ import (
 	"os"
 	"sync/atomic"
 	"syscall"
+	"time"
 
 	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
@@ -74,7 +75,7 @@ func (e *WorkEngine) storageFailing(err error) {
 
 func (e *WorkEngine) openStore(ctx context.Context) (err error) {
 	path := e.options.Home.Database()
-	if e.db, err = store.Open(ctx, path); !errors.Is(err, store.ErrDamaged) {
+	if e.db, err = store.OpenWithProgress(ctx, path, e.upgradeProgress()); !errors.Is(err, store.ErrDamaged) {
 		return err
 	}
 	report, err := store.Salvage(ctx, path)
@@ -84,6 +85,21 @@ func (e *WorkEngine) openStore(ctx context.Context) (err error) {
 	e.noteSalvage(report)
 	e.db, err = store.Open(ctx, path)
 	return err
+}
+
+// upgradeProgress says nothing of an upgrade that is quick, and then speaks once a second.
+func (e *WorkEngine) upgradeProgress() func(percent int) {
+	told := time.Now()
+	return func(percent int) {
+		if time.Since(told) < time.Second {
+			return
+		}
+		told = time.Now()
+		e.log.Info("upgrading the database", "percent", percent)
+		if e.options.Upgrading != nil {
+			e.options.Upgrading(percent)
+		}
+	}
 }
 
 func (e *WorkEngine) loadSubscriptions(ctx context.Context) error {

@@ -28,6 +28,8 @@ type Options struct {
 
 	// FromNow starts a new subscription at the present, not at the oldest kept message.
 	FromNow bool
+	// Updates also yields withdrawals, and word that a message was read: see [Message.Type].
+	Updates bool
 	// Resume continues just after a place that the product saved. It is ignored
 	// if the hub's database is another one.
 	Resume Place

@@ -1,9 +1,16 @@
 package client
 
-import "encoding/json"
+import (
+	"encoding/json"
+
+	"github.com/pushpipe/pushpipe/store/extra"
+)
 
 // Message is a message line of the pipe protocol.
 type Message struct {
+	extra.Fields
+
+	// Type is "message". With [Options.Updates] it can be "withdraw" or "read", for the message with the same CollapseKey.
 	Type       string          `json:"type"`
 	Seq        int64           `json:"seq"` // rises, and may have gaps
 	Source     string          `json:"source"`

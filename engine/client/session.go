@@ -45,7 +45,7 @@ func (s *session) connect(ctx context.Context, yield func(Message) bool) (subscr
 	lines := pipe.NewScanner(conn, 64<<10, maxLine)
 	for ctx.Err() == nil && lines.Scan() {
 		var m Message
-		if json.Unmarshal(lines.Bytes(), &m) == nil && m.Type == pipe.TypeMessage {
+		if json.Unmarshal(lines.Bytes(), &m) == nil && (m.Type == pipe.TypeMessage || m.Collapse != "") {
 			m.line, m.store, m.session = lines.Text(), s.store, s
 			if !s.deliver(m, yield) {
 				return true, nil
@@ -67,7 +67,7 @@ func (s *session) connect(ctx context.Context, yield func(Message) bool) (subscr
 
 func (s *session) request() pipe.Request {
 	o := s.options
-	request := pipe.Request{Op: pipe.OpSubscribe, App: pipe.Text(o.App), UID: pipe.Text(o.UID), Name: pipe.Text(o.Name)}
+	request := pipe.Request{Op: pipe.OpSubscribe, App: pipe.Text(o.App), UID: pipe.Text(o.UID), Name: pipe.Text(o.Name), Updates: o.Updates}
 	if o.FromNow {
 		request.From = "now"
 	}

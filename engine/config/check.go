@@ -129,6 +129,15 @@ func (c *Config) check(doc document) error {
 			return found.fault.At(doc.line(table{"outlet", i}, found.key))
 		}
 	}
+	apps := map[string]bool{}
+	for i, a := range c.Apps {
+		found := a.check()
+		found.require(!apps[a.App], "appname", errNameTaken.With(a.App))
+		apps[a.App] = true
+		if found.fault != nil {
+			return found.fault.At(doc.line(table{"app", i}, found.key))
+		}
+	}
 	if found := c.Settings.check(); found.fault != nil {
 		return found.fault.At(doc.line(table{"settings", 0}, found.key))
 	}

@@ -20,6 +20,7 @@ import (
 type Config struct {
 	Sources  []Source `toml:"source"`
 	Outlets  []Outlet `toml:"outlet"`
+	Apps     []App    `toml:"app"`
 	Settings Settings `toml:"settings"`
 }
 
@@ -82,6 +83,14 @@ type Fields struct {
 	Priority  string `toml:"priority,omitempty"`
 	ExpiresAt string `toml:"expires_at,omitempty"`
 	Markdown  string `toml:"markdown,omitempty"`
+
+	SentAt      string `toml:"sent_at,omitempty"`
+	CollapseKey string `toml:"collapse_key,omitempty"`
+	Collapse    string `toml:"collapse,omitempty"`
+	Tags        string `toml:"tags,omitempty"`
+	Icon        string `toml:"icon,omitempty"`
+	Attachment  string `toml:"attachment,omitempty"`
+	Actions     string `toml:"actions,omitempty"`
 }
 
 // The ways to tell apart messages that have no id.
@@ -144,6 +153,7 @@ type Outlet struct {
 	Exec     []string `toml:"exec"`
 	Timeout  string   `toml:"timeout"`
 	Attempts int      `toml:"attempts"`
+	Updates  bool     `toml:"updates"` // it also gets withdrawals
 }
 
 // TimeLimit is how long the command may run.

@@ -23,7 +23,7 @@ var (
 	errSyntax      = problem.New("The line is not valid TOML", "Write key = \"value\", with text in quotes.")
 	errUnknownKey  = problem.New("The key is unknown", "Correct its spelling, or remove it.")
 	errWrongType   = problem.New("The value is of the wrong type", "Put text in quotes; write numbers, true and false without them.")
-	errOneBracket  = problem.New("The heading has the wrong brackets", "Write [[source]], [[outlet]] or [settings].")
+	errOneBracket  = problem.New("The heading has the wrong brackets", "Write [[source]], [[outlet]], [[app]] or [settings].")
 )
 
 // Parse reads a config in UTF-8 or UTF-16 and checks it. Its error names the
@@ -80,7 +80,7 @@ var (
 	curlyOutsideText  = regexp.MustCompile(`^[^"'#]*[“”‘’＝，［］\x{3000}\x{a0}]|[“”‘’，]\s*$`)
 	durationKey       = regexp.MustCompile(`(?i)^\s*(heartbeat|timeout)\s*=`)
 	inlineFields      = regexp.MustCompile(`(?i)^\s*fields\s*=\s*\{`)
-	misbracketed      = regexp.MustCompile(`(?i)^\s*(\[\s*(source|outlet)\s*\]|\[\[\s*settings\s*\]\])`)
+	misbracketed      = regexp.MustCompile(`(?i)^\s*(\[\s*(source|outlet|app)\s*\]|\[\[\s*settings\s*\]\])`)
 )
 
 func lineAt(text []byte, number int) string {

@@ -9,10 +9,12 @@ import (
 	"crypto/x509"
 	"encoding/base64"
 	"errors"
+	"maps"
 	"net"
 	"net/http"
 	"net/url"
 	"os"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -109,25 +111,13 @@ func basicAuth(user *url.Userinfo) string {
 // body fails after two heartbeats of silence.
 func (d *Dialer) Get(ctx context.Context, target *url.URL) (*http.Response, error) {
 	for range maxRedirects {
-		transport := &http.Transport{
-			TLSClientConfig: d.TLS, TLSHandshakeTimeout: ConnectTimeout, DisableKeepAlives: true,
-			DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
-				conn, err := d.Dial(ctx, target)
-				if err != nil {
-					return nil, err
-				}
-				return &watchedConn{Conn: conn, silence: max(ConnectTimeout, 2*d.Source.HeartbeatEvery())}, nil
-			},
-		}
 		request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.String(), nil)
 		if err != nil {
 			return nil, err
 		}
-		request.Header = d.header()
-		request.Host = request.Header.Get("Host")
-		response, err := transport.RoundTrip(request)
+		response, err := d.Do(request)
 		if err != nil {
-			return nil, Explain(err)
+			return nil, err
 		}
 		if response.StatusCode == http.StatusOK && !isWebPage(response) {
 			return response, nil
@@ -138,6 +128,43 @@ func (d *Dialer) Get(ctx context.Context, target *url.URL) (*http.Response, erro
 		}
 	}
 	return nil, errRedirects
+}
+
+// Do sends a request with the source's headers and login, and follows no redirect.
+func (d *Dialer) Do(request *http.Request) (*http.Response, error) {
+	transport := &http.Transport{
+		TLSClientConfig: d.TLS, TLSHandshakeTimeout: ConnectTimeout, DisableKeepAlives: true,
+		DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
+			conn, err := d.Dial(ctx, request.URL)
+			if err != nil {
+				return nil, err
+			}
+			return &watchedConn{Conn: conn, silence: max(ConnectTimeout, 2*d.Source.HeartbeatEvery())}, nil
+		},
+	}
+	own := request.Header
+	request.Header = d.header()
+	maps.Copy(request.Header, own)
+	request.Host = request.Header.Get("Host")
+	response, err := transport.RoundTrip(request)
+	if err != nil {
+		return nil, Explain(err)
+	}
+	return response, nil
+}
+
+// Anonymous returns a dialer with a source's proxy and trusted authority, and
+// with nothing that could log in: no secret, header or client certificate.
+func Anonymous(file config.File, s config.Source) (*Dialer, error) {
+	return New(config.Source{Proxy: s.Proxy, CAFile: file.Path(s.CAFile)})
+}
+
+// SameServer reports whether two URLs have one scheme, host and port, or the
+// second only adds TLS to the first.
+func SameServer(from, to *url.URL) bool {
+	from, to = withHTTPScheme(from), withHTTPScheme(to)
+	same := to.Scheme == from.Scheme && strings.EqualFold(hostPort(to), hostPort(from))
+	return same || from.Scheme == "http" && to.Scheme == "https" && to.Hostname() == from.Hostname()
 }
 
 // redirect returns where to go next after a response that is not the wanted
@@ -153,9 +180,7 @@ func redirect(from *url.URL, response *http.Response) (*url.URL, error) {
 	}
 	to = withHTTPScheme(to)
 	to.User = nil
-	same := to.Scheme == from.Scheme && hostPort(to) == hostPort(from)
-	secured := from.Scheme == "http" && to.Scheme == "https" && to.Hostname() == from.Hostname()
-	if !same && !secured {
+	if !SameServer(from, to) {
 		return nil, errRedirected.With(to.Scheme + "://" + to.Host)
 	}
 	return to, nil

@@ -106,11 +106,11 @@ func explainStatus(response *http.Response) *problem.Problem {
 	default:
 		p = errServer.Waiting(retryAfter(response))
 	}
-	return p.With(statusText(response))
+	return p.With(StatusText(response))
 }
 
-// statusText leaves out the server's own words, which could echo a secret.
-func statusText(response *http.Response) string {
+// StatusText leaves out the server's own words, which could echo a secret.
+func StatusText(response *http.Response) string {
 	return strings.TrimSpace(fmt.Sprintf("HTTP %d %s", response.StatusCode, http.StatusText(response.StatusCode)))
 }
 

@@ -88,7 +88,7 @@ func (d *Dialer) tunnel(ctx context.Context, conn net.Conn, via *url.URL, addres
 	case response.StatusCode == http.StatusProxyAuthRequired:
 		return nil, errProxyLogin
 	case response.StatusCode != http.StatusOK:
-		return nil, errors.New(statusText(response))
+		return nil, errors.New(StatusText(response))
 	}
 	return &tunnelConn{conn, reader}, nil
 }

@@ -75,8 +75,9 @@ func (b *Board) Load(ctx context.Context) error {
 	return nil
 }
 
-// Start says where a feed begins. Its zero value is after the last ack.
+// Start says where a feed begins, and what it carries. Its zero value is the messages after the last ack.
 type Start struct {
+	Updates bool   // also withdrawals, and word that a message was read
 	FromNow bool   // for a new subscription only
 	After   *int64 // counts as the last ack
 }
@@ -87,6 +88,7 @@ func (b *Board) Hold(ctx context.Context, p store.Product, start Start) (*Feed, 
 	if err != nil {
 		return nil, err
 	}
+	f.updates = start.Updates
 	if err := f.position(ctx, start); err != nil {
 		f.Release()
 		return nil, err

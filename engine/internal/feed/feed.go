@@ -20,6 +20,7 @@ type Feed struct {
 	product  store.Product
 	slot     *slot
 	id       int64
+	updates  bool
 	cursor   int64 // Run has read the log up to here
 	sent     atomic.Int64
 	wake     signal.Flag
@@ -136,6 +137,9 @@ func (f *Feed) deliverPage(page []store.Message, next int64, deliver func(*store
 func (f *Feed) Wants(m *store.Message) bool { return !f.board.Paused() && f.current(m) }
 
 func (f *Feed) current(m *store.Message) bool {
+	if m.Collapse != "" {
+		return f.updates && !m.Outdated
+	}
 	return m.ExpiresAt == 0 || m.AgainOf != 0 || !m.Expired(f.board.now())
 }
 

@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/store/extra"
 )
 
 // AppendLine appends a message line of the pipe protocol, with its line break.
@@ -14,7 +15,8 @@ import (
 // It is written by hand because encoding/json would parse each payload again,
 // which took as long as storing the message. client.Message reads the result.
 func AppendLine(line []byte, m *store.Message, withReceipts bool) []byte {
-	line = appendNumber(line, `{"type":"message","seq":`, m.Seq)
+	line = appendText(line, `{"type":`, cmp.Or(m.Collapse, "message"))
+	line = appendNumber(line, `,"seq":`, m.Seq)
 	line = appendText(line, `,"source":`, m.Source)
 	line = appendText(line, `,"appname":`, m.App)
 	line = appendText(line, `,"uid":`, m.UID)
@@ -40,6 +42,9 @@ func AppendLine(line []byte, m *store.Message, withReceipts bool) []byte {
 	line = appendNumber(line, `,"priority":`, int64(m.Priority))
 	if m.ExpiresAt != 0 {
 		line = appendNumber(line, `,"expires_at":`, m.ExpiresAt)
+	}
+	if extras := extra.Encode(&m.Fields); extras != "" {
+		line = AppendJSON(append(line, ','), extras[1:len(extras)-1])
 	}
 	line = appendNumber(line, `,"recv_first":`, m.First)
 	if withReceipts {

@@ -2,6 +2,7 @@ package frame
 
 import (
 	"cmp"
+	"math"
 	"strings"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -20,16 +21,24 @@ const (
 	expiresAt
 	markdown
 	contentType
+	sentAt
+	collapseKey
+	collapse
+	tags
+	icon
+	attachment
+	actions
 	fieldCount
 )
 
-// mapping says where each field is.
-type mapping [fieldCount]path
+// Mapping says where each field is.
+type Mapping [fieldCount]path
 
 // values holds each field's JSON.
 type values [fieldCount]string
 
-func newMapping(f config.Fields) (paths mapping) {
+// NewMapping takes a field that f does not name from its usual place.
+func NewMapping(f config.Fields) (paths Mapping) {
 	names := [fieldCount]string{
 		msgID:       cmp.Or(f.MsgID, "msgid"),
 		app:         cmp.Or(f.App, "appname"),
@@ -41,6 +50,13 @@ func newMapping(f config.Fields) (paths mapping) {
 		expiresAt:   cmp.Or(f.ExpiresAt, "expires_at"),
 		markdown:    cmp.Or(f.Markdown, "markdown"),
 		contentType: "content_type",
+		sentAt:      cmp.Or(f.SentAt, "sent_at"),
+		collapseKey: cmp.Or(f.CollapseKey, "collapse_key"),
+		collapse:    cmp.Or(f.Collapse, "collapse"),
+		tags:        cmp.Or(f.Tags, "tags"),
+		icon:        cmp.Or(f.Icon, "icon"),
+		attachment:  cmp.Or(f.Attachment, "attachment"),
+		actions:     cmp.Or(f.Actions, "actions"),
 	}
 	for i, name := range names {
 		paths[i] = strings.Split(name, ".")
@@ -49,7 +65,7 @@ func newMapping(f config.Fields) (paths mapping) {
 }
 
 // pick finds each field's JSON in one pass over the object.
-func (paths *mapping) pick(object string, found *values) {
+func (paths *Mapping) pick(object string, found *values) {
 	var best [fieldCount]match
 	for key, value := range members(object) {
 		for i := range paths {
@@ -59,6 +75,13 @@ func (paths *mapping) pick(object string, found *values) {
 			}
 		}
 	}
+}
+
+// Message reads a valid, compact object whose key the caller knows.
+func (paths *Mapping) Message(key store.Key, object string) store.Message {
+	var found values
+	paths.pick(object, &found)
+	return found.message(key, object)
 }
 
 // key gives the reason if a part is unusable. Parts may be empty.
@@ -75,14 +98,21 @@ func (v *values) key() (key store.Key, reason string) {
 
 // message never fails: an odd optional field gets its default.
 func (v *values) message(key store.Key, object string) store.Message {
-	return store.Message{
+	m := store.Message{
 		Key:       key,
 		Title:     Text(v[title]),
 		Body:      Text(v[body]),
 		URL:       Text(v[link]),
-		Priority:  Priority(v[priority]),
-		ExpiresAt: unixSeconds(Text(v[expiresAt])),
+		Priority:  priorityOf(v[priority]),
+		ExpiresAt: unixSeconds(Text(v[expiresAt]), math.Ceil),
 		Markdown:  v[markdown] == "true" || IsMarkdown(Text(v[markdown])) || IsMarkdown(Text(v[contentType])),
+		Tags:      tagsOf(v[tags]),
 		Payload:   object,
 	}
+	m.SentAt = unixSeconds(Text(v[sentAt]), math.Floor)
+	m.Icon = stringOf(v[icon])
+	m.Actions = actionsOf(v[actions])
+	m.Attachment, m.File = attachmentOf(v[attachment])
+	m.CollapseKey, m.Collapse = collapseOf(v[collapseKey], v[collapse])
+	return m
 }

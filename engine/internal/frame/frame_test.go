@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 	"unicode/utf8"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/store/extra"
 )
 
 // outcomes gives each message's msgid, and each rejection's reason.
@@ -111,14 +113,19 @@ func TestValues(t *testing.T) {
 	for raw, want := range map[string]string{"42": "42", `"42"`: "42", "18446744073709551617": "18446744073709551617", "1.50": "1.50", "1e3": "1e3", `" A\u00e9"`: " Aé", "null": ""} {
 		require.Equal(t, want, with(`"uid":`+raw).UID)
 	}
-	for raw, want := range map[string]int{"1": 1, "5": 5, "0": 1, "6": 5, `"4"`: 4, "null": 3, `"high"`: 3} {
+	for raw, want := range map[string]int{"1": 1, "5": 5, "0": 1, "6": 5, `"4"`: 4, "null": 3, `"high"`: 4, `"critical"`: 5, `"Warning"`: 4, `"info"`: 3, `"min"`: 1} {
 		require.Equal(t, want, with(`"priority":`+raw).Priority, raw)
 	}
-	for _, raw := range []string{"1790000000", "1790000000000", `"1790000000"`, `"2026-09-21T22:13:20+08:00"`, `"2026-09-21T22:13:20+0800"`, `"2026-09-21T14:13:20.5Z"`} {
+	for _, raw := range []string{"1790000000", "1790000000000", "1790000000000000", "1790000000000000000", time.Unix(1790000000, 0).Format(`"2006-01-02 15:04:05"`), `"1790000000"`, `"2026-09-21T22:13:20+08:00"`, `"2026-09-21T22:13:20+0800"`, `"2026-09-21T14:13:20.5Z"`} {
 		require.EqualValues(t, 1790000000, with(`"expires_at":`+raw).ExpiresAt, raw)
+		require.EqualValues(t, 1790000000, with(`"sent_at":`+raw).SentAt, raw)
 	}
 	require.Zero(t, with(`"expires_at":"soon"`).ExpiresAt)
 	require.Empty(t, with(`"title":null`).Title)
+	require.Equal(t, []string{"a", "b"}, with(`"tags":"a, b"`).Tags)
+	require.Equal(t, "https://a", with(`"attachment":"https://a"`).Attachment)
+	require.Equal(t, &extra.File{Name: "a.png", Size: 3}, with(`"attachment":{"url":"https://a","name":"a.png","size":3}`).File)
+	require.Zero(t, with(`"actions":"none","icon":7,"collapse":"withdraw"`).Fields, "odd fields cost nothing")
 	require.Equal(t, "exact", with(`"TITLE":"other","title":"exact","Title":"other"`).Title)
 }
 

@@ -24,20 +24,21 @@ type Envelope struct {
 	Carried bool   `json:"carried,omitempty"`
 	ID      string `json:"id,omitempty"`  // for a body that names none
 	App     string `json:"app,omitempty"` // the subject or topic
+	SentAt  int64  `json:"sent_at,omitempty"`
 	// Unpacked means that the text is UTF-8 by now, whatever the source's encoding.
 	Unpacked bool `json:"unpacked,omitempty"`
 }
 
 // Reader reads messages in pushpipe's own form, as one source's config says.
 type Reader struct {
-	paths    mapping
+	paths    Mapping
 	source   config.Source
 	encoding encoding.Encoding // nil for UTF-8
 }
 
 // NewReader returns the reader for a source.
 func NewReader(s config.Source) *Reader {
-	return &Reader{paths: newMapping(s.Fields), source: s, encoding: s.CodePage()}
+	return &Reader{paths: NewMapping(s.Fields), source: s, encoding: s.CodePage()}
 }
 
 // Read yields each message of a frame, or why a part of it gives none. Only
@@ -147,6 +148,7 @@ func (r *reading) object(object string) bool {
 // complete fills in what the message itself does not name, and yields it.
 func (r *reading) complete(m *store.Message, input string) bool {
 	m.App = cmp.Or(m.App, r.source.App, r.envelope.App)
+	m.SentAt = cmp.Or(m.SentAt, r.envelope.SentAt)
 	if m.App == "" && r.takesText() {
 		m.App = r.source.Name
 	}

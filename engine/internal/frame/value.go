@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"cmp"
 	"encoding/json"
 	"math"
 	"strconv"
@@ -79,14 +80,23 @@ func keyPart(raw string) (text, reason string) {
 	return text, ""
 }
 
-// Priority reads a JSON number or its text, and brings it into 1 to 5.
-func Priority(raw string) int {
+// priorityNames are those of ntfy, syslog and the usual monitoring tools.
+var priorityNames = map[string]int{
+	"min": 1, "lowest": 1, "silent": 1, "debug": 1, "trace": 1,
+	"low": 2, "minor": 2,
+	"high": 4, "warning": 4, "warn": 4, "error": 4, "err": 4, "major": 4, "important": 4,
+	"urgent": 5, "max": 5, "highest": 5, "critical": 5, "crit": 5, "alert": 5, "emergency": 5, "emerg": 5, "fatal": 5,
+}
+
+// priorityOf reads a name, or a number that it brings into 1 to 5.
+func priorityOf(raw string) int {
 	if absent(raw) {
 		return store.PriorityDefault
 	}
-	n, err := strconv.ParseFloat(strings.TrimSpace(Text(raw)), 64)
+	text := strings.TrimSpace(Text(raw))
+	n, err := strconv.ParseFloat(text, 64)
 	if err != nil || math.IsNaN(n) {
-		return store.PriorityDefault
+		return cmp.Or(priorityNames[strings.ToLower(text)], store.PriorityDefault)
 	}
 	return int(min(max(n, store.PrioritySilent), store.PriorityUrgent))
 }
@@ -96,25 +106,28 @@ func IsMarkdown(contentType string) bool {
 	return strings.HasPrefix(strings.ToLower(contentType), "text/markdown")
 }
 
-// unixSeconds reads seconds, milliseconds or RFC 3339. What it cannot read never
-// expires: better shown late than lost.
-func unixSeconds(text string) int64 {
+var dateMarks = strings.NewReplacer(" +", "+", " -", "-", " ", "T", "/", "-")
+
+// unixSeconds reads seconds or finer units, or a date, which is local if it has no
+// zone. What it cannot read is 0, and so never expires: better shown late than lost.
+func unixSeconds(text string, round func(float64) float64) int64 {
 	// As seconds this is the year 5138, as milliseconds 1973.
 	const firstMilliseconds = 1e11
 	if text = strings.TrimSpace(text); text == "" {
 		return 0
 	}
 	if n, err := strconv.ParseFloat(text, 64); err == nil {
-		if n >= firstMilliseconds {
+		for finer := 0; finer < 3 && n >= firstMilliseconds; finer++ {
 			n /= 1000
 		}
 		if n > 0 && n < firstMilliseconds {
-			return int64(math.Ceil(n))
+			return int64(round(n))
 		}
 		return 0
 	}
-	for _, layout := range [...]string{time.RFC3339, "2006-01-02T15:04:05Z0700"} { // the second is Java's and strftime's
-		if t, err := time.Parse(layout, strings.Replace(strings.ToUpper(text), " ", "T", 1)); err == nil && !t.IsZero() {
+	text = dateMarks.Replace(strings.ToUpper(text))
+	for _, layout := range [...]string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05", "2006-01-02T15:04"} {
+		if t, err := time.ParseInLocation(layout, text, time.Local); err == nil && t.Year() > 1 {
 			return max(t.Unix(), 1)
 		}
 	}

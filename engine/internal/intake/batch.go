@@ -16,7 +16,7 @@ type batch struct {
 
 type outcome struct {
 	store.Receipt
-	listed bool
+	listed, outdated bool
 }
 
 // note takes in all of a delivery but its messages.
@@ -55,7 +55,7 @@ func (b *batch) write(tx *store.Tx) error {
 		}
 	}
 	b.outcomes = b.outcomes[:0]
-	return tx.Store(misses, func(m *store.Message) { b.outcomes = append(b.outcomes, outcome{m.Receipt, m.Listed}) })
+	return tx.Store(misses, func(m *store.Message) { b.outcomes = append(b.outcomes, outcome{m.Receipt, m.Listed, m.Outdated}) })
 }
 
 func (b *batch) writeTrouble(tx *store.Tx) error {
@@ -78,7 +78,8 @@ func (b *batch) writeTrouble(tx *store.Tx) error {
 // committed gives the deliveries what the store found.
 func (b *batch) committed() {
 	for i, m := range b.misses {
-		m.Receipt, m.Listed = b.outcomes[i].Receipt, b.outcomes[i].listed
+		found := b.outcomes[i]
+		m.Receipt, m.Listed, m.Outdated = found.Receipt, found.listed, found.outdated
 	}
 	rest := b.rejections
 	for _, d := range b.troubled {

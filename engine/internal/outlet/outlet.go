@@ -48,7 +48,7 @@ func Run(ctx context.Context, o config.Outlet, file config.File, board *feed.Boa
 	}
 	defer t.close()
 	for {
-		err := run(ctx, Product(o), t, board, report)
+		err := run(ctx, o, t, board, report)
 		if ctx.Err() != nil {
 			return
 		}
@@ -59,8 +59,8 @@ func Run(ctx context.Context, o config.Outlet, file config.File, board *feed.Boa
 	}
 }
 
-func run(ctx context.Context, p store.Product, t target, board *feed.Board, report func(*problem.Problem)) error {
-	f, err := board.Hold(ctx, p, feed.Start{})
+func run(ctx context.Context, o config.Outlet, t target, board *feed.Board, report func(*problem.Problem)) error {
+	f, err := board.Hold(ctx, Product(o), feed.Start{Updates: o.Updates})
 	if err != nil {
 		return err
 	}

@@ -44,6 +44,8 @@ const (
 	OpMarkRead = "mark_read"
 	OpDelete   = "delete"
 	OpRemember = "remember"
+	OpFetch    = "fetch"
+	OpAct      = "act"
 )
 
 // Request is a line to the hub.
@@ -53,6 +55,7 @@ type Request struct {
 	UID     Text            `json:"uid,omitempty"`
 	Name    Text            `json:"name,omitempty"`
 	From    string          `json:"from,omitempty"`
+	Updates bool            `json:"updates,omitempty"`
 	Store   string          `json:"store,omitempty"`
 	After   *int64          `json:"after,omitempty"`
 	Seq     *int64          `json:"seq,omitempty"`

@@ -137,7 +137,7 @@ func (c *connection) subscribe(ctx context.Context, r pipe.Request) (err error) 
 	case r.From != "" && r.From != "now" && r.From != "oldest":
 		return BadRequestError(`from must be "now" or "oldest"`)
 	}
-	id, start := c.StoreID(), feed.Start{FromNow: r.From == "now"}
+	id, start := c.StoreID(), feed.Start{FromNow: r.From == "now", Updates: r.Updates}
 	if r.Store == id {
 		start.After = r.After
 	}

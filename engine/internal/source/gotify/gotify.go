@@ -41,6 +41,7 @@ type server struct {
 	dialer *dial.Dialer
 	link   source.Link
 	saved  *checkpoint
+	icons  map[int64]string // by application
 }
 
 // New returns the source.
@@ -49,7 +50,7 @@ func New(d *dial.Dialer) source.Source {
 	if d.Source.User == "" {
 		d.Source.Token = cmp.Or(d.Source.Token, d.URL().Query().Get("token"))
 	}
-	return &server{dialer: d}
+	return &server{dialer: d, icons: map[int64]string{}}
 }
 
 func (s *server) url(endpoint string, params url.Values) *url.URL {
@@ -125,7 +126,7 @@ func (s *server) deliver(ctx context.Context, page []message) error {
 			if err := s.ensureName(ctx, m.appID()); err != nil {
 				return err
 			}
-			converted := m.convert(s.saved.name(m))
+			converted := m.convert(s.saved.name(m), s.icons[m.appID()])
 			d.Add(converted, source.Listed(frame.CheckKey(converted.Key, object)))
 		}
 	}
@@ -163,6 +164,12 @@ func (s *server) learnNames(ctx context.Context) error {
 	for _, app := range apps.Array() {
 		if name := frame.Text(app.Get("name").Raw); name != "" {
 			s.saved.learnName(app.Get("id").Int(), name)
+		}
+		// The default under static/ is the same for all, and so tells no app from another.
+		if image := app.Get("image").Str; image != "" && !strings.HasPrefix(image, "static/") {
+			icon := s.url(image, nil)
+			icon.RawQuery = "" // it may be secret
+			s.icons[app.Get("id").Int()] = icon.String()
 		}
 	}
 	return nil

@@ -177,6 +177,7 @@ func TestGotifyOnMySQLListsARoundedDate(t *testing.T) {
 	})
 	first := p.Next()
 	require.Equal(t, "1-1797818400-", first.MsgID[:13], "the key is the one that format 1 has")
+	require.EqualValues(t, 1797818400, first.SentAt)
 	require.Equal(t, IDs(2, 4), Bodies(p, 3))
 
 	server.Outage(func() { server.publish("end") })

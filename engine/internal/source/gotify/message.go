@@ -9,6 +9,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/store/extra"
 )
 
 // message is one message as the server sends it. Its extras are free-form.
@@ -54,11 +55,12 @@ func (m message) keyAt(second int64) string {
 	return fmt.Sprintf("%d-%d-%08x", m.id(), second, content)
 }
 
-func (m message) convert(app string) store.Message {
+func (m message) convert(app, icon string) store.Message {
 	link := m.Get("extras.client::notification.click.url")
 	return store.Message{
-		Key:   store.Key{App: app, MsgID: m.key()},
-		Title: m.text("title"), Body: m.text("message"), URL: link.Str,
+		Key:    store.Key{App: app, MsgID: m.key()},
+		Fields: extra.Fields{SentAt: max(m.date().Unix(), 0), Icon: icon},
+		Title:  m.text("title"), Body: m.text("message"), URL: link.Str,
 		Attachment: m.Get("extras.client::notification.bigImageUrl").Str,
 		Markdown:   frame.IsMarkdown(m.text("extras.client::display.contentType")),
 		Priority:   priority(m.Get("priority")), Payload: m.Raw,

@@ -162,7 +162,7 @@ func (s *session) deliver(ctx context.Context, msg *jetstream.RawStreamMsg, deli
 		last.Add(store.Message{}, frame.RejectStart(frame.ReasonHugeFrame, string(msg.Data[:1<<10])))
 		return s.link.Deliver(ctx, last)
 	}
-	envelope := frame.Envelope{Carried: true, App: msg.Subject, ID: msg.Header.Get(jetstream.MsgIDHeader)}
+	envelope := frame.Envelope{Carried: true, App: msg.Subject, SentAt: msg.Time.Unix(), ID: msg.Header.Get(jetstream.MsgIDHeader)}
 	if envelope.ID == "" {
 		envelope.ID = fmt.Sprintf("%d-%d", s.at.created, msg.Sequence) // a stream that is made again counts from 1
 	}

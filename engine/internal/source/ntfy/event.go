@@ -1,17 +1,23 @@
 package ntfy
 
 import (
+	"cmp"
 	"encoding/base64"
 	"iter"
-	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
 
+	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/store/extra"
+)
+
+var (
+	mapping   = frame.NewMapping(config.Fields{Body: "message", URL: "click", SentAt: "time", CollapseKey: "sequence_id"})
+	collapses = map[string]string{"message_delete": extra.Withdraw, "message_clear": extra.Read}
 )
 
 // event is one JSON object from the server.
@@ -28,7 +34,7 @@ func events(text string) iter.Seq2[event, *frame.Rejection] {
 			case rejection != nil:
 			case kind == "open" || kind == "keepalive" || kind == "poll_request":
 				continue
-			case kind == "message":
+			case kind == "message" || collapses[kind] != "" && e.text("sequence_id") != "":
 				rejection = frame.CheckKey(e.key(), object)
 			default:
 				rejection = frame.Reject(frame.ReasonUnknownEvent, object)
@@ -50,15 +56,10 @@ func (e event) time() int64 { return e.Get("time").Int() }
 
 // message ignores expires, which is only how long the server caches it.
 func (e event) message() store.Message {
-	m := store.Message{
-		Key:   e.key(),
-		Title: e.text("title"), Body: e.text("message"), URL: e.text("click"), Attachment: e.text("attachment.url"),
-		Priority: frame.Priority(e.Get("priority").Raw), Markdown: frame.IsMarkdown(e.text("content_type")),
-		Payload: e.Raw, Listed: true, // ntfy repeats only what we ask for again
-	}
-	for _, tag := range e.Get("tags").Array() {
-		m.Tags = slices.AppendSeq(m.Tags, strings.FieldsFuncSeq(frame.Text(tag.Raw), func(r rune) bool { return r == '\n' }))
-	}
+	m := mapping.Message(e.key(), e.Raw)
+	m.Listed = true                                // ntfy repeats only what we ask for again
+	m.CollapseKey = cmp.Or(m.CollapseKey, m.MsgID) // a later message can name this one's id
+	m.Collapse = collapses[e.text("event")]
 	// Bytes that are not text stay in base64, as the payload says.
 	if e.text("encoding") == "base64" {
 		if decoded, err := base64.StdEncoding.DecodeString(m.Body); err == nil && utf8.Valid(decoded) {

@@ -158,8 +158,12 @@ func (s *server) Run(ctx context.Context, link source.Link) error {
 func (s *server) live(ctx context.Context, text string) error {
 	var d source.Delivery
 	for e, rejection := range events(text) {
+		if rejection != nil {
+			d.Rejections = append(d.Rejections, rejection)
+			continue
+		}
 		s.saved.learn(e)
-		d.Add(e.message(), rejection)
+		d.Messages = append(d.Messages, e.message())
 	}
 	return s.link.Deliver(ctx, d)
 }

@@ -194,3 +194,22 @@ func TestNtfyARefusedTopicDoesNotSilenceTheOthers(t *testing.T) {
 		}
 	})
 }
+
+func TestNtfyUpdatesClearsAndDeletesByItsSequenceID(t *testing.T) {
+	server := newNtfy(t)
+	server.Locked(func() {
+		server.cache = []string{
+			`{"id":"first","time":100,"event":"message","topic":"mail","message":"50%"}`,
+			`{"id":"b","time":101,"event":"message","topic":"mail","sequence_id":"first","message":"done"}`,
+			`{"id":"c","time":102,"event":"message_clear","topic":"mail","sequence_id":"first"}`,
+			`{"id":"d","time":103,"event":"message_delete","topic":"mail","sequence_id":"first"}`,
+			`{"id":"e","time":104,"event":"message","topic":"mail","sequence_id":"first","message":"again"}`,
+		}
+	})
+	hub := Hub(t, Source("ntfy", server.URL+"/mail", ""))
+	server.AwaitListings(2)
+	require.Equal(t, []string{"50%", "done", "again"}, Bodies(MailReader(t, hub), 3))
+	current := History(t, hub.Store(), store.Query{Current: true})
+	require.Len(t, current, 1)
+	require.Equal(t, "again 104 true", fmt.Sprint(current[0].Body, " ", current[0].SentAt, current[0].Unread))
+}

@@ -1,0 +1,40 @@
+package config
+
+import "slices"
+
+// App is the user's wishes for the messages with one appname.
+type App struct {
+	App          string   `toml:"appname"`
+	LoadPictures bool     `toml:"load_pictures"` // also from other hosts than the source's
+	AllowHosts   []string `toml:"allow_hosts"`   // its buttons may send requests there without asking
+}
+
+// App returns the wishes for an appname, which are the defaults if it has no table.
+func (c Config) App(name string) App {
+	if i := c.appIndex(name); i >= 0 {
+		return c.Apps[i]
+	}
+	return App{App: name}
+}
+
+func (c Config) appIndex(name string) int {
+	return slices.IndexFunc(c.Apps, func(a App) bool { return a.App == name })
+}
+
+func (a *App) check() (c checker) {
+	c.present("appname", a.App)
+	return c
+}
+
+// ChangeApp applies change to the wishes that the file has now for an appname.
+func (f File) ChangeApp(name string, change func(*App)) error {
+	return f.edit(func(c Config, doc document) (document, error) {
+		old, changed, i := c.App(name), c.App(name), c.appIndex(name)
+		changed.AllowHosts = slices.Clone(old.AllowHosts)
+		change(&changed)
+		if i < 0 {
+			return update(doc.addHeading("[[app]]"), table{"app", len(c.Apps)}, App{}, changed)
+		}
+		return update(doc, table{"app", i}, old, changed)
+	})
+}

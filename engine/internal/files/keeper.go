@@ -1,0 +1,198 @@
+package files
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+const (
+	maxAttachment = 25 << 20
+	maxIcon       = 1 << 20
+	maxCache      = 512 << 20
+
+	// What does not fit in the queue is fetched on a click.
+	queued  = 2048
+	workers = 3
+	// ntfy drops files after this long, so there is no use in looking further back at a start.
+	lookBack = 3 * time.Hour
+)
+
+// retryAfter is when a failure that can pass is tried again.
+var retryAfter = [...]time.Duration{time.Second, 10 * time.Second, time.Minute, 10 * time.Minute}
+
+// Options connects a [Keeper] to its hub.
+type Options struct {
+	Dir     string
+	File    config.File
+	DB      *store.DB
+	Log     *slog.Logger
+	Config  func() config.Config
+	Changed func() // a file has come
+}
+
+// Keeper fetches files behind the messages' backs: nothing waits for it.
+type Keeper struct {
+	Options
+	queue    chan task
+	underWay sync.Map // of paths, since many messages share an icon
+	sweep    signal.Flag
+}
+
+type task struct {
+	message *store.Message
+	icon    bool
+	tries   int
+}
+
+// New returns a keeper that queues until it is run.
+func New(options Options) *Keeper {
+	return &Keeper{Options: options, queue: make(chan task, queued), sweep: signal.NewFlag()}
+}
+
+// Arrived queues the files of a new message. It never blocks.
+func (k *Keeper) Arrived(m *store.Message) {
+	if m.Attachment == "" && m.Icon == "" {
+		return
+	}
+	light := &store.Message{Key: m.Key, Receipt: m.Receipt, Attachment: m.Attachment} // the queue must not hold its text
+	light.Icon = m.Icon
+	if m.Attachment != "" {
+		k.enqueue(task{message: light})
+	}
+	if m.Icon != "" {
+		k.enqueue(task{message: light, icon: true})
+	}
+}
+
+func (k *Keeper) path(t task) string {
+	if t.icon {
+		return Of(k.Dir, t.message).Icon
+	}
+	return Of(k.Dir, t.message).Attachment
+}
+
+func (k *Keeper) enqueue(t task) {
+	path := k.path(t)
+	if _, taken := k.underWay.LoadOrStore(path, nil); taken && t.tries == 0 {
+		return
+	}
+	select {
+	case k.queue <- t:
+	default:
+		k.underWay.Delete(path)
+	}
+}
+
+// Run works until ctx ends. It begins with what the last run may have left.
+func (k *Keeper) Run(ctx context.Context) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	for range workers {
+		running.Go(func() { k.work(ctx) })
+	}
+	for m, err := range k.DB.Fetch(ctx, store.Query{Since: time.Now().Add(-lookBack), Limit: queued / 4, Detail: store.Preview}) {
+		if err == nil {
+			k.Arrived(&m)
+		}
+	}
+	for k.sweep.Wait(ctx) {
+		if err := sweep(ctx, k.DB, k.Dir, maxCache); err != nil && ctx.Err() == nil {
+			k.Log.Warn("cannot remove old files", "error", err)
+		}
+		signal.Sleep(ctx, time.Second)
+	}
+}
+
+// Sweep has the files of messages that are gone removed soon.
+func (k *Keeper) Sweep() { k.sweep.Raise() }
+
+func (k *Keeper) work(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case t := <-k.queue:
+			err := k.fetch(ctx, t, k.Config().App(t.message.App).LoadPictures)
+			if !canPass(err) || t.tries == len(retryAfter) {
+				k.underWay.Delete(k.path(t))
+				continue
+			}
+			t.tries++
+			time.AfterFunc(retryAfter[t.tries-1], func() { k.enqueue(t) })
+		}
+	}
+}
+
+func canPass(err error) bool {
+	lasting := []error{nil, errNoWebLink, errElsewhere, errTooLarge, errNotThere}
+	return !slices.ContainsFunc(lasting, func(kind error) bool { return errors.Is(err, kind) })
+}
+
+// Fetch gets a message's files now, wherever they are, because the user has asked.
+func (k *Keeper) Fetch(ctx context.Context, m *store.Message) error {
+	if m.Icon != "" {
+		_ = k.fetch(ctx, task{message: m, icon: true}, true) // the initial stands in for it
+	}
+	if m.Attachment == "" {
+		return nil
+	}
+	return k.fetch(ctx, task{message: m}, true)
+}
+
+// source is the zero one for a source that is gone, or for "local".
+func (k *Keeper) source(m *store.Message) config.Source {
+	for _, s := range k.Config().Sources {
+		if s.Name == m.Source {
+			return s
+		}
+	}
+	return config.Source{}
+}
+
+func (k *Keeper) fetch(ctx context.Context, t task, asked bool) error {
+	if exists(k.path(t)) {
+		return nil
+	}
+	keep := k.keepAttachment
+	if t.icon {
+		keep = k.keepIcon
+	}
+	if err := keep(ctx, t.message, asked); err != nil {
+		return err
+	}
+	k.Sweep()
+	k.Changed()
+	return nil
+}
+
+func (k *Keeper) keepAttachment(ctx context.Context, m *store.Message, asked bool) error {
+	data, err := k.get(ctx, k.source(m), m.Attachment, maxAttachment, asked)
+	if err != nil {
+		return err
+	}
+	paths := Of(k.Dir, m)
+	if picture := shrink(data, pictureSide); picture != nil {
+		err = write(paths.Picture, picture)
+	}
+	return errors.Join(err, write(paths.Attachment, data))
+}
+
+func (k *Keeper) keepIcon(ctx context.Context, m *store.Message, asked bool) error {
+	data, err := k.get(ctx, k.source(m), m.Icon, maxIcon, asked)
+	if err != nil {
+		return err
+	}
+	icon := shrink(data, iconSide)
+	if icon == nil {
+		return errNotThere
+	}
+	return errors.Join(write(AppIcon(k.Dir, m.App), icon), write(Of(k.Dir, m).Icon, icon))
+}

@@ -1,0 +1,164 @@
+package files
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"net/http"
+	"net/url"
+	"path"
+	"strings"
+	"time"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/internal/dial"
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/store/extra"
+)
+
+var (
+	errNoWebLink = problem.New("The link is not an http or https one", "pushpipe opens no other kind.")
+	errElsewhere = problem.New("The file is on another host than its source", "Load it with a click, or let this app load pictures.")
+	errTooLarge  = problem.New("The file is too large to keep", "Open its link in a browser.")
+	errNotThere  = problem.New("The server did not give the file", "It may have dropped it; ntfy does so after three hours.")
+	errRefused   = problem.New("The server refused the request", "Ask whoever sent the message.")
+)
+
+const (
+	maxRedirects = 5
+	fetchWithin  = 2 * time.Minute
+	actWithin    = 15 * time.Second
+)
+
+func webLink(raw string) (*url.URL, error) {
+	u, err := url.Parse(strings.TrimSpace(raw))
+	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+		return nil, errNoWebLink
+	}
+	return u, nil
+}
+
+// isOwn reports whether a link leads to the source's own server.
+func isOwn(s config.Source, target *url.URL) bool {
+	server, err := url.Parse(s.URL)
+	if err != nil {
+		return false
+	}
+	scheme := strings.Replace(server.Scheme, "ws", "http", 1)
+	return scheme == target.Scheme && dial.SameServer(server, target)
+}
+
+// dialerFor logs in only to the source's own server, and there only where files
+// are: on ntfy, a mere GET can publish.
+func (k *Keeper) dialerFor(ctx context.Context, s config.Source, target *url.URL, own bool) (*dial.Dialer, error) {
+	if !own {
+		return dial.Anonymous(k.File, s)
+	}
+	s, err := k.File.Resolve(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	if s.Kind == config.Gotify || s.Kind == config.Ntfy && !isNtfyFile(s, target) {
+		s.Token, s.User, s.Password = "", "", ""
+	}
+	return dial.New(s)
+}
+
+func isNtfyFile(s config.Source, target *url.URL) bool {
+	server, _ := url.Parse(s.URL) // the config has checked it
+	base, _ := config.SplitTopics(server.Path)
+	return path.Dir(path.Clean(target.Path)) == base+"/file"
+}
+
+// get leaves the source's own server only if the user has asked, and then for good.
+func (k *Keeper) get(ctx context.Context, s config.Source, link string, limit int64, asked bool) ([]byte, error) {
+	ctx, cancel := context.WithTimeout(ctx, fetchWithin)
+	defer cancel()
+	own := true
+	for range maxRedirects {
+		target, err := webLink(link)
+		if err != nil {
+			return nil, err
+		}
+		own = own && isOwn(s, target)
+		if !own && !asked {
+			return nil, errElsewhere
+		}
+		dialer, err := k.dialerFor(ctx, s, target, own)
+		if err != nil {
+			return nil, err
+		}
+		var data []byte
+		data, link, err = getOnce(ctx, dialer, target, limit)
+		if link == "" {
+			return data, err
+		}
+	}
+	return nil, errNotThere
+}
+
+func getOnce(ctx context.Context, dialer *dial.Dialer, target *url.URL, limit int64) (data []byte, next string, err error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.String(), nil)
+	if err != nil {
+		return nil, "", errNoWebLink
+	}
+	response, err := dialer.Do(request)
+	if err != nil {
+		return nil, "", err
+	}
+	defer response.Body.Close()
+	location, locationErr := response.Location()
+	switch code := response.StatusCode; {
+	case code/100 == 3 && locationErr == nil:
+		return nil, location.String(), nil
+	case code == http.StatusTooManyRequests || code >= http.StatusInternalServerError:
+		return nil, "", dial.ErrClosed.With(dial.StatusText(response))
+	case code != http.StatusOK:
+		return nil, "", errNotThere.With(dial.StatusText(response))
+	case response.ContentLength > limit:
+		return nil, "", errTooLarge
+	}
+	data, err = io.ReadAll(io.LimitReader(response.Body, limit+1))
+	if err != nil {
+		return nil, "", dial.Explain(err)
+	}
+	if int64(len(data)) > limit {
+		return nil, "", errTooLarge
+	}
+	return data, "", nil
+}
+
+// Act sends the request of a message's action, and returns the status of its
+// answer. It carries no secret of ours, and follows no redirect.
+func (k *Keeper) Act(ctx context.Context, m *store.Message, a extra.Action) (string, error) {
+	ctx, cancel := context.WithTimeout(ctx, actWithin)
+	defer cancel()
+	target, err := webLink(a.URL)
+	if err != nil {
+		return "", err
+	}
+	request, err := http.NewRequestWithContext(ctx, strings.ToUpper(cmp.Or(a.Method, http.MethodPost)), target.String(), strings.NewReader(a.Body))
+	if err != nil {
+		return "", errRefused.With(a.Method)
+	}
+	if password, _ := target.User.Password(); target.User != nil {
+		request.SetBasicAuth(target.User.Username(), password) // the sender's own
+	}
+	for name, value := range a.Headers {
+		request.Header.Set(name, value)
+	}
+	dialer, err := dial.Anonymous(k.File, k.source(m))
+	if err != nil {
+		return "", err
+	}
+	response, err := dialer.Do(request)
+	if err != nil {
+		return "", err
+	}
+	defer response.Body.Close()
+	if response.StatusCode/100 != 2 {
+		return "", errRefused.With(dial.StatusText(response))
+	}
+	return dial.StatusText(response), nil
+}

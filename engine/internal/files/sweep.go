@@ -1,0 +1,71 @@
+package files
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// sweep removes the files of messages and apps that have left the history, and
+// then the oldest, until the rest fit the limit.
+func sweep(ctx context.Context, db *store.DB, dir string, limit int64) error {
+	entries, _ := os.ReadDir(dir) // there may be none yet
+	if len(entries) == 0 {
+		return nil
+	}
+	owners, err := livingOwners(ctx, db, entries)
+	if err != nil {
+		return err
+	}
+	var kept []fs.FileInfo
+	for _, entry := range entries {
+		if !owners[owner(entry)] {
+			err = errors.Join(err, os.Remove(filepath.Join(dir, entry.Name())))
+		} else if info, gone := entry.Info(); gone == nil {
+			kept = append(kept, info)
+		}
+	}
+	slices.SortFunc(kept, func(a, b fs.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
+	for _, info := range kept {
+		limit -= info.Size()
+		if limit < 0 {
+			err = errors.Join(err, os.Remove(filepath.Join(dir, info.Name())))
+		}
+	}
+	return err
+}
+
+// owner is the start of a file's name: a message's seq, or an app's icon prefix.
+func owner(entry fs.DirEntry) string {
+	start, _, _ := strings.Cut(entry.Name(), "-")
+	return start
+}
+
+func livingOwners(ctx context.Context, db *store.DB, entries []fs.DirEntry) (map[string]bool, error) {
+	var seqs []int64
+	for _, entry := range entries {
+		if seq, err := strconv.ParseInt(owner(entry), 10, 64); err == nil {
+			seqs = append(seqs, seq)
+		}
+	}
+	seqs, err := db.Kept(ctx, seqs)
+	if err != nil {
+		return nil, err
+	}
+	owners := map[string]bool{}
+	for _, seq := range seqs {
+		owners[strconv.FormatInt(seq, 10)] = true
+	}
+	apps, err := db.Apps(ctx)
+	for _, app := range apps {
+		owners[iconPrefix(app.Name)] = app.Listed > 0
+	}
+	return owners, err
+}

@@ -1,0 +1,45 @@
+package files
+
+import (
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+func TestTheOldestFilesGoWhenTheCacheIsFull(t *testing.T) {
+	dir, err := os.MkdirTemp("", "files")
+	require.NoError(t, err)
+	defer os.RemoveAll(dir)
+	db, err := store.Open(t.Context(), filepath.Join(dir, "pushpipe.db"))
+	require.NoError(t, err)
+	defer db.Close()
+
+	var paths []string
+	for seq := int64(1); seq <= 3; seq++ {
+		m := store.Message{Key: store.Key{App: "cam", MsgID: fmt.Sprint(seq)}, Receipt: store.Receipt{Seq: seq}, Attachment: "https://example.com/a"}
+		_, err := db.Store(t.Context(), slices.Values([]store.Message{m}))
+		require.NoError(t, err)
+		path := Of(filepath.Join(dir, "files"), &m).Attachment
+		require.NoError(t, write(path, make([]byte, 10)))
+		require.NoError(t, os.Chtimes(path, time.Time{}, time.Unix(1e9+seq, 0)))
+		paths = append(paths, path)
+	}
+	require.NoError(t, sweep(t.Context(), db, filepath.Join(dir, "files"), 25))
+	require.Equal(t, []bool{false, true, true}, []bool{exists(paths[0]), exists(paths[1]), exists(paths[2])})
+}
+
+func TestOnNtfyTheLoginGoesOnlyToItsFiles(t *testing.T) {
+	s := config.Source{URL: "https://example.com/ntfy/a,b"}
+	for path, want := range map[string]bool{"/ntfy/file/x.png": true, "/ntfy/a/publish": false, "/ntfy/file/../a/publish": false} {
+		require.Equal(t, want, isNtfyFile(s, &url.URL{Path: path}), path)
+	}
+}
