@@ -101,8 +101,12 @@ func (d *desktop) startOrRaise(ctx context.Context) (*engine.WorkEngine, error) 
 		d.icon.Start()
 		d.icon.ShowWaiting(ctx, cause)
 	}
+	upgrading := func(percent int) {
+		d.icon.Start()
+		d.icon.ShowUpgrade(ctx, percent)
+	}
 	for deadline := time.Now().Add(patience); ; time.Sleep(poll) {
-		hub, err := engine.Start(ctx, engine.Options{Home: d.Home, Debug: d.Debug, ShowPlace: d.open, Waiting: waiting})
+		hub, err := engine.Start(ctx, engine.Options{Home: d.Home, Debug: d.Debug, ShowPlace: d.open, Waiting: waiting, Upgrading: upgrading})
 		if !errors.Is(err, engine.ErrRunning) || time.Now().After(deadline) || ctx.Err() != nil {
 			return hub, err
 		}

@@ -32,6 +32,23 @@ func When(seconds int64) string {
 // Day names a day without its year.
 func Day(t time.Time) string { return t.Format(T("Jan 2")) }
 
+// DayHeading stands above the messages of a day.
+func DayHeading(seconds int64) string {
+	t, now := time.Unix(seconds, 0), time.Now()
+	switch day := t.Format(time.DateOnly); {
+	case day == now.Format(time.DateOnly):
+		return T("Today")
+	case day == now.AddDate(0, 0, -1).Format(time.DateOnly):
+		return T("Yesterday")
+	case t.Year() != now.Year():
+		return day
+	}
+	return Day(t)
+}
+
+// ShortMoment is a time to the second, without its year.
+func ShortMoment(seconds int64) string { return time.Unix(seconds, 0).Format("01-02 15:04:05") }
+
 // Moment is a time to the second.
 func Moment(seconds int64) string {
 	if seconds == 0 {

@@ -10,13 +10,15 @@ import (
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
+
+	"github.com/pushpipe/pushpipe/ui/internal/text"
 )
 
 // Style is how text looks. Its zero value is the usual text.
 type Style struct {
-	Color      fyne.ThemeColorName
-	Size       fyne.ThemeSizeName
-	Bold, Mono bool
+	Color              fyne.ThemeColorName
+	Size               fyne.ThemeSizeName
+	Bold, Italic, Mono bool
 }
 
 // The styles that most pages need.
@@ -27,11 +29,18 @@ var (
 	Title   = Style{Size: Large, Bold: true}
 )
 
-func (s Style) font() fyne.TextStyle       { return fyne.TextStyle{Bold: s.Bold, Monospace: s.Mono} }
+// font leaves monospace for Chinese, which Fyne clips in it.
+func (s Style) font(words string) fyne.TextStyle {
+	if HasCJK(words) {
+		return fyne.TextStyle{Bold: s.Bold, TabWidth: needsCJK}
+	}
+	return fyne.TextStyle{Bold: s.Bold, Italic: s.Italic, Monospace: s.Mono, TabWidth: 4}
+}
 func (s Style) size() fyne.ThemeSizeName   { return cmp.Or(s.Size, theme.SizeNameText) }
 func (s Style) color() fyne.ThemeColorName { return cmp.Or(s.Color, Ink) }
-func (s Style) measure(text string) fyne.Size {
-	return fyne.MeasureText(text, theme.Size(s.size()), s.font())
+func (s Style) measure(words string) fyne.Size {
+	size, _ := s.shape(words)
+	return size
 }
 
 // Line is one line of text. Its height is the same in every script.
@@ -67,34 +76,42 @@ func (l *Line) Set(text string, style Style) {
 // SetText is Set in the same style.
 func (l *Line) SetText(text string) { l.Set(text, l.Style) }
 
-// Fyne takes a line's baseline from its first run, and CJK fonts put that so low
-// that g and y are clipped. These direction marks are an invisible run in our own font.
-const latinBaseline = "\u200e\u200f\u200e"
+// cut returns as much of the line as fits a width.
+func (l *Line) cut(width float32) string {
+	if !l.flexible || l.Style.measure(l.Text).Width <= width {
+		return l.Text
+	}
+	runes := []rune(l.Text)
+	fits := sort.Search(len(runes), func(n int) bool { return l.Style.measure(string(runes[:n+1])+"…").Width > width })
+	return string(runes[:fits]) + "…"
+}
+
+func (l *Line) pieces(words string) []piece {
+	if !text.HasRightToLeft(words) && !strings.Contains(words, "\u20e3") {
+		return []piece{{Span: text.Span{Text: words}}}
+	}
+	return l.Style.wrap(l.Style.paragraphs([]text.Span{{Text: words}})[0], unbounded, false)[0]
+}
 
 // CreateRenderer implements [fyne.Widget].
 func (l *Line) CreateRenderer() fyne.WidgetRenderer {
-	text := &canvas.Text{}
-	return newRenderer(func() fyne.Size {
+	view := &renderer{widget: l, minSize: func() fyne.Size {
 		size := l.Style.measure("M")
 		if !l.flexible {
 			size.Width = l.Style.measure(l.Text).Width
 		}
 		return size
-	}, l, func(size fyne.Size) {
-		text.Text, text.Color = l.Text, theme.Color(l.Style.color())
-		text.TextSize, text.TextStyle = theme.Size(l.Style.size()), l.Style.font()
-		if l.flexible && l.Style.measure(l.Text).Width > size.Width {
-			runes := []rune(l.Text)
-			fits := sort.Search(len(runes), func(n int) bool { return l.Style.measure(string(runes[:n+1])+"…").Width > size.Width })
-			text.Text = string(runes[:fits]) + "…"
+	}}
+	view.draw = func(size fyne.Size) {
+		top := (size.Height - l.Style.measure("M").Height) / 2
+		view.objects = nil
+		for _, p := range l.pieces(l.cut(size.Width)) {
+			view.objects = append(view.objects, l.Style.draw(&p, top))
 		}
-		if HasCJK(text.Text) {
-			text.Text = latinBaseline + text.Text
-		}
-		height := text.MinSize().Height
-		Place(text, 0, (size.Height-height)/2, size.Width, height)
-		text.Refresh()
-	}, text)
+		canvas.Refresh(l)
+	}
+	view.Refresh()
+	return view
 }
 
 // Paragraph is text that wraps. It is hidden while it is empty.
@@ -116,8 +133,7 @@ func NewParagraph(text string, style Style) *Paragraph {
 
 // Set redraws only on a change.
 func (p *Paragraph) Set(text string, style Style) {
-	style.Mono = style.Mono && !HasCJK(text)
-	rich := widget.RichTextStyle{ColorName: style.color(), SizeName: style.size(), TextStyle: style.font(), Alignment: p.segment.Style.Alignment}
+	rich := widget.RichTextStyle{ColorName: style.color(), SizeName: style.size(), TextStyle: style.font(text), Alignment: p.segment.Style.Alignment}
 	if text != p.segment.Text || rich != p.segment.Style {
 		p.segment.Text, p.segment.Style = text, rich
 		p.rich.Refresh()
@@ -137,9 +153,9 @@ func Wrapped(text string, style Style) fyne.CanvasObject { return NewParagraph(t
 // Bare takes the padding off one of Fyne's text widgets.
 func Bare(text fyne.CanvasObject) *fyne.Container { return Pad(-innerPadding, -innerPadding, text) }
 
-// HasCJK reports whether text needs a system font. Fyne clips such text in monospace.
+// HasCJK reports whether text has Chinese, Japanese or Korean, or their punctuation.
 func HasCJK(text string) bool {
 	return strings.ContainsFunc(text, func(r rune) bool {
-		return r > unicode.MaxLatin1 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul)
+		return r >= 0x3000 && r <= 0x303f || r >= 0xff00 && r <= 0xffef || r > unicode.MaxLatin1 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul)
 	})
 }

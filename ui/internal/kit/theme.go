@@ -31,9 +31,19 @@ const (
 
 // Sizes of text, besides the usual one.
 const (
-	Small = theme.SizeNameCaptionText
-	Large = theme.SizeNameSubHeadingText
-	Huge  = theme.SizeNameHeadingText
+	Small                     = theme.SizeNameCaptionText
+	Medium fyne.ThemeSizeName = "medium"
+	Large                     = theme.SizeNameSubHeadingText
+	Huge                      = theme.SizeNameHeadingText
+)
+
+// The spaces between things.
+const (
+	GapTiny   = 2
+	GapSmall  = 4
+	GapMedium = 8
+	GapLarge  = 14
+	Margin    = 24
 )
 
 // palette gives each colour as RGBA, in light and in dark.
@@ -69,7 +79,7 @@ var palette = map[fyne.ThemeColorName][2]uint32{
 }
 
 var sizes = map[fyne.ThemeSizeName]float32{
-	theme.SizeNameText: 13.5, Small: 12, Large: 18, Huge: 24,
+	theme.SizeNameText: 13.5, Small: 12, Medium: 15.5, Large: 18, Huge: 24,
 	theme.SizeNameInnerPadding: innerPadding, theme.SizeNameInlineIcon: 18, theme.SizeNameLineSpacing: 3,
 	theme.SizeNameInputRadius: radius, theme.SizeNameSelectionRadius: radius,
 }
@@ -79,12 +89,15 @@ const (
 	radius       = 6
 )
 
-// Theme is pushpipe's theme for a value of the theme setting.
-type Theme string
+// Theme is pushpipe's theme.
+type Theme struct {
+	Variant string // a value of the theme setting
+	Chinese bool   // any of the app's own texts may be
+}
 
 // Color implements [fyne.Theme].
 func (t Theme) Color(name fyne.ThemeColorName, variant fyne.ThemeVariant) color.Color {
-	switch t {
+	switch t.Variant {
 	case config.Light:
 		variant = theme.VariantLight
 	case config.Dark:
@@ -94,11 +107,14 @@ func (t Theme) Color(name fyne.ThemeColorName, variant fyne.ThemeVariant) color.
 	if !ours {
 		return theme.DefaultTheme().Color(name, variant)
 	}
-	rgba := pair[1]
 	if variant == theme.VariantLight {
-		rgba = pair[0]
+		return rgba(pair[0])
 	}
-	return color.NRGBA{R: uint8(rgba >> 24), G: uint8(rgba >> 16), B: uint8(rgba >> 8), A: uint8(rgba)}
+	return rgba(pair[1])
+}
+
+func rgba(bits uint32) color.Color {
+	return color.NRGBA{R: uint8(bits >> 24), G: uint8(bits >> 16), B: uint8(bits >> 8), A: uint8(bits)}
 }
 
 // Size implements [fyne.Theme].
@@ -110,7 +126,12 @@ func (Theme) Size(name fyne.ThemeSizeName) float32 {
 }
 
 // Font implements [fyne.Theme].
-func (Theme) Font(style fyne.TextStyle) fyne.Resource { return theme.DefaultTheme().Font(style) }
+func (t Theme) Font(style fyne.TextStyle) fyne.Resource {
+	if style.Bold && (style.TabWidth == needsCJK || t.Chinese && style.TabWidth == 0) && boldCJK() != nil {
+		return boldCJK()
+	}
+	return theme.DefaultTheme().Font(style)
+}
 
 // Icon implements [fyne.Theme].
 func (Theme) Icon(name fyne.ThemeIconName) fyne.Resource { return theme.DefaultTheme().Icon(name) }

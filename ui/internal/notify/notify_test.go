@@ -68,7 +68,7 @@ func TestWhoIsNotified(t *testing.T) {
 		titled("news", "silent", `,"priority":1`), titled("news", "expired", `,"expires_at":1`),
 		titled("mail", "nobody's", `,"uid":"bob","body":"a\u001b\nb"`), titled("loud", "always", ""))
 	s.announce(hub)
-	require.Equal(t, Toast{Title: "nobody's", Body: "a� b", App: "mail", Seq: 6, Priority: 3}, s.next())
+	require.Equal(t, Toast{Title: "nobody's", Body: "a b", App: "mail", Seq: 6, Priority: 3}, s.next())
 	require.Equal(t, "always", s.next().Title)
 }
 

@@ -4,28 +4,37 @@ package text
 import (
 	"cmp"
 	"net/url"
+	"regexp"
 	"strings"
 	"unicode"
 
+	"github.com/charmbracelet/x/ansi"
 	"github.com/mattn/go-runewidth"
 
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// Block keeps line breaks and tabs. Every other character that a terminal or a
-// text layout would act on becomes U+FFFD, as do bytes that are not UTF-8.
+// The one-byte forms of terminal codes, and every way to end a line.
+var usualForms = strings.NewReplacer("\u009b", "\x1b[", "\r\n", "\n", "\r", "\n", "\u2028", "\n", "\u2029", "\n", "\u0085", "\n")
+
+// Block keeps line breaks and tabs, and drops all else that a terminal or a text
+// layout would act on: terminal codes, control characters and direction marks.
 func Block(text string) string {
+	text = usualForms.Replace(strings.ToValidUTF8(text, "\ufffd"))
+	if strings.Contains(text, "\x1b") {
+		lines := strings.Split(text, "\n") // a code that never ends must not hide the rest
+		for i, line := range lines {
+			lines[i] = ansi.Strip(line)
+		}
+		text = strings.Join(lines, "\n")
+	}
 	return strings.Map(func(r rune) rune {
-		switch {
-		case r == '\n' || r == '\t':
-			return r
-		case r == '\u2028' || r == '\u2029':
-			return '\n'
-		case unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) || r == 0xfffe || r == 0xffff:
-			return unicode.ReplacementChar
+		invisible := unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) || r == '\ufeff' || r == 0xfffe || r == 0xffff
+		if invisible && r != '\n' && r != '\t' {
+			return -1
 		}
 		return r
-	}, strings.ReplaceAll(text, "\r\n", "\n"))
+	}, text)
 }
 
 // Line is [Block] on one line, with single spaces.
@@ -43,26 +52,6 @@ func Start(text string, n int) string {
 		return text
 	}
 	return strings.ToValidUTF8(text[:n], "")
-}
-
-// TitleAndBody gives a message a title if it has none, and takes the marks out
-// of a Markdown body. It is for previews, and reads only the body's start.
-func TitleAndBody(m *store.Message) (title, body string) {
-	const previewBytes = 2 << 10
-	title, body = strings.TrimSpace(m.Title), Start(m.Body, previewBytes)
-	if m.Markdown {
-		body = Plain(body)
-	}
-	if title == "" {
-		title, body, _ = strings.Cut(strings.TrimSpace(body), "\n")
-	}
-	return cmp.Or(title, m.MsgID), body
-}
-
-// Headline is the best few words to stand for a message.
-func Headline(m *store.Message) string {
-	title, _ := TitleAndBody(m)
-	return title
 }
 
 // WebLink returns an http or https link, and nil for anything else: other
@@ -85,4 +74,23 @@ func Product(p store.Product) string {
 		name += " (" + p.Name + ")"
 	}
 	return Line(name)
+}
+
+var deviceName = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)`)
+
+// FileName makes a backend's name for a file one that stays in its folder, on every system.
+func FileName(name string) string {
+	const longest = 200
+	name = Line(name[strings.LastIndexAny(name, `/\`)+1:])
+	name = strings.Map(func(r rune) rune {
+		if strings.ContainsRune(`<>:"|?*`, r) {
+			return '_'
+		}
+		return r
+	}, name)
+	name = strings.Trim(Start(name, longest), ". ")
+	if deviceName.MatchString(name) {
+		name = "_" + name
+	}
+	return cmp.Or(name, "attachment")
 }

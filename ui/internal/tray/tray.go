@@ -95,6 +95,11 @@ func (t *Tray) ShowWaiting(ctx context.Context, cause *engine.Problem) {
 	}
 }
 
+// ShowUpgrade says how far the store's upgrade has got.
+func (t *Tray) ShowUpgrade(ctx context.Context, percent int) {
+	t.ShowWaiting(ctx, &engine.Problem{Cause: i18n.Tf("Upgrading the database: %d%%", percent)})
+}
+
 func cure(p *engine.Problem) entry { return entry{label: "    " + text.Short(i18n.T(p.Cure), 100)} }
 
 // Run keeps the icon and the menu up to date until ctx ends.
@@ -193,7 +198,7 @@ func (t *Tray) stateEntries(status engine.Status) (entries []entry) {
 }
 
 func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
-	for m, err := range t.hub.Store().Fetch(ctx, store.Query{Limit: newestShown, Detail: store.Preview}) {
+	for m, err := range t.hub.Store().Fetch(ctx, store.Query{Current: true, Limit: newestShown, Detail: store.Preview}) {
 		if err != nil {
 			break
 		}
@@ -201,7 +206,7 @@ func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
 		if m.Unread {
 			mark = "● "
 		}
-		label := mark + text.Short(text.Short(m.App, 20)+": "+text.Headline(&m), labelWidth)
+		label := mark + text.Short(text.Short(m.App, 20)+": "+text.Headline(&m), labelWidth) + " · " + i18n.When(m.Time())
 		entries = append(entries, entry{label, t.opener(engine.Place{Seq: m.Seq})})
 	}
 	if len(entries) == 0 {

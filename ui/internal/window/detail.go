@@ -3,10 +3,8 @@ package window
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"strings"
-	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -23,19 +21,26 @@ import (
 // detail is the open message: what it says, and what became of it.
 type detail struct {
 	scrolling
-	v       *messagesView
-	root    *fyne.Container
-	pane    fyne.CanvasObject
-	none    *placeholder
-	job     job
-	seq     int64 // 0 is none
-	message store.Message
+	v              *messagesView
+	root           *fyne.Container
+	pane           fyne.CanvasObject
+	none           *placeholder
+	job, actionJob job
+
+	seq int64 // 0 is none
+	opened
+	whenOpen   func() // waits for the message to be read
+	selectedIn *kit.Rich
+	selection  string
 
 	mark, rawToggle *kit.Button
 	words, raw      *fyne.Container
+	result          *kit.Paragraph
 	facts           *kit.Stack[fact]
-	deliveries      *kit.Stack[store.Delivery]
+	products        *kit.Stack[store.Delivery]
 	unclaimed       fyne.CanvasObject
+	earlier         *kit.Stack[fact]
+	earlierSection  fyne.CanvasObject
 }
 
 type fact struct{ name, value string }
@@ -45,16 +50,19 @@ func newDetail(v *messagesView) *detail {
 		v: v, words: kit.Column(12), raw: kit.Column(0), none: newPlaceholder("", i18n.T("Select a message to read it and see where it went.")),
 		facts: kit.NewStack(5, newFactRow), unclaimed: kit.Wrapped(i18n.T("No product subscribes to this message."), kit.Muted),
 	}
-	d.deliveries = kit.NewStack(4, d.newDeliveryRow)
+	d.products = kit.NewStack(kit.GapSmall, d.newDeliveryRow)
+	d.earlier = kit.NewStack(kit.GapSmall, newFactRow)
+	d.result = kit.NewParagraph("", kit.Style{})
 	tool := func(label string, icon fyne.Resource, do func()) *kit.Button {
 		return kit.NewButton(label, icon, widget.LowImportance, do)
 	}
 	d.mark = tool("", theme.VisibilityIcon(), func() { v.markRead(d.seq, d.message.Unread) })
 	d.rawToggle = tool(i18n.T("Raw JSON"), theme.MenuExpandIcon(), func() { d.showRaw(len(d.raw.Objects) == 0) })
 	section := kit.Style{Color: kit.Faint, Size: kit.Small, Bold: true}
-	d.scrolling = newScrolling(d.words, kit.Rule(),
-		kit.Column(6, kit.NewLine(i18n.T("Delivery"), section), d.deliveries.Container, d.unclaimed), kit.Rule(),
-		d.facts.Container, kit.Pad(-10, 0, kit.Row(0, d.rawToggle)), d.raw)
+	d.earlierSection = kit.Column(kit.GapMedium, kit.NewLine(i18n.T("Earlier revisions"), section), d.earlier.Container, kit.Rule())
+	delivery := kit.Column(kit.GapMedium, kit.NewLine(i18n.T("Delivery"), section), d.products.Container, d.unclaimed)
+	rawToggle := kit.Pad(-kit.GapMedium, 0, kit.Row(0, d.rawToggle))
+	d.scrolling = newScrolling(d.words, d.result.Container, kit.Rule(), d.earlierSection, delivery, kit.Rule(), d.facts.Container, rawToggle, d.raw)
 	tools := kit.Row(2, tool(i18n.T("Copy"), theme.ContentCopyIcon(), d.copy), d.mark, kit.Gap(), tool(i18n.T("Delete"), theme.DeleteIcon(), v.deleteOpen))
 	d.pane = kit.Column(0, kit.Pad(10, 4, tools), kit.Rule(), kit.Grow(d.scroll))
 	d.pane.Hide()
@@ -65,8 +73,11 @@ func newDetail(v *messagesView) *detail {
 // show opens the message with this seq, or none.
 func (d *detail) show(seq int64) {
 	d.job.stop()
-	if d.seq = seq; seq == 0 {
-		d.message = store.Message{}
+	d.seq, d.whenOpen = seq, nil
+	d.result.Set("", kit.Style{})
+	d.actionJob.stop() // the hub finishes a request that is under way
+	if seq == 0 {
+		d.opened = opened{}
 		d.pane.Hide()
 		d.none.Show()
 	}
@@ -74,33 +85,37 @@ func (d *detail) show(seq int64) {
 }
 
 func (d *detail) refresh() {
-	type fate struct {
-		message    store.Message
-		deliveries []store.Delivery
-	}
-	seq, db := d.seq, d.v.w.DB
+	seq, shown, w := d.seq, d.opened, d.v.w
 	if seq == 0 {
 		return
 	}
-	keepFresh(d.v.w, &d.job, func(ctx context.Context) (f fate, err error) {
-		if f.message, err = db.Message(ctx, seq); errors.Is(err, store.ErrNotFound) {
-			return f, nil
-		} else if err == nil {
-			f.deliveries, err = db.Deliveries(ctx, seq, time.Now())
-		}
-		return f, err
-	}, func(f fate) {
-		if f.message.Seq == 0 {
+	keepFresh(w, &d.job, func(ctx context.Context) (opened, error) { return w.readOpened(ctx, seq, shown) }, func(o opened) {
+		if o.message.Seq == 0 {
 			d.show(0)
 			return
 		}
-		another := f.message.Seq != d.message.Seq
-		d.message = f.message
-		d.fill(f.deliveries, another)
+		changed := o.message.Seq != d.message.Seq || o.file.kept != d.file.kept
+		fromTop := seq != d.message.Seq
+		d.opened, d.seq = o, o.message.Seq
+		d.fill(changed)
+		if fromTop {
+			d.scroll.ScrollToTop()
+		}
+		if do := d.whenOpen; do != nil {
+			d.whenOpen = nil
+			do()
+		}
 	})
 }
 
-func (d *detail) fill(deliveries []store.Delivery, another bool) {
+func (d *detail) relayout() {
+	for range 2 { // text that has wrapped anew moves what follows it
+		kit.Relayout(d.pane)
+		d.settle()
+	}
+}
+
+func (d *detail) fill(changed bool) {
 	m := &d.message
 	if m.Unread {
 		d.mark.SetLabel(i18n.T("Mark read"))
@@ -108,18 +123,24 @@ func (d *detail) fill(deliveries []store.Delivery, another bool) {
 		d.mark.SetLabel(i18n.T("Mark unread"))
 	}
 	d.facts.Set(factsOf(m))
-	d.deliveries.Set(deliveries)
-	kit.Show(d.unclaimed, len(deliveries) == 0)
-	if another {
-		d.words.Objects = d.v.w.messageWords(m)
+	d.products.Set(d.deliveries)
+	kit.Show(d.unclaimed, len(d.deliveries) == 0)
+	var earlier []fact
+	for _, revision := range d.revisions {
+		earlier = append(earlier, fact{i18n.ShortMoment(revision.Time()), text.Summary(&revision)})
+	}
+	d.earlier.Set(earlier)
+	kit.Show(d.earlierSection, len(earlier) > 0)
+	if changed {
+		d.selection = ""
+		d.words.Objects = d.messageWords()
 		d.showRaw(len(d.raw.Objects) > 0)
 		d.none.Hide()
 		d.pane.Show()
 		d.root.Refresh()
-		d.scroll.ScrollToTop()
+		d.v.list.rows.Refresh()
 	}
-	kit.Relayout(d.pane)
-	d.settle()
+	d.relayout()
 }
 
 func (d *detail) showRaw(shown bool) {
@@ -128,11 +149,13 @@ func (d *detail) showRaw(shown bool) {
 		icon = theme.MenuDropDownIcon()
 		raw := strings.TrimSpace(string(pretty.Pretty([]byte(d.message.Payload))))
 		copyRaw := plainButton(i18n.T("Copy JSON"), func() { d.v.w.App.Clipboard().SetContent(d.message.Payload) })
-		d.raw.Objects = []fyne.CanvasObject{kit.Card(kit.Wrapped(shortened(raw), kit.Style{Mono: true, Size: kit.Small}), kit.Row(0, copyRaw))}
+		const longestShown = 8 << 10 // Copy JSON takes it all
+		shown := d.rich(kit.Style{Mono: true, Size: kit.Small}, text.Span{Text: text.Block(text.Start(raw, longestShown))})
+		d.raw.Objects = []fyne.CanvasObject{kit.Card(shown, kit.Row(0, copyRaw))}
 	}
 	d.rawToggle.SetIcon(icon)
 	d.raw.Refresh()
-	d.settle()
+	d.relayout()
 }
 
 func factsOf(m *store.Message) []fact {
@@ -149,8 +172,11 @@ func factsOf(m *store.Message) []fact {
 	if m.ExpiresAt != 0 {
 		facts = append(facts, fact{i18n.T("Expires"), i18n.Moment(m.ExpiresAt)})
 	}
-	if len(m.Tags) > 0 {
-		facts = append(facts, fact{i18n.T("Tags"), strings.Join(m.Tags, ", ")})
+	if m.SentAt != 0 {
+		facts = slices.Insert(facts, 0, fact{i18n.T("Sent"), i18n.Moment(m.SentAt)})
+	}
+	if _, tags := text.Tags(m); len(tags) > 0 {
+		facts = slices.Insert(facts, 0, fact{i18n.T("Tags"), strings.Join(tags, ", ")})
 	}
 	return facts
 }
@@ -197,7 +223,9 @@ func deliveryState(state store.DeliveryState) (fyne.ThemeColorName, string) {
 }
 
 func (d *detail) copy() {
-	if m := &d.message; m.Seq != 0 {
+	if d.selection != "" {
+		d.v.w.App.Clipboard().SetContent(d.selection)
+	} else if m := &d.message; m.Seq != 0 {
 		parts := slices.DeleteFunc([]string{m.Title, m.Body, m.URL}, func(part string) bool { return part == "" })
 		d.v.w.App.Clipboard().SetContent(text.Block(strings.Join(parts, "\n\n")))
 	}

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/dialog"
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/store"
@@ -31,19 +30,9 @@ var (
 )
 
 func (w *Window) askToExport(q store.Query, format exportFormat) {
-	save := dialog.NewFileSave(func(file fyne.URIWriteCloser, err error) {
-		if w.closeTop = nil; file == nil {
-			w.report(err)
-			return
-		}
+	w.askForFile("pushpipe-"+time.Now().Format(time.DateOnly)+format.extension, func(file fyne.URIWriteCloser) {
 		w.export(q, format, file, file.URI().Path())
-	}, w.native)
-	save.SetFileName("pushpipe-" + time.Now().Format(time.DateOnly) + format.extension)
-	save.SetConfirmText(i18n.T("Save"))
-	save.SetDismissText(i18n.T("Cancel"))
-	save.Show()
-	save.Resize(w.native.Canvas().Size().SubtractWidthHeight(80, 60))
-	w.closeTop = save.Hide
+	})
 }
 
 // export leaves no file behind unless it is complete.

@@ -109,7 +109,7 @@ func (u *user) screen() string {
 			words = append(words, text.Text)
 		}
 	}
-	return strings.Join(words, " ")
+	return strings.NewReplacer("\u200e", "", "\u200f", "").Replace(strings.Join(words, " "))
 }
 
 func (u *user) sees(texts ...string) {
@@ -222,11 +222,13 @@ func (u *user) reading(id string) {
 	u.await(id+" to be open", func() bool { return u.messages.detail.message.MsgID == id })
 }
 
-func (u *user) links() (all []*widget.Hyperlink) {
-	for _, o := range u.visible() {
-		if link, ok := o.(*widget.Hyperlink); ok {
-			all = append(all, link)
-		}
-	}
-	return all
+// clickText clicks at the start of the styled text that is so, as the only text of its widget.
+func (u *user) clickText(words string) {
+	u.t.Helper()
+	test.TapAt(find(u, words, func(r *kit.Rich) bool {
+		return slices.ContainsFunc(test.WidgetRenderer(r).Objects(), func(o fyne.CanvasObject) bool {
+			text, ok := o.(*canvas.Text)
+			return ok && strings.HasSuffix(text.Text, words)
+		})
+	}), fyne.NewPos(3, 3))
 }

@@ -8,9 +8,9 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// Hub is the one writer of the store. Every change that the window makes goes
+// HubClient leads to the one writer of the store. Every change that the window makes goes
 // through it; [engine.Remote] carries them over the pipe.
-type Hub interface {
+type HubClient interface {
 	State(context.Context) (engine.State, error)
 	Report(context.Context) (engine.Report, error)
 
@@ -21,6 +21,9 @@ type Hub interface {
 	ClearRejections(ctx context.Context, source string) error
 	DismissLosses(ctx context.Context, source string) error
 	Remember(ctx context.Context, state string) error
+
+	Fetch(ctx context.Context, seq int64) error
+	Act(ctx context.Context, seq int64, action int) (status string, err error)
 
 	Reload(context.Context) error
 	ReconnectSource(ctx context.Context, name string) error

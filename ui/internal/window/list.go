@@ -10,6 +10,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/kit"
@@ -60,8 +61,46 @@ func (s *stretch) index(seq int64) (int, bool) {
 	return slices.BinarySearchFunc(s.items, seq, func(m store.Message, seq int64) int { return cmp.Compare(seq, m.Seq) })
 }
 
+// line is a row of the list: an item, or the heading above it.
+type line struct {
+	item    int
+	heading bool
+}
+
+// linesOf begins a day wherever it differs from the row before: the order is that of arrival.
+func linesOf(items []store.Message) (lines []line) {
+	var day time.Time
+	for i := range items {
+		if own := midnight(time.Unix(items[i].Time(), 0)); !own.Equal(day) {
+			day = own
+			lines = append(lines, line{item: i, heading: true})
+		}
+		lines = append(lines, line{item: i})
+	}
+	return lines
+}
+
+// lineOf is where an item stands.
+func (l *messageList) lineOf(item int) int {
+	if at := slices.Index(l.lines, line{item: item}); at >= 0 {
+		return at
+	}
+	return len(l.lines)
+}
+
+// scrollTo brings an item into view, and the first one's heading with it.
+func (l *messageList) scrollTo(item int) {
+	if item == 0 {
+		l.rows.ScrollToTop()
+	} else {
+		l.rows.ScrollTo(l.lineOf(item))
+	}
+}
+
 type messageList struct {
 	stretch
+	lines      []line
+	iconsDrawn int64 // their version
 	v          *messagesView
 	root       *fyne.Container
 	rows       *kit.List
@@ -73,16 +112,25 @@ type messageList struct {
 
 func newMessageList(v *messagesView) *messageList {
 	l := &messageList{v: v, empty: newPlaceholder("", "")}
-	l.rows = kit.NewList(func() int { return len(l.items) }, func() kit.RowView {
+	l.rows = kit.NewList(func() int { return len(l.lines) }, func() kit.RowView {
 		row := newMessageRow()
-		return kit.RowView{Content: row.root, Fill: func(i int) bool {
-			row.fill(&l.items[i], v.query.App == "")
+		return kit.RowView{Content: row.root, Fill: func(at int) bool {
+			i := l.lines[at].item
+			if l.lines[at].heading {
+				row.fillHeading(&l.items[i])
+				return false
+			}
+			row.fill(v.w, &l.items[i], v.query.App == "")
 			if !l.placing && !l.job.busy() && (l.newer && i < nearEdge || l.older && i >= len(l.items)-nearEdge) {
 				l.reload()
 			}
 			return l.items[i].Seq == v.detail.seq
 		}}
-	}, func(i int) { v.open(l.items[i].Seq) })
+	}, func(at int) {
+		if !l.lines[at].heading {
+			v.open(l.items[l.lines[at].item].Seq)
+		}
+	})
 	l.rows.OnKey = l.typedKey
 	l.root = container.NewStack(kit.Pad(6, 6, l.rows), l.empty.Container)
 	return l
@@ -95,8 +143,8 @@ func (l *messageList) top() (seq int64, offset float32) {
 	if len(l.items) == 0 || scrolled < 1 && !l.newer {
 		return newest, 0
 	}
-	i := min(int(scrolled/pitch), len(l.items)-1)
-	return l.items[i].Seq, scrolled - float32(i)*pitch
+	i := l.lines[min(int(scrolled/pitch), len(l.lines)-1)].item
+	return l.items[i].Seq, scrolled - float32(l.lineOf(i))*pitch
 }
 
 func (l *messageList) refresh() {
@@ -137,7 +185,17 @@ func (l *messageList) jump(seq int64, then ...func()) {
 
 func (l *messageList) read(around int64, show func(stretch)) {
 	w, q, began := l.v.w, l.v.query, time.Now()
-	start(w, &l.job, func(ctx context.Context) (stretch, error) { return readAround(ctx, w.DB, q, around) }, func(s stretch, err error) {
+	q.Current = true
+	read := func(ctx context.Context) (stretch, error) {
+		s, err := readAround(ctx, w.DB, q, around)
+		for i := range s.items {
+			if s.items[i].Icon != "" {
+				w.icons.load(engine.FilesOf(w.Home, &s.items[i]).Icon)
+			}
+		}
+		return s, err
+	}
+	start(w, &l.job, read, func(s stretch, err error) {
 		l.slowSearch = q.Search != "" && time.Since(began) > scanTime
 		if err == nil {
 			show(s)
@@ -148,9 +206,15 @@ func (l *messageList) read(around int64, show func(stretch)) {
 
 func (l *messageList) place(s stretch, top int64, offset float32) {
 	unchanged := len(s.items) > 0 && slices.EqualFunc(s.items, l.items, func(a, b store.Message) bool { return a.Receipt == b.Receipt && a.Unread == b.Unread })
+	icons := l.v.w.icons.version.Load()
+	unchanged = unchanged && icons == l.iconsDrawn
+	l.stretch, l.lines, l.iconsDrawn = s, linesOf(s.items), icons
 	i, _ := s.index(top)
-	scrolled := float32(i)*l.rows.Pitch() + offset
-	if l.stretch = s; unchanged && math.Abs(float64(scrolled-l.rows.GetScrollOffset())) < 1 {
+	scrolled := float32(l.lineOf(i))*l.rows.Pitch() + offset
+	if i == 0 && offset == 0 {
+		scrolled = 0
+	}
+	if unchanged && math.Abs(float64(scrolled-l.rows.GetScrollOffset())) < 1 {
 		return
 	}
 	l.placing = true
@@ -158,9 +222,8 @@ func (l *messageList) place(s stretch, top int64, offset float32) {
 	l.rows.ScrollToOffset(scrolled)
 	l.placing = false
 	for i := range s.items {
-		l.v.w.fontHint.see(s.items[i].Title + s.items[i].Body)
+		l.v.w.seeText(s.items[i].Title + s.items[i].Body)
 	}
-	l.v.w.showNotices()
 	if kit.Show(l.empty.Container, len(s.items) == 0); l.v.filtered() {
 		l.empty.set(i18n.T("Nothing matches"), i18n.T("Esc clears the search and the filters."))
 	} else {
@@ -181,6 +244,7 @@ func (l *messageList) remove(seq int64) int64 {
 	i, found := l.index(seq)
 	if found {
 		l.items = slices.Delete(l.items, i, i+1)
+		l.lines = linesOf(l.items)
 	}
 	if l.rows.Refresh(); len(l.items) == 0 {
 		return 0
@@ -195,7 +259,8 @@ func (l *messageList) move(by int) {
 	}
 	i, found := l.index(l.v.detail.seq)
 	if i += by; !found {
-		i = int(math.Ceil(float64(l.rows.GetScrollOffset() / l.rows.Pitch())))
+		firstInView := int(math.Ceil(float64(l.rows.GetScrollOffset() / l.rows.Pitch())))
+		i = l.lines[min(firstInView, len(l.lines)-1)].item
 	}
 	l.openRow(i)
 }
@@ -203,7 +268,7 @@ func (l *messageList) move(by int) {
 func (l *messageList) openRow(i int) {
 	if i = min(max(i, 0), len(l.items)-1); i >= 0 {
 		l.v.open(l.items[i].Seq)
-		l.rows.ScrollTo(i)
+		l.scrollTo(i)
 	}
 }
 

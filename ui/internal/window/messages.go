@@ -133,7 +133,7 @@ func (v *messagesView) restore(app string, seq int64) {
 	v.detail.show(seq)
 	v.list.jump(newest, func() {
 		if i, listed := v.list.index(seq); listed {
-			v.list.rows.ScrollTo(i)
+			v.list.scrollTo(i)
 		} else if seq != 0 {
 			v.list.jump(seq)
 		}
@@ -170,7 +170,9 @@ func (v *messagesView) deleteOpen() {
 	} else {
 		v.detail.show(0)
 	}
-	v.w.change(func(ctx context.Context) error { return v.w.Hub.Delete(ctx, store.One(seq)) })
+	withRevisions := store.One(seq)
+	withRevisions.Current = true
+	v.w.change(func(ctx context.Context) error { return v.w.Hub.Delete(ctx, withRevisions) })
 }
 
 func (v *messagesView) focusSearch() {

@@ -42,7 +42,7 @@ func TestSearchAndFilters(t *testing.T) {
 	u := open(t, hub)
 	Send(t, hub, `{"appname":"mail","uid":"bob","msgid":"disk","body":"服务器磁盘 95%"}`, Frame("chat", "hello"))
 	u.listed("hello", "disk", "old")
-	u.sees("All messages 3 chat 1 mail 2")
+	u.sees("All messages 3 C chat 1 M mail 2")
 
 	u.control(fyne.KeyF)
 	test.Type(u.native.Canvas().Focused(), "磁")
@@ -89,6 +89,7 @@ func TestTheListPagesThroughALongHistoryAndKeepsItsPlace(t *testing.T) {
 	u := open(t, hub)
 	list := u.messages.list
 	u.sees(fmt.Sprintf("Letter %d.", stored))
+	list.rows.ScrollToOffset(list.rows.Pitch() + 1) // past the day's heading
 	for want := int64(stored - 90); want > 100; want -= 90 {
 		list.rows.ScrollToOffset(list.rows.GetScrollOffset() + 90*list.rows.Pitch() + 1)
 		u.await("more rows", func() bool { return !list.job.busy() })
@@ -101,7 +102,7 @@ func TestTheListPagesThroughALongHistoryAndKeepsItsPlace(t *testing.T) {
 	u.press(fyne.KeyHome)
 	u.reading(fmt.Sprint(stored))
 
-	list.rows.ScrollToOffset(20.5 * list.rows.Pitch())
+	list.rows.ScrollToOffset(21.5 * list.rows.Pitch())
 	Send(t, hub, Frames("chat", 1, 5)...)
 	u.await("the new ones", func() bool { return list.items[0].Seq == stored+5 })
 	top, offset := list.top()
@@ -122,7 +123,7 @@ func TestDetailSaysWhereAMessageWent(t *testing.T) {
 	prompt.Ack(prompt.Next().Seq)
 	u := open(t, hub)
 	u.Show(engine.Place{Seq: 1})
-	u.sees("Hi�", "mail (closed) Still owed mail (prompt) Acknowledged", "Times received 2", "5 · Urgent")
+	u.sees("Hi", "mail (closed) Still owed mail (prompt) Acknowledged", "Times received 2", "5 · Urgent")
 	u.click("Raw JSON")
 	u.sees(`"own": 1.10`)
 	u.click("Deliver again")
@@ -134,16 +135,17 @@ func TestNothingIsLoadedOrOpenedUnasked(t *testing.T) {
 	images := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { fetched.Store(true) }))
 	defer images.Close()
 	hub := hubWith(t, 0)
-	Send(t, hub, fmt.Sprintf(`{"appname":"a","msgid":"1","markdown":true,"url":"file:///etc/passwd","body":"**bold** ![plot](%s/p.png) [run](ms-msdt://x)"}`, images.URL),
+	Send(t, hub, fmt.Sprintf(`{"appname":"a","msgid":"1","markdown":true,"url":"file:///etc/passwd","body":"![plot](%s/p.png)\n\n[run](ms-msdt://x)"}`, images.URL),
 		`{"appname":"a","msgid":"2","url":"https://example.com/a","body":"**plain**"}`)
 	u := open(t, hub)
 	u.Show(engine.Place{Seq: 1})
 	u.reading("1")
 	u.sees("run", "file:///etc/passwd")
 	u.press(fyne.KeyReturn)
+	u.clickText("run")
+	u.clickText("file:///etc/passwd")
 	require.Empty(t, u.opened)
-	require.Len(t, u.links(), 1)
-	u.links()[0].OnTapped()
+	u.clickText("🖼 plot")
 
 	u.press(fyne.KeyUp)
 	u.reading("2")

@@ -45,7 +45,7 @@ func (w *Window) showNotices() {
 		notices = append(notices, n)
 	}
 	notices = append(notices, w.lossNotices()...)
-	if w.fontHint.needed(w) {
+	if len(w.fontHint.missing) > 0 {
 		notices = append(notices, w.fontNotice())
 	}
 	shown := len(w.notices.Objects)

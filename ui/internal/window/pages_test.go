@@ -121,7 +121,7 @@ func TestSettingsApplyAtOnce(t *testing.T) {
 	u.pick("Dark")
 	want := config.Settings{StartHidden: true, QuietHours: "22:00-07:00", HistoryDays: 7, Theme: "dark", Language: "en", Notify: map[string]string{"mail": "never"}}
 	u.await("the settings", func() bool { return assert.ObjectsAreEqual(want, hub.Config().Settings) && autostart.Enabled() })
-	u.await("the theme", func() bool { return u.App.Settings().Theme() == kit.Theme(config.Dark) })
+	u.await("the theme", func() bool { return u.App.Settings().Theme() == (kit.Theme{Variant: config.Dark}) })
 	u.pick("简体中文")
 	u.sees("所有消息", "登录时启动")
 	u.pick("English")

@@ -1,6 +1,8 @@
 package window
 
 import (
+	"time"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 
@@ -10,30 +12,48 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 )
 
-// messageRow is a message in the list.
+// messageRow is a line of the list: a message, or the heading of a day.
 type messageRow struct {
-	root                               fyne.CanvasObject
-	unread                             *kit.Shape
-	title, urgency, when, app, excerpt *kit.Line
-	count                              *kit.Line
+	root, message, heading fyne.CanvasObject
+
+	unread                    *kit.Shape
+	avatar                    *kit.Avatar
+	day, title, urgency, when *kit.Line
+	app, excerpt, count       *kit.Line
 }
 
 func newMessageRow() *messageRow {
+	const avatarSide = 30
 	r := &messageRow{
-		unread: kit.NewDot(kit.Clear), title: kit.NewCutLine("", kit.Style{}), urgency: kit.NewLine("", kit.Caption), when: kit.NewLine("", kit.Caption),
+		unread: kit.NewDot(kit.Clear), avatar: kit.NewAvatar(avatarSide), day: kit.NewCutLine("", kit.Style{Color: kit.Faint, Size: kit.Small, Bold: true}),
+		title: kit.NewCutLine("", kit.Style{}), urgency: kit.NewLine("", kit.Caption), when: kit.NewLine("", kit.Caption),
 		app: kit.NewLine("", kit.Style{Color: kit.Accent, Size: kit.Small}), excerpt: kit.NewCutLine("", kit.Caption), count: kit.NewLine("", kit.Caption),
 	}
-	r.root = kit.Pad(9, 7, kit.Row(8, container.NewCenter(r.unread), kit.Grow(kit.Column(2,
-		kit.Row(8, kit.Grow(r.title), r.urgency, r.when), kit.Row(8, r.app, kit.Grow(r.excerpt), r.count)))))
+	upper := kit.Row(kit.GapMedium, kit.Grow(r.title), r.urgency, r.when)
+	lower := kit.Row(kit.GapMedium, r.app, kit.Grow(r.excerpt), r.count)
+	words := kit.Column(kit.GapTiny, upper, lower)
+	r.message = kit.Row(kit.GapMedium, container.NewCenter(r.unread), r.avatar, kit.Grow(words))
+	r.heading = kit.Column(kit.GapSmall, kit.Gap(), r.day, kit.Rule())
+	r.heading.Hide()
+	r.root = kit.Pad(kit.GapMedium, kit.GapMedium-1, container.NewStack(r.message, r.heading))
 	return r
 }
 
-func (r *messageRow) fill(m *store.Message, withApp bool) {
+func (r *messageRow) fillHeading(m *store.Message) {
+	r.day.SetText(i18n.DayHeading(m.Time()))
+	kit.Show(r.message, false)
+	kit.Show(r.heading, true)
+}
+
+func (r *messageRow) fill(w *Window, m *store.Message, withApp bool) {
 	const widest = 160
+	kit.Show(r.message, true)
+	kit.Show(r.heading, false)
+	r.avatar.Set(m.App, w.iconOf(m))
 	title, body := text.TitleAndBody(m)
 	r.title.Set(text.Short(title, widest), kit.Style{Bold: m.Unread})
 	r.excerpt.SetText(text.Short(body, widest))
-	r.when.SetText(i18n.When(m.First))
+	r.when.SetText(time.Unix(m.Time(), 0).Format("15:04"))
 	r.app.SetText(text.Short(m.App, 16))
 	kit.Show(r.app, withApp)
 	r.count.SetText("×" + i18n.Number(m.Count))

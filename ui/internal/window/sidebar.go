@@ -1,6 +1,7 @@
 package window
 
 import (
+	"image"
 	"slices"
 
 	"fyne.io/fyne/v2"
@@ -30,6 +31,7 @@ type sidebarEntry struct {
 	page       string
 	app, label string
 	icon       fyne.ThemeIconName // none for an app
+	picture    image.Image
 	badge      string
 	badgeColor fyne.ThemeColorName
 	selected   bool
@@ -63,12 +65,15 @@ func newSidebar(w *Window) *sidebar {
 func (s *sidebar) newList(first, length func() int) *kit.List {
 	list := kit.NewList(length, func() kit.RowView {
 		icon, label, badge := widget.NewIcon(nil), kit.NewCutLine("", kit.Style{}), kit.NewLine("", kit.Caption)
-		return kit.RowView{Content: kit.Pad(10, 5, kit.Row(9, icon, kit.Grow(label), badge)), Fill: func(i int) bool {
+		avatar := kit.NewAvatar(theme.IconInlineSize())
+		row := kit.Row(kit.GapMedium, container.NewStack(icon, avatar), kit.Grow(label), badge)
+		return kit.RowView{Content: kit.Pad(kit.GapMedium+kit.GapTiny, kit.GapSmall+1, row), Fill: func(i int) bool {
 			e := s.entries[first()+i]
+			kit.Show(icon, e.icon != "")
+			kit.Show(avatar, e.icon == "")
+			avatar.Set(e.app, e.picture)
 			if e.icon != "" {
 				icon.SetResource(theme.Icon(e.icon))
-			} else if icon.Resource != nil {
-				icon.SetResource(nil)
 			}
 			label.Set(e.label, kit.Style{Bold: e.selected})
 			badge.Set(e.badge, kit.Style{Color: e.badgeColor, Size: kit.Small, Bold: true})
@@ -97,7 +102,10 @@ func (s *sidebar) current() []sidebarEntry {
 	entries, unread := []sidebarEntry{{page: pages.Messages, label: i18n.T("All messages"), icon: theme.IconNameMailCompose}}, int64(0)
 	for _, a := range w.apps {
 		if unread += a.Unread; a.Listed > 0 || a.Name == app {
-			entries = append(entries, sidebarEntry{page: pages.Messages, app: a.Name, label: text.Short(a.Name, 60), badge: count(a.Unread), badgeColor: kit.Accent})
+			entries = append(entries, sidebarEntry{
+				page: pages.Messages, app: a.Name, label: text.Short(a.Name, 60), picture: w.icons.get(engine.AppIcon(w.Home, a.Name)),
+				badge: count(a.Unread), badgeColor: kit.Accent,
+			})
 		}
 	}
 	entries[0].badge, entries[0].badgeColor = count(unread), kit.Accent

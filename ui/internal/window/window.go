@@ -8,6 +8,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
+	"github.com/go-text/typesetting/language"
 
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -21,7 +22,7 @@ import (
 // Options connects the window to the app around it.
 type Options struct {
 	App            fyne.App
-	Hub            Hub
+	Hub            HubClient
 	DB             *store.DB // read-only
 	Home           home.Home
 	Title, Version string
@@ -50,12 +51,13 @@ type Window struct {
 	changed  chan struct{}
 	closeTop func() // closes the dialog, if there is one
 
-	look     look
+	look     kit.Theme
 	status   engine.Status
 	config   config.Config
 	apps     []store.App
 	appsJob  job
 	fontHint fontHint
+	icons    icons
 
 	page      string
 	view      view
@@ -64,12 +66,6 @@ type Window struct {
 	messages  *messagesView
 	notices   *kit.Stack[notice]
 	statusBar *statusBar
-}
-
-// look is the settings that every widget depends on.
-type look struct {
-	theme   kit.Theme
-	chinese bool
 }
 
 // New returns a window as it was left, not shown yet. Its jobs end with ctx.
@@ -82,6 +78,7 @@ func New(ctx context.Context, options Options) (*Window, error) {
 		Options: options, life: ctx, native: options.App.NewWindow(options.Title), changed: make(chan struct{}, 1),
 		status: state.Status, config: state.Config, memory: recall(ctx, options.DB),
 	}
+	w.fontHint.asked = map[language.Script]bool{}
 	w.page, w.saved = w.memory.Page, w.memory
 	w.native.SetPadded(false)
 	w.native.SetCloseIntercept(w.closeAsked)
@@ -95,15 +92,17 @@ func New(ctx context.Context, options Options) (*Window, error) {
 
 func (w *Window) file() config.File { return config.File(w.Home.Config) }
 
-func (w *Window) wantedLook() look {
+// wantedLook is the settings that every widget depends on.
+func (w *Window) wantedLook() kit.Theme {
 	settings := w.config.Settings
 	i18n.Use(settings.Language)
-	return look{kit.Theme(settings.Theme), i18n.Chinese()}
+	return kit.Theme{Variant: settings.Theme, Chinese: i18n.Chinese()}
 }
 
 func (w *Window) build() {
 	w.look = w.wantedLook()
-	w.App.Settings().SetTheme(w.look.theme)
+	w.App.Settings().SetTheme(w.look)
+	w.seeText(i18n.T("Settings"))
 	w.stage, w.sidebar, w.messages = container.NewStack(), newSidebar(w), newMessagesView(w)
 	w.notices, w.statusBar = newNotices(), newStatusBar(w)
 	const leastSidebar, leastStage = 150, 600
@@ -156,11 +155,19 @@ func (w *Window) refresh() {
 	w.statusBar.refresh()
 	w.showNotices()
 	w.view.refresh()
-	keepFresh(w, &w.appsJob, w.DB.Apps, func(apps []store.App) {
+	keepFresh(w, &w.appsJob, w.readApps, func(apps []store.App) {
 		w.apps = apps
 		w.sidebar.refresh()
 		w.messages.showWelcomeIfNew()
 	})
+}
+
+func (w *Window) readApps(ctx context.Context) ([]store.App, error) {
+	apps, err := w.DB.Apps(ctx)
+	for _, app := range apps {
+		w.icons.load(engine.AppIcon(w.Home, app.Name))
+	}
+	return apps, err
 }
 
 func (w *Window) goTo(page string) {

@@ -1,0 +1,62 @@
+package kit
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/test"
+	"github.com/go-text/typesetting/fontscan"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+func laidOut(t *testing.T, words string, width float32) (*Rich, []string) {
+	t.Helper()
+	test.NewTempApp(t).Settings().SetTheme(Theme{})
+	r := NewRich(Style{}, text.Span{Text: words})
+	r.Resize(fyne.NewSize(width, 100))
+	var lines []string
+	for _, line := range r.wrapped() {
+		var pieces []string
+		for _, p := range line {
+			pieces = append(pieces, p.Text)
+		}
+		lines = append(lines, strings.Join(pieces, "|"))
+	}
+	return r, lines
+}
+
+func TestRightToLeftLinesReadInTheRightOrder(t *testing.T) {
+	for given, want := range map[string]string{
+		"השרת db1 נפל בשעה 12": "12| |בשעה| |נפל| |db1| |השרת",
+		"from אב 12 גד to us":  "from |גד| |12| |אב| to us",
+	} {
+		_, lines := laidOut(t, given, 600)
+		require.Equal(t, []string{want}, lines)
+	}
+}
+
+func TestTextWrapsBetweenWordsAndKeepsAKeycapWhole(t *testing.T) {
+	_, lines := laidOut(t, "one internationalisation\n1️⃣ 👨‍👩‍👧", 140)
+	require.Equal(t, []string{"one ", "internationalisation", "1️⃣| 👨‍👩‍👧"}, lines)
+}
+
+func TestADragSelects(t *testing.T) {
+	r, _ := laidOut(t, "code\n4821 ok", 300)
+	var selected string
+	r.OnSelected = func(words string) { selected = words }
+	width := Style{}.measure("4821").Width
+	r.Dragged(&fyne.DragEvent{PointEvent: fyne.PointEvent{Position: fyne.NewPos(width, 1.5*r.pitch())}, Dragged: fyne.NewDelta(width, 0)})
+	require.Equal(t, "4821", selected)
+}
+
+func TestChineseIsBoldWhereLatinIs(t *testing.T) {
+	if !slices.ContainsFunc(SystemFonts(), func(f fontscan.Footprint) bool { return f.Family == "notosanscjksc" }) {
+		t.Skip("fonts-noto-cjk is not installed")
+	}
+	require.Equal(t, "notosanscjksc", Theme{}.Font(Strong.font("磁盘")).Name())
+	require.NotEqual(t, "notosanscjksc", Theme{}.Font(Strong.font("disk")).Name())
+}

@@ -1,0 +1,62 @@
+package kit
+
+import (
+	"bytes"
+	"encoding/binary"
+	"io"
+	"log"
+	"os"
+	"slices"
+	"sync"
+
+	"fyne.io/fyne/v2"
+	"github.com/go-text/typesetting/font"
+	"github.com/go-text/typesetting/fontscan"
+)
+
+// SystemFonts is the index of fonts that Fyne itself goes by.
+var SystemFonts = sync.OnceValue(func() []fontscan.Footprint {
+	fonts, _ := fontscan.SystemFonts(log.New(io.Discard, "", 0), "") // none, if it fails
+	return fonts
+})
+
+// Fyne asks the system for fonts with no weight, so bold Chinese must come from
+// the theme. This tab width marks the text that needs it, and spares the rest its loading.
+const needsCJK = 5
+
+// boldCJK is nil if the system has none.
+var boldCJK = sync.OnceValue(func() fyne.Resource {
+	var best *fontscan.Footprint
+	for i, f := range SystemFonts() {
+		if f.Aspect.Weight != font.WeightBold || f.Location.Instance != 0 || !f.Runes.Contains('这') {
+			continue
+		}
+		if best == nil || slices.Contains([]string{"notosanscjksc", "microsoftyaheiui", "sourcehansanssc"}, f.Family) {
+			best = &SystemFonts()[i]
+		}
+	}
+	if best == nil {
+		return nil
+	}
+	data, err := os.ReadFile(best.Location.File)
+	if err != nil {
+		return nil
+	}
+	data = member(data, int(best.Location.Index))
+	if _, err := font.ParseTTF(bytes.NewReader(data)); err != nil {
+		return nil
+	}
+	return fyne.NewStaticResource(best.Family, data)
+})
+
+// member makes a collection, which Fyne cannot read, stand for one of its fonts.
+// Their tables are found from the file's start, so moving its directory there is enough.
+func member(data []byte, index int) []byte {
+	const header, entry = 12, 16
+	if !bytes.HasPrefix(data, []byte("ttcf")) || len(data) < header+4*index+4 {
+		return data
+	}
+	directory := data[min(int(binary.BigEndian.Uint32(data[header+4*index:])), len(data)-header):]
+	copy(data, directory[:min(header+entry*int(binary.BigEndian.Uint16(directory[4:])), len(directory))])
+	return data
+}

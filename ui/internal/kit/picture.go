@@ -1,0 +1,84 @@
+package kit
+
+import (
+	"hash/crc32"
+	"image"
+	"image/color"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/widget"
+)
+
+// Each is dark enough for white text, in either theme.
+var avatarColors = [...]uint32{0x2f7fb8ff, 0x7c5cc4ff, 0xb8527aff, 0xb5652aff, 0x3d8a55ff, 0x1f8a8aff, 0x5b6ec9ff, 0x8a7430ff}
+
+// Avatar is an app's icon, or else its initial on a colour of its own.
+type Avatar struct {
+	widget.BaseWidget
+	side float32
+	name string
+	icon image.Image
+}
+
+// NewAvatar returns a square with this side.
+func NewAvatar(side float32) *Avatar {
+	a := &Avatar{side: side}
+	a.ExtendBaseWidget(a)
+	return a
+}
+
+// Set redraws only on a change. icon may be nil.
+func (a *Avatar) Set(name string, icon image.Image) {
+	if name != a.name || icon != a.icon {
+		a.name, a.icon = name, icon
+		a.Refresh()
+	}
+}
+
+// CreateRenderer implements [fyne.Widget].
+func (a *Avatar) CreateRenderer() fyne.WidgetRenderer {
+	back := &canvas.Rectangle{CornerRadius: a.side / 4}
+	initial := &canvas.Text{Color: color.White, TextSize: a.side / 2, Alignment: fyne.TextAlignCenter}
+	icon := &canvas.Image{FillMode: canvas.ImageFillContain}
+	return newRenderer(func() fyne.Size { return fyne.NewSquareSize(a.side) }, a, func(size fyne.Size) {
+		back.FillColor = rgba(avatarColors[crc32.ChecksumIEEE([]byte(a.name))%uint32(len(avatarColors))])
+		letter := "#"
+		if at := strings.IndexFunc(a.name, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }); at >= 0 {
+			first, _ := utf8.DecodeRuneInString(a.name[at:])
+			letter = string(unicode.ToUpper(first))
+		}
+		initial.Text, initial.TextStyle = drawn(letter), Strong.font(letter)
+		icon.Image = a.icon
+		for _, part := range []fyne.CanvasObject{back, initial, icon} {
+			Place(part, (size.Width-a.side)/2, (size.Height-a.side)/2, a.side, a.side)
+			Show(part, (part == icon) == (a.icon != nil))
+			part.Refresh()
+		}
+	}, back, initial, icon)
+}
+
+// Picture shows an image as large as there is room for, and never enlarged.
+func Picture(picture image.Image) fyne.CanvasObject {
+	const tallest = 360
+	view := &canvas.Image{Image: picture, CornerRadius: radius}
+	size := fyne.NewSize(float32(picture.Bounds().Dx()), float32(picture.Bounds().Dy()))
+	scale := min(1, tallest/size.Height)
+	return container.New(fitted{Width: size.Width * scale, Height: size.Height * scale}, view)
+}
+
+// fitted is the size that its one object has where there is room.
+type fitted fyne.Size
+
+func (fitted) MinSize(objects []fyne.CanvasObject) fyne.Size {
+	return fyne.NewSize(0, objects[0].Size().Height)
+}
+
+func (f fitted) Layout(objects []fyne.CanvasObject, room fyne.Size) {
+	scale := min(1, room.Width/f.Width)
+	Place(objects[0], 0, 0, f.Width*scale, f.Height*scale)
+}

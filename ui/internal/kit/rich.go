@@ -1,0 +1,228 @@
+package kit
+
+import (
+	"image/color"
+	"math"
+	"net/url"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/driver/desktop"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+// Rich is styled text that wraps, with links to click, and that a drag selects.
+type Rich struct {
+	widget.BaseWidget
+	OnLink     func(*url.URL)
+	OnSelected func(string)
+	Right      bool // it is aligned so
+	Unwrapped  bool
+
+	style      Style
+	whole      string
+	paragraphs []paragraph
+	lines      [][]piece
+	wrappedAt  float32
+	from, to   int // the selection, in bytes and either way round
+	dragging   bool
+	overLink   bool
+}
+
+// NewRich returns text with no padding.
+func NewRich(style Style, spans ...text.Span) *Rich {
+	r := &Rich{style: style, whole: text.Joined(spans), paragraphs: style.paragraphs(spans)}
+	r.ExtendBaseWidget(r)
+	return r
+}
+
+func (r *Rich) pitch() float32 {
+	return float32(math.Ceil(float64(r.style.measure("M").Height))) + theme.Size(theme.SizeNameLineSpacing)/2
+}
+
+// NaturalWidth is the width at which no line wraps.
+func (r *Rich) NaturalWidth() (widest float32) {
+	for _, p := range r.paragraphs {
+		for _, last := range r.style.wrap(p, unbounded, false)[0] {
+			widest = max(widest, last.x+last.width)
+		}
+	}
+	return widest
+}
+
+func (r *Rich) wrapped() [][]piece {
+	width := r.Size().Width
+	if r.Unwrapped || width < 1 {
+		width = unbounded
+	}
+	if width != r.wrappedAt {
+		r.lines, r.wrappedAt = nil, width
+		for _, p := range r.paragraphs {
+			r.lines = append(r.lines, r.style.wrap(p, width, r.Right)...)
+		}
+	}
+	return r.lines
+}
+
+// CreateRenderer implements [fyne.Widget].
+func (r *Rich) CreateRenderer() fyne.WidgetRenderer {
+	var least float32
+	if r.Unwrapped {
+		least = r.NaturalWidth()
+	}
+	view := &renderer{widget: r, minSize: func() fyne.Size { return fyne.NewSize(least, r.pitch()*float32(len(r.wrapped()))) }}
+	var drawnAt float32
+	var drawnIn color.Color // changes with the theme
+	var words []fyne.CanvasObject
+	view.draw = func(fyne.Size) {
+		r.wrapped()
+		if ink := theme.Color(Ink); drawnAt != r.wrappedAt || drawnIn != ink {
+			drawnAt, drawnIn, words = r.wrappedAt, ink, r.words()
+		}
+		view.objects = append(r.highlights(), words...)
+		canvas.Refresh(r)
+	}
+	view.Refresh()
+	return view
+}
+
+func bar(color fyne.ThemeColorName, x, y, width, height float32) fyne.CanvasObject {
+	rectangle := canvas.NewRectangle(theme.Color(color))
+	Place(rectangle, x, y, width, height)
+	return rectangle
+}
+
+func (r *Rich) words() (objects []fyne.CanvasObject) {
+	pitch := r.pitch()
+	_, baseline := r.style.shape("M")
+	for row, line := range r.lines {
+		y := pitch * float32(row)
+		for i := range line {
+			p, style := &line[i], r.style
+			if text.WebLink(p.Link) != nil {
+				style.Color = Accent
+				objects = append(objects, bar(Accent, p.x, y+baseline+2, p.width, 1))
+			}
+			if p.Code && !style.Mono {
+				objects = append(objects, bar(theme.ColorNameInputBackground, p.x-1, y, p.width+2, pitch-1))
+			}
+			if p.Text != "\t" {
+				objects = append(objects, style.draw(p, y))
+			}
+			if p.Struck {
+				objects = append(objects, bar(style.color(), p.x, y+baseline*0.7, p.width, 1))
+			}
+		}
+	}
+	return objects
+}
+
+func (r *Rich) highlights() (objects []fyne.CanvasObject) {
+	from, to, pitch := min(r.from, r.to), max(r.from, r.to), r.pitch()
+	for row, line := range r.lines {
+		for i := range line {
+			p := &line[i]
+			if start, end := max(from-p.offset, 0), min(to-p.offset, len(p.Text)); start < end {
+				a, b := r.xOf(p, start), r.xOf(p, end)
+				objects = append(objects, bar(theme.ColorNameFocus, min(a, b), pitch*float32(row), max(a, b)-min(a, b), pitch))
+			}
+		}
+	}
+	return objects
+}
+
+// xOf is where a piece's text stands after so many of its bytes.
+func (r *Rich) xOf(p *piece, bytes int) float32 {
+	width := p.width
+	if bytes < len(p.Text) {
+		width = r.style.of(p).measure(p.Text[:bytes]).Width
+	}
+	if p.level == 1 {
+		return p.x + p.width - width
+	}
+	return p.x + width
+}
+
+// pieceAt is the nearest piece, in the nearest line that is not empty.
+func (r *Rich) pieceAt(at fyne.Position) *piece {
+	for row := min(max(int(at.Y/r.pitch()), 0), len(r.lines)-1); row >= 0; row-- {
+		for i, line := 0, r.lines[row]; i < len(line); i++ {
+			if at.X < line[i].x+line[i].width || i == len(line)-1 {
+				return &line[i]
+			}
+		}
+	}
+	return &piece{}
+}
+
+func (r *Rich) offsetAt(at fyne.Position) int {
+	p := r.pieceAt(at)
+	nearest, distance := 0, math.Inf(1)
+	for bytes := range p.Text + " " {
+		if d := math.Abs(float64(r.xOf(p, bytes) - at.X)); d < distance {
+			nearest, distance = bytes, d
+		}
+	}
+	return p.offset + nearest
+}
+
+func (r *Rich) linkAt(at fyne.Position) *url.URL {
+	if p := r.pieceAt(at); at.X >= p.x && at.X <= p.x+p.width && r.OnLink != nil {
+		return text.WebLink(p.Link)
+	}
+	return nil
+}
+
+func (r *Rich) choose(from, to int) {
+	r.from, r.to = from, to
+	r.Refresh()
+	if r.OnSelected != nil {
+		r.OnSelected(r.whole[min(from, to):max(from, to)])
+	}
+}
+
+// Deselect takes the highlight away.
+func (r *Rich) Deselect() {
+	r.from = r.to
+	r.Refresh()
+}
+
+// Tapped implements [fyne.Tappable].
+func (r *Rich) Tapped(e *fyne.PointEvent) {
+	r.choose(0, 0)
+	if link := r.linkAt(e.Position); link != nil {
+		r.OnLink(link)
+	}
+}
+
+// Dragged implements [fyne.Draggable].
+func (r *Rich) Dragged(e *fyne.DragEvent) {
+	from := r.from
+	if !r.dragging {
+		from, r.dragging = r.offsetAt(e.Position.Subtract(e.Dragged)), true
+	}
+	r.choose(from, r.offsetAt(e.Position))
+}
+
+// DragEnd implements [fyne.Draggable].
+func (r *Rich) DragEnd() { r.dragging = false }
+
+// MouseIn implements [desktop.Hoverable].
+func (r *Rich) MouseIn(e *desktop.MouseEvent) { r.MouseMoved(e) }
+
+// MouseMoved implements [desktop.Hoverable].
+func (r *Rich) MouseMoved(e *desktop.MouseEvent) { r.overLink = r.linkAt(e.Position) != nil }
+
+// MouseOut implements [desktop.Hoverable].
+func (r *Rich) MouseOut() {}
+
+// Cursor implements [desktop.Cursorable].
+func (r *Rich) Cursor() desktop.Cursor {
+	if r.overLink {
+		return desktop.PointerCursor
+	}
+	return desktop.TextCursor
+}

@@ -1,0 +1,108 @@
+package window
+
+import (
+	"context"
+	"errors"
+	"net/url"
+	"slices"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+// opened is all that the detail shows of a message, read in the background.
+type opened struct {
+	message    store.Message
+	sheets     [][]text.Part
+	file       keptFile
+	revisions  []store.Message
+	deliveries []store.Delivery
+}
+
+const revisionsShown = 20
+
+// readOpened goes on to a message's newest revision. It gives no message for one
+// that is gone or withdrawn, and takes over from shown what has not changed.
+func (w *Window) readOpened(ctx context.Context, seq int64, shown opened) (o opened, err error) {
+	if o.revisions, err = w.DB.Revisions(ctx, seq, revisionsShown+1); err != nil {
+		return o, err
+	}
+	if len(o.revisions) > 0 {
+		seq, o.revisions = o.revisions[0].Seq, o.revisions[1:]
+	}
+	o.message, err = w.DB.Message(ctx, seq)
+	if errors.Is(err, store.ErrNotFound) || o.message.Outdated {
+		return opened{}, nil
+	} else if err != nil {
+		return o, err
+	}
+	if seq == shown.message.Seq {
+		o.sheets, o.file = shown.sheets, shown.file
+	} else {
+		o.sheets = bodySheets(&o.message)
+	}
+	if !o.file.kept && o.message.Attachment != "" {
+		o.file = readKeptFile(engine.FilesOf(w.Home, &o.message))
+	}
+	o.deliveries, err = w.DB.Deliveries(ctx, seq, time.Now())
+	return o, err
+}
+
+func bodySheets(m *store.Message) [][]text.Part {
+	if m.Body == "" {
+		return nil
+	}
+	sheets := text.Sheets(m.Body, m.Markdown)
+	if pictures, _ := text.Tags(m); m.Title == "" && len(sheets) > 0 && pictures != "" {
+		sheets[0][0].Spans = slices.Insert(sheets[0][0].Spans, 0, text.Span{Text: pictures})
+	}
+	return sheets
+}
+
+// rich is text whose links open, and whose selection Copy takes.
+func (d *detail) rich(style kit.Style, spans ...text.Span) *kit.Rich {
+	r := kit.NewRich(style, spans...)
+	r.OnLink = d.v.w.openLink
+	r.OnSelected = func(selection string) {
+		if d.selectedIn != nil && d.selectedIn != r {
+			d.selectedIn.Deselect()
+		}
+		d.selectedIn, d.selection = r, selection
+	}
+	return r
+}
+
+// messageWords is what the open message says.
+func (d *detail) messageWords() []fyne.CanvasObject {
+	m, w := &d.message, d.v.w
+	w.seeText(m.Title + text.Start(m.Body, 16<<10))
+	origin := kit.Row(kit.GapMedium,
+		kit.Grow(kit.NewCutLine(text.Short(m.App, 200), kit.Style{Color: kit.Accent, Size: kit.Small, Bold: true})),
+		kit.NewLine(i18n.Moment(m.Time()), kit.Caption))
+	head := kit.Column(kit.GapTiny, origin)
+	if title, _ := text.Words(m); title != "" {
+		head.Add(d.rich(kit.Title, text.Span{Text: title}))
+	}
+	parts := []fyne.CanvasObject{head, newReader(d, d.sheets).Container}
+	if m.Attachment != "" {
+		parts = append(parts, d.attachment()...)
+	}
+	if m.URL != "" {
+		link := d.rich(kit.Muted, text.Span{Text: text.Short(m.URL, 200), Link: m.URL})
+		parts = append(parts, kit.Row(kit.GapMedium, kit.Top(widget.NewIcon(theme.MailForwardIcon())), kit.Grow(link)))
+	}
+	if len(text.Buttons(m)) > 0 {
+		parts = append(parts, d.buttons())
+	}
+	return parts
+}
+
+func (w *Window) openLink(target *url.URL) { w.report(w.App.OpenURL(target)) }
