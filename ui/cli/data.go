@@ -23,9 +23,7 @@ func (p *program) importCommand() *cobra.Command {
 			return wrongCall("--source needs the name of the source that these messages come from")
 		}
 		return p.withStore(ctx, func(db *store.DB) error {
-			bar := progressbar.NewOptions64(-1, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetVisibility(isTerminal(os.Stderr)),
-				progressbar.OptionSetDescription("Importing"), progressbar.OptionShowCount(), progressbar.OptionSetSpinnerChangeInterval(0),
-				progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish())
+			bar := newProgressBar("Importing")
 			report, err := db.Import(ctx, source, args[0], func(r store.ImportReport) {
 				bar.ChangeMax64(max(r.Total, 1))
 				_ = bar.Set64(r.Done()) // only a picture
@@ -42,6 +40,12 @@ func (p *program) importCommand() *cobra.Command {
 file. Its messages are then never delivered. The file is not changed, and a second run adds nothing.`
 	c.Flags().StringVar(&source, "source", "", "the source that these messages come from")
 	return c
+}
+
+// newProgressBar counts to 100, and shows only on a terminal.
+func newProgressBar(what string) *progressbar.ProgressBar {
+	return progressbar.NewOptions(100, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetVisibility(isTerminal(os.Stderr)),
+		progressbar.OptionSetDescription(what), progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish())
 }
 
 func printImport(r store.ImportReport) {

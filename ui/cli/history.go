@@ -53,6 +53,7 @@ func (p *program) historyCommand() *cobra.Command {
 	flags.StringVar(&q.Search, "search", "", "only with this `TEXT` in the title, body or msgid, in any case")
 	flags.StringVar(&since, "since", "", "only first received since `WHEN`: "+sinceForms)
 	flags.BoolVar(&q.Unread, "unread", false, "only those not yet read in the window")
+	flags.BoolVar(&q.Current, "current", false, "only each message's newest revision, and none that was withdrawn")
 	flags.IntVar(&q.Limit, "limit", 50, "at most this many; 0 is all")
 	flags.BoolVar(&q.OldestFirst, "oldest-first", false, "start with the oldest")
 	flags.StringVar(&format, "format", "table", "table, jsonl or csv")
@@ -65,18 +66,14 @@ func choices(c *cobra.Command, flag string, values ...string) {
 }
 
 func historyTable(messages export.Messages, limit int) error {
-	t := newTable("SEQ", "FIRST RECEIVED", "TIMES", "SOURCE", "APP", "UID", "MSGID", "MESSAGE")
+	t := newTable("SEQ", "SENT", "TIMES", "SOURCE", "APP", "UID", "MSGID", "MESSAGE")
 	rows := 0
 	for m, err := range messages {
 		if err != nil {
 			return errors.Join(err, t.flush())
 		}
-		words := m.Title + m.Body
-		if m.Title != "" && m.Body != "" {
-			words = m.Title + ": " + m.Body
-		}
-		t.add(number(m.Seq), moment(m.First), number(m.Count), text.Short(m.Source, 20), text.Short(m.App, 24),
-			text.Short(m.UID, 20), text.Short(m.MsgID, 36), text.Short(words, 100))
+		t.add(number(m.Seq), moment(m.Time()), number(m.Count), text.Short(m.Source, 20), text.Short(m.App, 24),
+			text.Short(m.UID, 20), text.Short(m.MsgID, 36), text.Short(text.Summary(&m), 100))
 		if rows++; t.err != nil {
 			break
 		}

@@ -49,3 +49,20 @@ func parseSince(given string, now time.Time) (time.Time, error) {
 	}
 	return time.Time{}, fmt.Errorf("--since %q is not a time; use %s", given, sinceForms)
 }
+
+// parseExpiry reads a time that lies ahead, as Unix seconds. A span counts from now.
+func parseExpiry(given string, now time.Time) (int64, error) {
+	const leastUnix = 1e9
+	if seconds, err := strconv.ParseInt(given, 10, 64); given == "" || err == nil && seconds >= leastUnix {
+		return seconds, nil
+	}
+	at, err := parseSince(given, now)
+	if err != nil {
+		return 0, fmt.Errorf("--expires %q is not a time; use 10m, 7d, 2027-03-04 10:00, RFC 3339 or Unix seconds", given)
+	}
+	_, notSpan := time.ParseDuration(strings.ToLower(given))
+	if notSpan == nil || daysAgo.MatchString(strings.ToUpper(given)) {
+		at = now.Add(now.Sub(at))
+	}
+	return at.Unix(), nil
+}

@@ -35,7 +35,9 @@ func (p *program) upgrade(ctx context.Context) error {
 	if !locked {
 		return errors.New("the database is in an older format, and a hub has it open; wait for its upgrade, or quit the older pushpipe")
 	}
-	db, err := store.Open(ctx, p.home.Database())
+	bar := newProgressBar("Upgrading the database")
+	db, err := store.OpenWithProgress(ctx, p.home.Database(), func(percent int) { _ = bar.Set(percent) })
+	_ = bar.Finish() // only a picture
 	if err != nil {
 		return err
 	}

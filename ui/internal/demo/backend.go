@@ -4,6 +4,11 @@ import (
 	"context"
 	_ "embed"
 	"encoding/json"
+	"fmt"
+	"image"
+	"image/color"
+	"image/draw"
+	"image/png"
 	"net"
 	"net/http"
 	"slices"
@@ -19,6 +24,29 @@ import (
 var script string
 
 func frames() []string { return strings.Split(strings.TrimSpace(script), "\n") }
+
+// asSent spreads the script over the last hours, with links to this server.
+func asSent(server string, now time.Time) []string {
+	const apart = 23 * time.Minute
+	all := frames()
+	for i, frame := range all {
+		sent := now.Add(-apart * time.Duration(len(all)-1-i))
+		all[i] = fmt.Sprintf(`{"sent_at":%d,%s`, sent.Unix(), strings.ReplaceAll(frame[1:], "{{server}}", server))
+	}
+	return all
+}
+
+// chart is the picture of the weekly report.
+func chart() image.Image {
+	const width, height, pitch = 420, 110, 58
+	picture := image.NewRGBA(image.Rect(0, 0, width, height))
+	draw.Draw(picture, picture.Rect, image.NewUniform(color.RGBA{0x12, 0x3b, 0x42, 0xff}), image.Point{}, draw.Src)
+	for day, gigabytes := range []int{38, 52, 45, 67, 60, 81, 88} {
+		bar := image.Rect(day*pitch+18, height-gigabytes-10, day*pitch+54, height-10)
+		draw.Draw(picture, bar, image.NewUniform(color.RGBA{0x3c, 0xc4, 0xb6, 0xff}), image.Point{}, draw.Src)
+	}
+	return picture
+}
 
 func apps() (names []string) {
 	for _, frame := range frames() {
@@ -37,6 +65,7 @@ const (
 // messages again. It drops every connection that brought something new.
 type backend struct {
 	url      string
+	frames   []string
 	server   *http.Server
 	say      func(format string, args ...any)
 	begin    chan struct{}
@@ -53,7 +82,12 @@ func startBackend(ctx context.Context, say func(string, ...any)) (*backend, erro
 		return nil, err
 	}
 	b := &backend{url: "ws://" + listener.Addr().String() + "/stream", say: say, begin: make(chan struct{}), finished: make(chan struct{})}
-	b.server = &http.Server{Handler: b, ReadHeaderTimeout: time.Minute}
+	b.frames = asSent("http://"+listener.Addr().String(), time.Now())
+	routes := http.NewServeMux()
+	routes.Handle("/stream", b)
+	routes.HandleFunc("/week.png", func(w http.ResponseWriter, _ *http.Request) { _ = png.Encode(w, chart()) })
+	routes.HandleFunc("POST /backup", func(http.ResponseWriter, *http.Request) { say("backend gets the button's request") })
+	b.server = &http.Server{Handler: routes, ReadHeaderTimeout: time.Minute}
 	go func() { _ = b.server.Serve(listener) }() // until Close
 	return b, nil
 }
@@ -86,7 +120,7 @@ func (b *backend) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func (b *backend) push(conn *websocket.Conn) (fresh int, err error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	all, old := frames(), b.published
+	all, old := b.frames, b.published
 	b.published = min(old+newPerConnection, len(all))
 	b.say("backend  connects: repeats %d, sends %d new", old, b.published-old)
 	for i, frame := range all[:b.published] {

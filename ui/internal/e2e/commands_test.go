@@ -8,8 +8,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
 
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/store"
@@ -217,4 +219,26 @@ func TestRejectedInputIsListedWithItsCure(t *testing.T) {
 	require.Equal(t, []string{"disk \x1b full"}, field(sh.run("rejected", "--json"), "input"))
 	sh.run("rejected", "--clear")
 	require.Empty(t, sh.run("rejected"))
+}
+
+func TestSendSaysAllThatAMessageCan(t *testing.T) {
+	sh := newShell(t, "")
+	sh.serve()
+	piped := func(body string, args ...string) *process {
+		p := sh.command(sh.pushpipe, append([]string{"send", "ci"}, args...)...)
+		p.Stdin = strings.NewReader(body)
+		p.start().succeeds()
+		return p
+	}
+	piped("\x1b[1;31mFAILED\x1b[0m 3 tests\n", "--body-file", "-", "--collapse-key", "make", "--tag", "rotating_light,db-2", "--expires", "1h")
+	require.Contains(t, sh.run("history", "--current"), "🚨 FAILED 3 tests\n")
+	line := sh.run("listen", "ci", "--count", "1", "--updates")
+	require.Equal(t, []string{"\x1b[1;31mFAILED\x1b[0m 3 tests"}, field(line, "body"), "products get it untouched")
+	require.InDelta(t, time.Now().Add(time.Hour).Unix(), gjson.Get(line, "expires_at").Int(), Patience.Seconds())
+
+	sh.run("send", "ci", "--collapse-key", "make", "--withdraw")
+	require.Equal(t, []string{"withdraw"}, field(sh.run("listen", "ci", "--count", "1", "--updates"), "type"))
+	require.Empty(t, sh.run("history", "--current"))
+	require.Contains(t, piped("unread").stderr.String(), "--body-file -")
+	sh.fails(2, "--withdraw needs", "send", "ci", "--withdraw")
 }

@@ -35,16 +35,16 @@ func TestTheTrayApp(t *testing.T) {
 
 	conn.Send(`{"appname":"mail","msgid":1,"title":"a_b\u001b","body":"A & B <c> \"d\" $(x) ]]>"}`)
 	toast := d.awaitToasts(1)[0]
-	require.Equal(t, [2]string{"mail · a_b�", `A &amp; B &lt;c&gt; "d" $(x) ]]&gt;`}, toast)
+	require.Equal(t, [2]string{"mail · a_b", `A &amp; B &lt;c&gt; "d" $(x) ]]&gt;`}, toast)
 	unread := d.awaitTooltip("pushpipe: Connected · 1 unread")
-	d.item("● mail: a__b�")
+	d.item("● mail: a__b")
 	d.clickToast()
 	d.awaitWindow(true)
-	d.item("○ mail: a__b�")
+	d.item("○ mail: a__b")
 	d.closeWindow()
 	d.awaitWindow(false)
 
-	for _, opener := range []func(){func() { d.run() }, func() { d.click("Open history") }, func() { d.click("Settings") }, func() { d.click("○ mail: a__b�") }} {
+	for _, opener := range []func(){func() { d.run() }, func() { d.click("Open history") }, func() { d.click("Settings") }, func() { d.click("○ mail: a__b") }} {
 		opener()
 		d.awaitWindow(true)
 		d.closeWindow()

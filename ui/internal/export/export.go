@@ -34,7 +34,7 @@ func JSONL(w io.Writer, messages Messages) error {
 	return out.Flush()
 }
 
-var csvHeader = []string{"seq", "source", "appname", "uid", "msgid", "title", "body", "url", "priority", "recv_first", "recv_last", "recv_cnt"}
+var csvHeader = []string{"seq", "source", "appname", "uid", "msgid", "title", "body", "url", "priority", "recv_first", "recv_last", "recv_cnt", "sent_at", "collapse_key", "tags", "attachment"}
 
 // CSV writes a header and a row for each message. No cell runs as a formula, and
 // none holds a control character, so JSONL is the exact form.
@@ -46,6 +46,7 @@ func CSV(w io.Writer, messages Messages) error {
 			err = out.Write([]string{
 				number(m.Seq), cell(m.Source), cell(m.App), cell(m.UID), cell(m.MsgID), cell(m.Title), cell(m.Body), cell(m.URL),
 				strconv.Itoa(m.Priority), moment(m.First), moment(m.Last), number(m.Count),
+				moment(m.SentAt), cell(m.CollapseKey), cell(strings.Join(m.Tags, ",")), cell(m.Attachment),
 			})
 		}
 		if err != nil {
@@ -59,7 +60,12 @@ func CSV(w io.Writer, messages Messages) error {
 
 func number(n int64) string { return strconv.FormatInt(n, 10) }
 
-func moment(seconds int64) string { return time.Unix(seconds, 0).Format(time.RFC3339) }
+func moment(seconds int64) string {
+	if seconds == 0 {
+		return ""
+	}
+	return time.Unix(seconds, 0).Format(time.RFC3339)
+}
 
 // cell puts an apostrophe before what a spreadsheet would evaluate. Chinese and
 // Japanese versions take the full-width signs too.

@@ -14,7 +14,7 @@ import (
 
 func TestCSVCellsNeverRunAsFormulas(t *testing.T) {
 	for given, want := range map[string]string{
-		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)", "  =1": "'  =1", "\t=1": "'\t=1", "\r=1": "�=1", "＝1": "'＝1", "a=\"b\",\nc": "a=\"b\",\nc", "": "",
+		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)", "  =1": "'  =1", "\t=1": "'\t=1", "\r=1": "'\n=1", "＝1": "'＝1", "a=\"b\",\nc": "a=\"b\",\nc", "": "",
 	} {
 		var out strings.Builder
 		m := store.Message{Key: store.Key{Source: given, App: given, UID: given, MsgID: given}, Title: given, Body: given, URL: given}
