@@ -40,6 +40,7 @@ type Message struct {
 	Markdown   bool
 	Unread     bool  // set when fetched
 	Outdated   bool  // set by the store: a newer revision or a withdrawal stands in its place
+	Shown      bool  // set for a product that asked the hub to notify: it has
 	AgainOf    int64 // set by Owed: the seq that this delivery repeats on request
 
 	// Listed marks a message from a listing that the hub itself asked for. If its

@@ -87,6 +87,9 @@ func (tx *Tx) dropContent(candidates []int64, cutoff time.Time) error {
 	if err := tx.exec(`DELETE FROM content WHERE seq IN (SELECT value FROM json_each(?))`, dropped); err != nil {
 		return err
 	}
+	if err := tx.exec(`DELETE FROM announcement WHERE seq IN (SELECT value FROM json_each(?))`, dropped); err != nil {
+		return err
+	}
 	return tx.exec(`UPDATE meta SET stale = stale + (SELECT count(*) FROM json_each(?) WHERE value <= indexed_seq)`, dropped)
 }
 

@@ -25,12 +25,16 @@ type Subscription struct {
 	Acked    int64 // everything up to this seq is acknowledged
 	LastAck  int64 // 0 is never
 	LastSeen int64
+
+	WhenClosed string // as the product last said; empty is to wait
+	Launch     string // its command, as a JSON array
+	LaunchOff  bool   // the user has turned that off
 }
 
-const subscriptionColumns = `appname, uid, name, id, acked_seq, last_ack, last_seen`
+const subscriptionColumns = `appname, uid, name, id, acked_seq, last_ack, last_seen, when_closed, launch, launch_off`
 
 func (s *Subscription) fields() []any {
-	return []any{&s.App, &s.UID, &s.Name, &s.ID, &s.Acked, &s.LastAck, &s.LastSeen}
+	return []any{&s.App, &s.UID, &s.Name, &s.ID, &s.Acked, &s.LastAck, &s.LastSeen, &s.WhenClosed, &s.Launch, &s.LaunchOff}
 }
 
 // Subscriptions lists all subscriptions, by name.
@@ -58,12 +62,12 @@ func (db *DB) Subscribe(ctx context.Context, p Product, fromNow bool) (s Subscri
 	return s, err
 }
 
-// SaveSubscriptions writes the places and times of subscriptions that exist.
+// SaveSubscriptions writes all but the names of subscriptions that exist.
 func (db *DB) SaveSubscriptions(ctx context.Context, subscriptions ...Subscription) error {
 	return db.Update(ctx, func(tx *Tx) error {
 		for _, s := range subscriptions {
-			err := tx.exec(`UPDATE subscription SET acked_seq = ?, last_ack = ?, last_seen = ? WHERE id = ?`,
-				s.Acked, s.LastAck, s.LastSeen, s.ID)
+			err := tx.exec(`UPDATE subscription SET acked_seq = ?, last_ack = ?, last_seen = ?, when_closed = ?, launch = ?, launch_off = ? WHERE id = ?`,
+				s.Acked, s.LastAck, s.LastSeen, s.WhenClosed, s.Launch, s.LaunchOff, s.ID)
 			if err != nil {
 				return err
 			}

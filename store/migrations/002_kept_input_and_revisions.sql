@@ -52,3 +52,14 @@ BEGIN
         unread = unread + (new.state = 0) - (old.state = 0)
     WHERE id = new.channel;
 END;
+
+-- What happens while a product is closed. launch is its command, as a JSON array.
+ALTER TABLE subscription ADD COLUMN when_closed TEXT NOT NULL DEFAULT '';
+ALTER TABLE subscription ADD COLUMN launch TEXT NOT NULL DEFAULT '';
+ALTER TABLE subscription ADD COLUMN launch_off INTEGER NOT NULL DEFAULT 0; -- by the user
+
+-- Whether a message was shown as a notification, or else why not.
+CREATE TABLE announcement (
+    seq     INTEGER PRIMARY KEY,
+    outcome TEXT NOT NULL
+);
