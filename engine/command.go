@@ -70,6 +70,13 @@ func (e *WorkEngine) command(ctx context.Context, r pipe.Request) (json.RawMessa
 			return err
 		})
 		return gjson.AppendJSONString(nil, status), err
+	case pipe.OpAllowLaunch:
+		return nil, useArgs(r, func(allowed bool) error { return e.AllowLaunch(server.Product(r), allowed) })
+	case pipe.OpTestToast:
+		if e.options.TestToast == nil {
+			return nil, errNoToasts
+		}
+		return nil, e.options.TestToast(ctx, string(r.App))
 	case pipe.OpForget:
 		return nil, e.Forget(ctx, server.Product(r))
 	case pipe.OpAgain:

@@ -24,6 +24,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/engine/internal/files"
 	"github.com/pushpipe/pushpipe/engine/internal/intake"
+	"github.com/pushpipe/pushpipe/engine/internal/launch"
 	"github.com/pushpipe/pushpipe/engine/internal/netwatch"
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
@@ -49,6 +50,8 @@ type Options struct {
 	Show func(seq int64)
 	// ShowPlace, if set, is called in place of Show, with all that was asked for.
 	ShowPlace func(Place)
+	// TestToast, if set, shows a notification as an appname's would look.
+	TestToast func(ctx context.Context, app string) error
 	// Waiting, if set, makes Start wait for a store that cannot be opened for now,
 	// as on a full disk, instead of failing. It is told each new cause.
 	Waiting func(*Problem)
@@ -67,15 +70,16 @@ type Options struct {
 
 // WorkEngine is a running hub. Its methods are safe for concurrent use.
 type WorkEngine struct {
-	options Options
-	file    config.File
-	lock    *flock.Flock
-	log     *logFile
-	db      *store.DB
-	intake  *intake.Intake
-	board   *feed.Board
-	files   *files.Keeper
-	started time.Time
+	options  Options
+	file     config.File
+	lock     *flock.Flock
+	log      *logFile
+	db       *store.DB
+	intake   *intake.Intake
+	board    *feed.Board
+	files    *files.Keeper
+	launcher *launch.Launcher
+	started  time.Time
 
 	watchers watchers
 	window   server.WindowSlot
@@ -144,6 +148,7 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 	e.files = files.New(files.Options{
 		Dir: filesDir(options.Home), File: e.file, DB: e.db, Log: e.log.Logger, Config: e.Config, Changed: e.watchers.notify,
 	})
+	e.launcher = &launch.Launcher{DB: e.db, Board: e.board, Log: e.log.Logger, Address: options.Home.Address, Changed: e.watchers.notify}
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
 	e.loadLosses()
@@ -206,6 +211,7 @@ func (e *WorkEngine) run(listener net.Listener) {
 	workers.Go(func() { upkeep.Index(ctx, e.db, e.log.Logger, e.arrived) })
 	workers.Go(func() { e.pruner().Run(ctx) })
 	workers.Go(func() { e.files.Run(ctx) })
+	workers.Go(func() { e.launchProducts(ctx) })
 	workers.Go(func() { e.watchConfig(ctx) })
 	workers.Go(func() { e.restartSources(ctx) })
 	workers.Go(func() {

@@ -106,6 +106,10 @@ type ProductStatus struct {
 	LastSeen  int64    `json:"last_seen"`
 	Away      bool     `json:"away"` // for more than 30 days
 	Problem   *Problem `json:"problem,omitempty"`
+
+	WhenClosed string `json:"when_closed,omitempty"` // empty is to wait
+	Command    string `json:"command,omitempty"`     // with which the hub starts it
+	LaunchOff  bool   `json:"launch_off,omitempty"`
 }
 
 // Product names the subscription.
@@ -115,7 +119,7 @@ func (p ProductStatus) Product() store.Product {
 
 // Products lists the subscriptions, by name, with what each is owed.
 func (e *WorkEngine) Products(ctx context.Context) ([]ProductStatus, error) {
-	products, err := describe(ctx, e.db, e.board.States(), e.options.Now())
+	products, err := describe(ctx, e.db, e.board.States(), e.options.Now(), e.launcher.Problem)
 	for _, m := range e.outlets.list() {
 		for i := range products {
 			if p := &products[i]; p.Product() == outlet.Product(m.config) {
@@ -136,10 +140,10 @@ func StoredProducts(ctx context.Context, db *store.DB) ([]ProductStatus, error) 
 	for i, s := range subscriptions {
 		states[i].Subscription = s
 	}
-	return describe(ctx, db, states, time.Now())
+	return describe(ctx, db, states, time.Now(), func(feed.State) *Problem { return nil })
 }
 
-func describe(ctx context.Context, db *store.DB, states []feed.State, now time.Time) ([]ProductStatus, error) {
+func describe(ctx context.Context, db *store.DB, states []feed.State, now time.Time, trouble func(feed.State) *Problem) ([]ProductStatus, error) {
 	products := make([]ProductStatus, len(states))
 	for i, s := range states {
 		owed, setAside, err := db.Backlog(ctx, s.Subscription, now)
@@ -149,6 +153,7 @@ func describe(ctx context.Context, db *store.DB, states []feed.State, now time.T
 		products[i] = ProductStatus{
 			App: s.App, UID: s.UID, Name: s.Name, Connected: s.Held, Acked: s.Acked, Owed: owed, SetAside: setAside,
 			LastAck: s.LastAck, LastSeen: s.LastSeen, Away: !s.Held && now.Sub(time.Unix(s.LastSeen, 0)) > awayAfter,
+			Problem: trouble(s), WhenClosed: s.WhenClosed, Command: commandLine(s.Command()), LaunchOff: s.LaunchOff,
 		}
 	}
 	slices.SortFunc(products, func(a, b ProductStatus) int {

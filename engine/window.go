@@ -25,6 +25,10 @@ type Place struct {
 	App   string `json:"app,omitempty"`
 	Seq   int64  `json:"seq,omitempty"`
 	Token string `json:"token,omitempty"` // the desktop's proof that the user asked
+	// Button is the action of that message that the user has pressed, counted from 1.
+	Button int `json:"button,omitempty"`
+	// Link is that of a notification. Anyone can make one, so the app checks it.
+	Link string `json:"link,omitempty"`
 }
 
 // State is all that a window shows besides the store.

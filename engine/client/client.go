@@ -20,6 +20,14 @@ var (
 	ErrForeign = pipe.ErrForeign // another user holds the pipe's address
 )
 
+// The choices of [Options.WhenClosed]. With each, the messages are kept for the product.
+const (
+	Wait    = pipe.Wait    // say nothing
+	Notify  = pipe.Notify  // show a notification, and set [Message.Shown]
+	Launch  = pipe.Launch  // start the product
+	Release = pipe.Release // notify as if the product did not subscribe
+)
+
 // Options names a subscription and says where it starts.
 type Options struct {
 	App  string // required
@@ -30,6 +38,12 @@ type Options struct {
 	FromNow bool
 	// Updates also yields withdrawals, and word that a message was read: see [Message.Type].
 	Updates bool
+	// Temporary makes a subscription of its own, which ends with the loop.
+	Temporary bool
+	// WhenClosed says what the hub does with messages while the product is closed; the default is [Wait].
+	WhenClosed string
+	// Launch is the command that starts the product, for [Launch] and for a click on a notification.
+	Launch []string
 	// Resume continues just after a place that the product saved. It is ignored
 	// if the hub's database is another one.
 	Resume Place

@@ -26,6 +26,7 @@ type Message struct {
 	Priority   int             `json:"priority"`             // 1 (least) to 5 (urgent)
 	ExpiresAt  int64           `json:"expires_at,omitempty"` // Unix seconds
 	RecvFirst  int64           `json:"recv_first"`           // Unix seconds
+	Shown      bool            `json:"shown,omitempty"`      // the hub has shown it, so the product should not
 	AgainOf    int64           `json:"again_of,omitempty"`   // the user asked for this seq again
 	Payload    json.RawMessage `json:"payload"`              // the backend's own JSON
 

@@ -67,7 +67,10 @@ func (s *session) connect(ctx context.Context, yield func(Message) bool) (subscr
 
 func (s *session) request() pipe.Request {
 	o := s.options
-	request := pipe.Request{Op: pipe.OpSubscribe, App: pipe.Text(o.App), UID: pipe.Text(o.UID), Name: pipe.Text(o.Name), Updates: o.Updates}
+	request := pipe.Request{
+		Op: pipe.OpSubscribe, App: pipe.Text(o.App), UID: pipe.Text(o.UID), Name: pipe.Text(o.Name),
+		Updates: o.Updates, Temporary: o.Temporary, WhenClosed: o.WhenClosed, Launch: o.Launch,
+	}
 	if o.FromNow {
 		request.From = "now"
 	}

@@ -1,10 +1,18 @@
 package config
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // App is the user's wishes for the messages with one appname.
 type App struct {
 	App          string   `toml:"appname"`
+	Label        string   `toml:"label"` // the name to show
+	MinPriority  int      `toml:"min_priority"`
+	Silent       bool     `toml:"silent"`
+	Sticky       bool     `toml:"sticky"`        // its notifications stay until they are dismissed
+	OpenLink     bool     `toml:"open_link"`     // a click on one opens the message's link
 	LoadPictures bool     `toml:"load_pictures"` // also from other hosts than the source's
 	AllowHosts   []string `toml:"allow_hosts"`   // its buttons may send requests there without asking
 }
@@ -17,12 +25,16 @@ func (c Config) App(name string) App {
 	return App{App: name}
 }
 
+// Name is what the app is called wherever it is shown.
+func (a App) Name() string { return cmp.Or(a.Label, a.App) }
+
 func (c Config) appIndex(name string) int {
 	return slices.IndexFunc(c.Apps, func(a App) bool { return a.App == name })
 }
 
 func (a *App) check() (c checker) {
 	c.present("appname", a.App)
+	c.require(a.MinPriority >= 0 && a.MinPriority <= 5, "min_priority", errChoice.With("min_priority: 1, 2, 3, 4, 5"))
 	return c
 }
 

@@ -17,17 +17,13 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 )
 
-const (
-	// ntfy locks an address out after 30 failed logins, and forgives one a minute.
-	refusedWait = 2 * time.Minute
-	// ntfy refills one request in 5 s, and sends no Retry-After.
-	rateLimitWait = 5 * time.Second
-)
+// ntfy refills one request in 5 s, and sends no Retry-After.
+const rateLimitWait = 5 * time.Second
 
 // The problems that sources tell apart.
 var (
-	ErrLogin      = problem.New("The server refused the login", "Check the token, or the user and password.").Waiting(refusedWait)
-	ErrForbidden  = problem.New("The server denied access", "Check the token and what it may read.").Waiting(refusedWait)
+	ErrLogin      = problem.New("The server refused the login", "Check the token, or the user and password.").Refusal()
+	ErrForbidden  = problem.New("The server denied access", "Check the token and what it may read.").Refusal()
 	ErrSilent     = problem.New("The server stopped answering", "pushpipe reconnects by itself; check the network if this goes on.")
 	ErrClosed     = problem.New("The connection was closed", "pushpipe reconnects by itself.")
 	ErrNotReading = problem.New("The server does not read acknowledgements", "Turn off ack for this source, or fix the backend.")
@@ -41,7 +37,7 @@ var (
 	errCAFile      = problem.New("The CA file cannot be used", "Point ca_file to a certificate in PEM form.")
 	errCertFile    = problem.New("The client certificate cannot be used", "Point cert_file and key_file to a matching pair in PEM form.")
 	errProxy       = problem.New("The proxy did not connect us", "Check the proxy key, or HTTPS_PROXY.")
-	errProxyLogin  = problem.New("The proxy wants a login", "Write it as http://user:password@host:port.").Waiting(refusedWait)
+	errProxyLogin  = problem.New("The proxy wants a login", "Write it as http://user:password@host:port.").Refusal()
 	errNoSuchHost  = problem.New("The server's name was not found", "Check its spelling, and that the network or VPN is up.")
 	errUnreachable = problem.New("The server cannot be reached", "Check that it is running, and its address and port.")
 	errUnknownCA   = problem.New("The server's certificate is from an unknown authority", "Set ca_file to that authority's certificate, or add it to the system's trust store.")

@@ -3,9 +3,12 @@
 package feed
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"log/slog"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -37,8 +40,13 @@ type Board struct {
 	tail      tail
 	saving    sync.Mutex // keeps an older save from landing after a newer one
 
-	mu    sync.Mutex
-	slots map[store.Product]*slot
+	// arriving is held exclusively while the user is told of a closed product's
+	// message, so that the product finds it either shown or not to be.
+	arriving sync.RWMutex
+
+	mu       sync.Mutex
+	slots    map[store.Product]*slot
+	departed []State // the last temporary subscriptions
 }
 
 // slot is guarded by Board.mu.
@@ -46,6 +54,7 @@ type slot struct {
 	store.Subscription // its ID is 0 while it is being created
 	unsaved            bool
 	holder             *Feed
+	sent               int64 // the newest seq that a holder was given
 }
 
 // NewBoard returns a board that calls changed whenever a subscription does.
@@ -70,6 +79,10 @@ func (b *Board) Load(ctx context.Context) error {
 	b.tail.reset()
 	b.slots = map[store.Product]*slot{}
 	for _, s := range subscriptions {
+		if s.WhenClosed == temporary {
+			_ = b.db.Forget(ctx, s.Product) // left by a crash; else the next start tries again
+			continue
+		}
 		b.slots[s.Product] = &slot{Subscription: s}
 	}
 	return nil
@@ -80,14 +93,23 @@ type Start struct {
 	Updates bool   // also withdrawals, and word that a message was read
 	FromNow bool   // for a new subscription only
 	After   *int64 // counts as the last ack
+
+	Temporary  bool // it is a new subscription, which ends with its feed
+	WhenClosed string
+	Launch     []string
 }
 
 // Hold takes a subscription, creating it if need be. Release it when done.
 func (b *Board) Hold(ctx context.Context, p store.Product, start Start) (*Feed, error) {
+	if start.Temporary {
+		p.Name = cmp.Or(p.Name, temporary) + "-" + strings.ToLower(rand.Text()[:6])
+	}
 	f, err := b.take(ctx, p)
 	if err != nil {
 		return nil, err
 	}
+	b.arriving.RLock()
+	defer b.arriving.RUnlock()
 	f.updates = start.Updates
 	if err := f.position(ctx, start); err != nil {
 		f.Release()
@@ -186,6 +208,7 @@ func (b *Board) Paused() bool { return b.paused.Load() }
 type State struct {
 	store.Subscription
 	Held bool
+	Sent int64 // since the hub started
 }
 
 // States lists the subscriptions, in no order.
@@ -194,7 +217,7 @@ func (b *Board) States() (states []State) {
 	defer b.mu.Unlock()
 	for _, s := range b.slots {
 		if s.ID != 0 {
-			states = append(states, State{s.Subscription, s.holder != nil})
+			states = append(states, State{s.Subscription, s.holder != nil, s.sent})
 		}
 	}
 	return states

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/engine/internal/signal"
 	"github.com/pushpipe/pushpipe/store"
 )
@@ -16,17 +17,18 @@ var ErrRevoked = errors.New("the store was replaced")
 
 // Feed is a subscription in the hands of its one holder.
 type Feed struct {
-	board    *Board
-	product  store.Product
-	slot     *slot
-	id       int64
-	updates  bool
-	cursor   int64 // Run has read the log up to here
-	sent     atomic.Int64
-	wake     signal.Flag
-	live     atomic.Bool // it has read the store to its end, so all that follows is in the tail
-	revoked  atomic.Bool
-	released chan struct{}
+	board      *Board
+	product    store.Product
+	slot       *slot
+	id         int64
+	updates    bool
+	tellsShown bool
+	cursor     int64 // Run has read the log up to here
+	sent       atomic.Int64
+	wake       signal.Flag
+	live       atomic.Bool // it has read the store to its end, so all that follows is in the tail
+	revoked    atomic.Bool
+	released   chan struct{}
 }
 
 func (f *Feed) position(ctx context.Context, start Start) error {
@@ -49,10 +51,13 @@ func (f *Feed) position(ctx context.Context, start Start) error {
 		return err
 	}
 	s.LastSeen = b.now().Unix()
+	s.WhenClosed, s.Launch = start.whileClosed()
+	f.tellsShown = s.WhenClosed == pipe.Notify || s.WhenClosed == pipe.Launch
 	f.id, f.cursor = s.ID, s.Acked
 	f.sent.Store(s.Acked)
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	s.LaunchOff = f.slot.LaunchOff
 	f.slot.Subscription = s
 	b.touch(f.slot)
 	return nil
@@ -101,6 +106,9 @@ func (f *Feed) read(ctx context.Context) ([]store.Message, int64, error) {
 	end := b.tail.end()
 	// A page is read in a moment, and a query that can be cancelled costs a goroutine.
 	page, next, err := b.db.Owed(context.WithoutCancel(ctx), f.id, f.cursor)
+	if err == nil && f.tellsShown {
+		err = f.markShown(context.WithoutCancel(ctx), page)
+	}
 	if err != nil || next != f.cursor {
 		f.live.Store(false)
 	} else {
@@ -169,8 +177,10 @@ func (f *Feed) SetAside(ctx context.Context, m *store.Message, reason string) er
 // Release lets the next holder have the subscription.
 func (f *Feed) Release() {
 	b := f.board
+	b.endIfTemporary(f.slot)
 	b.mu.Lock()
 	f.slot.holder, f.slot.LastSeen = nil, b.now().Unix()
+	f.slot.sent = max(f.slot.sent, f.sent.Load())
 	if f.slot.ID != 0 {
 		b.touch(f.slot)
 	} else if b.slots[f.product] == f.slot {

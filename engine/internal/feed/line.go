@@ -51,6 +51,9 @@ func AppendLine(line []byte, m *store.Message, withReceipts bool) []byte {
 		line = appendNumber(line, `,"recv_last":`, m.Last)
 		line = appendNumber(line, `,"recv_cnt":`, m.Count)
 	}
+	if m.Shown {
+		line = append(line, `,"shown":true`...)
+	}
 	if m.AgainOf != 0 {
 		line = appendNumber(line, `,"again_of":`, m.AgainOf)
 	}

@@ -38,30 +38,43 @@ const (
 
 // The ops that only the window uses.
 const (
-	OpAttach   = "attach" // makes this connection the window's
-	OpRaised   = "raised" // answers a line of TypeRaise
-	OpState    = "state"
-	OpMarkRead = "mark_read"
-	OpDelete   = "delete"
-	OpRemember = "remember"
-	OpFetch    = "fetch"
-	OpAct      = "act"
+	OpAttach      = "attach" // makes this connection the window's
+	OpRaised      = "raised" // answers a line of TypeRaise
+	OpState       = "state"
+	OpMarkRead    = "mark_read"
+	OpDelete      = "delete"
+	OpRemember    = "remember"
+	OpFetch       = "fetch"
+	OpAct         = "act"
+	OpAllowLaunch = "allow_launch"
+	OpTestToast   = "test_toast"
 )
 
 // Request is a line to the hub.
 type Request struct {
-	Op      string          `json:"op"`
-	App     Text            `json:"appname,omitempty"`
-	UID     Text            `json:"uid,omitempty"`
-	Name    Text            `json:"name,omitempty"`
-	From    string          `json:"from,omitempty"`
-	Updates bool            `json:"updates,omitempty"`
-	Store   string          `json:"store,omitempty"`
-	After   *int64          `json:"after,omitempty"`
-	Seq     *int64          `json:"seq,omitempty"`
-	Message json.RawMessage `json:"message,omitempty"`
-	Args    json.RawMessage `json:"args,omitempty"` // in a form of the op's own
+	Op         string          `json:"op"`
+	App        Text            `json:"appname,omitempty"`
+	UID        Text            `json:"uid,omitempty"`
+	Name       Text            `json:"name,omitempty"`
+	From       string          `json:"from,omitempty"`
+	Updates    bool            `json:"updates,omitempty"`
+	Temporary  bool            `json:"temporary,omitempty"`
+	WhenClosed string          `json:"when_closed,omitempty"`
+	Launch     []string        `json:"launch,omitempty"`
+	Store      string          `json:"store,omitempty"`
+	After      *int64          `json:"after,omitempty"`
+	Seq        *int64          `json:"seq,omitempty"`
+	Message    json.RawMessage `json:"message,omitempty"`
+	Args       json.RawMessage `json:"args,omitempty"` // in a form of the op's own
 }
+
+// What can happen while a product is closed.
+const (
+	Wait    = "wait"
+	Notify  = "notify"
+	Launch  = "launch"
+	Release = "release" // its messages are kept, and announced as if it did not subscribe
+)
 
 // Text is a string, or a number kept as its exact text, as in a backend's frames.
 type Text string

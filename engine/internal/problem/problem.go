@@ -14,6 +14,8 @@ type Problem struct {
 	Cure   string `json:"cure,omitempty"`
 	Detail string `json:"detail,omitempty"`
 	Line   int    `json:"line,omitempty"` // of config.toml
+	// Refused means that a server said no to the login, which waiting does not mend.
+	Refused bool `json:"refused,omitempty"`
 	// Wait is the least time to let pass before trying again.
 	Wait time.Duration `json:"-"`
 }
@@ -40,6 +42,14 @@ func (p *Problem) Waiting(wait time.Duration) *Problem {
 	c := *p
 	c.Wait = wait
 	return &c
+}
+
+// Refusal returns a copy that is marked as refused, and so is seldom tried again:
+// ntfy locks an address out after 30 failed logins, and forgives one a minute.
+func (p *Problem) Refusal() *Problem {
+	c := p.Waiting(2 * time.Minute)
+	c.Refused = true
+	return c
 }
 
 // Is matches copies of one problem.

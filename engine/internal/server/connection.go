@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"net"
+	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -136,8 +137,13 @@ func (c *connection) subscribe(ctx context.Context, r pipe.Request) (err error) 
 		return BadRequestError("appname, uid and name may have 1 KiB each")
 	case r.From != "" && r.From != "now" && r.From != "oldest":
 		return BadRequestError(`from must be "now" or "oldest"`)
+	case !slices.Contains([]string{"", pipe.Wait, pipe.Notify, pipe.Launch, pipe.Release}, r.WhenClosed):
+		return BadRequestError(`when_closed must be "wait", "notify", "launch" or "release"`)
+	case r.WhenClosed == pipe.Launch && len(r.Launch) == 0, len(r.Launch) > 0 && r.Launch[0] == "":
+		return BadRequestError(`launch needs the product's command, as in "launch":["/path","arg"]`)
 	}
-	id, start := c.StoreID(), feed.Start{FromNow: r.From == "now", Updates: r.Updates}
+	id := c.StoreID()
+	start := feed.Start{FromNow: r.From == "now", Updates: r.Updates, Temporary: r.Temporary, WhenClosed: r.WhenClosed, Launch: r.Launch}
 	if r.Store == id {
 		start.After = r.After
 	}

@@ -80,7 +80,7 @@ func (s *server) connect(ctx context.Context) (*dial.Socket, error) {
 	if strings.HasPrefix(token, "gtfya.") || len(token) == oldLength && token[0] == 'A' {
 		refusal = errAppToken
 	}
-	return nil, refusal.With("HTTP 401 Unauthorized").Waiting(dial.ErrLogin.Wait)
+	return nil, refusal.With("HTTP 401 Unauthorized").Refusal()
 }
 
 func (s *server) Check(ctx context.Context) error {

@@ -1,0 +1,117 @@
+package feed
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/pushpipe/pushpipe/engine/internal/pipe"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// temporary stands in the place of a subscription's wish for while it is closed: it never is.
+const temporary = "temporary"
+
+func (s Start) whileClosed() (wish, command string) {
+	if len(s.Launch) > 0 {
+		encoded, _ := json.Marshal(s.Launch) // has a JSON form
+		command = string(encoded)
+	}
+	switch {
+	case s.Temporary:
+		return temporary, ""
+	case s.WhenClosed == pipe.Wait:
+		return "", command
+	}
+	return s.WhenClosed, command
+}
+
+// Command is how the product is started, if it has said.
+func (s State) Command() (command []string) {
+	_ = json.Unmarshal([]byte(s.Launch), &command) // it may have none
+	return command
+}
+
+func (f *Feed) markShown(ctx context.Context, page []store.Message) error {
+	if len(page) == 0 {
+		return nil
+	}
+	outcomes, err := f.board.db.Announcements(ctx, page[0].Seq, page[len(page)-1].Seq)
+	for i := range page {
+		page[i].Shown = outcomes[page[i].Seq].Shown()
+	}
+	return err
+}
+
+// endIfTemporary remembers what the subscription took, or that would be announced after all.
+func (b *Board) endIfTemporary(s *slot) {
+	const remembered = 64
+	b.mu.Lock()
+	ended := State{Subscription: s.Subscription}
+	b.mu.Unlock()
+	if ended.WhenClosed != temporary || b.db.Forget(context.Background(), ended.Product) != nil {
+		return
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	s.ID, s.unsaved = 0, false
+	b.departed = append(b.departed[max(len(b.departed)+1-remembered, 0):], ended)
+}
+
+// Claim says who tells the user of a message.
+type Claim struct {
+	Taken bool           // a product does
+	For   *store.Product // a closed product has asked the hub to
+}
+
+// Claims is the subscriptions at one moment, by app.
+type Claims map[string][]State
+
+// Claims returns the subscriptions as they are now.
+func (b *Board) Claims() Claims {
+	states := b.States()
+	b.mu.Lock()
+	states = append(states, b.departed...)
+	b.mu.Unlock()
+	claims := Claims{}
+	for _, s := range states {
+		claims[s.App] = append(claims[s.App], s)
+	}
+	return claims
+}
+
+// Of says who tells the user of the message with this key and seq.
+func (c Claims) Of(key store.Key, seq int64) (claim Claim) {
+	for _, s := range c[key.App] {
+		switch {
+		case !s.Takes(key):
+		case s.Held || seq <= s.Acked:
+			claim.Taken = true
+		case s.WhenClosed == pipe.Notify:
+			return Claim{For: &s.Product}
+		case s.WhenClosed != pipe.Release && s.WhenClosed != temporary:
+			claim.Taken = true
+		}
+	}
+	return claim
+}
+
+// WithClaims runs use while no product can subscribe.
+func (b *Board) WithClaims(use func(Claims) error) error {
+	b.arriving.Lock()
+	defer b.arriving.Unlock()
+	return use(b.Claims())
+}
+
+// AllowLaunch says whether the hub may start a product.
+func (b *Board) AllowLaunch(p store.Product, allowed bool) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	s := b.slots[p]
+	if s == nil || s.ID == 0 {
+		return fmt.Errorf("the subscription was %w", store.ErrNotFound)
+	}
+	s.LaunchOff = !allowed
+	b.touch(s)
+	return nil
+}

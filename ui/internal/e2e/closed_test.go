@@ -1,0 +1,93 @@
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/pushpipe/pushpipe/engine"
+	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+func launching(app, wish string, command ...string) string {
+	encoded, _ := json.Marshal(command)
+	return fmt.Sprintf(`"appname":%q,"when_closed":%q,"launch":%s`, app, wish, encoded)
+}
+
+func (s *shell) awaitProduct(what string, ready func(engine.ProductStatus) bool) {
+	s.t.Helper()
+	Await(s.t, what, func() bool { return slices.ContainsFunc(s.report().Products, ready) })
+}
+
+func (s *shell) closedProduct(fields string) {
+	s.t.Helper()
+	Subscribe(s.t, s.home.Address, fields).Drop()
+	Await(s.t, "it to be closed", func() bool {
+		return !slices.ContainsFunc(s.report().Products, func(p engine.ProductStatus) bool { return p.Connected })
+	})
+}
+
+func TestAClosedProductIsStartedOnceForABurstAndOutlivesTheHub(t *testing.T) {
+	backend := NewBackend(t)
+	sh := newShell(t, backend.Source(""))
+	hub := sh.serve()
+	sh.closedProduct(launching("mail", "launch", sh.pushpipe, "listen", "mail", "--count", "51"))
+	backend.Accept().Send(Frames("mail", 1, 50)...)
+	sh.awaitProduct("the product to take them", func(p engine.ProductStatus) bool { return p.Connected && p.Acked == 50 })
+	sh.run("quit")
+	hub.succeeds()
+	require.Equal(t, 1, strings.Count(hub.stderr.String(), "started a product"))
+
+	sh.serve()
+	sh.awaitProduct("it to come back by itself", func(p engine.ProductStatus) bool { return p.Connected })
+	sh.run("send", "mail")
+	sh.awaitProduct("its end", func(p engine.ProductStatus) bool { return !p.Connected })
+}
+
+func TestAProductThatDoesNotStartIsToldOfAndCanBeTurnedOff(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t, "")
+	hub := sh.serve()
+	sh.closedProduct(launching("gone", "launch", filepath.Join(sh.home.Dir, "missing")))
+	sh.closedProduct(launching("lazy", "launch", sh.pushpipe, "address"))
+	sh.closedProduct(launching("off", "launch", sh.pushpipe, "address"))
+	require.NoError(t, engine.Remote{Home: sh.home}.AllowLaunch(t.Context(), store.Product{App: "off"}, false))
+	for _, app := range []string{"off", "gone", "lazy", "lazy"} {
+		sh.run("send", app)
+	}
+	Await(t, "both causes", func() bool {
+		list := sh.run("product", "list")
+		return strings.Contains(list, "gone: The product cannot be started") && strings.Contains(list, "lazy: The product was started, and did not take")
+	})
+	require.NotContains(t, hub.stderr.String(), "appname=off")
+
+	p := Dial(t, sh.home.Address)
+	p.Say(`{"op":"subscribe","appname":"a","when_closed":"launch"}`)
+	require.Contains(t, p.Line(), "bad_request")
+}
+
+func TestATemporaryListenLeavesNothingAndTakesNothingFromOthers(t *testing.T) {
+	sh := newShell(t, "")
+	hub := sh.serve()
+	sh.run("send", "mail", "--msgid", "a")
+	for range 2 {
+		require.Equal(t, []string{"a"}, field(sh.run("listen", "mail", "--temporary", "--count", "1"), "msgid"))
+	}
+	Await(t, "it to go", func() bool { return len(sh.report().Products) == 0 })
+
+	Subscribe(t, sh.home.Address, `"appname":"mail","temporary":true`)
+	Await(t, "it to be saved", func() bool {
+		db := Must(store.OpenReadOnly(t.Context(), sh.home.Database()))(t)
+		defer db.Close()
+		return Must(db.Subscriptions(t.Context()))(t)[0].WhenClosed != ""
+	})
+	hub.kill()
+	sh.serve()
+	require.Empty(t, sh.report().Products, "nor does a crash leave one")
+}
