@@ -40,7 +40,7 @@ func (p *program) debugFlag(c *cobra.Command) {
 }
 
 // openCommand is what Windows runs for a click on a toast. Any web page can make
-// such a link, so it may raise a running hub's window and do nothing else.
+// such a link, so the app does no more than raise its window unless the link has its proof.
 func (p *program) openCommand() *cobra.Command {
 	c := p.command("open LINK", "Open the message that a notification links to", named("LINK"), func(ctx context.Context, args []string) error {
 		target, seq, err := link.Parse(args[0])
@@ -48,12 +48,12 @@ func (p *program) openCommand() *cobra.Command {
 			return wrongCallError{err}
 		}
 		desktop.AllowRaise()
-		err = engine.Remote{Home: target}.Show(ctx, seq)
+		err = engine.Remote{Home: target}.ShowPlace(ctx, engine.Place{Seq: seq, Link: args[0]})
 		if !errors.Is(err, engine.ErrNoWindow) && (!errors.Is(err, engine.ErrNotRunning) || target.Custom) {
 			return err
 		}
 		options := p.appOptions()
-		options.Home, options.Open = target, seq
+		options.Home, options.Open, options.Link = target, seq, args[0]
 		return desktop.Run(ctx, options)
 	})
 	c.Hidden = true
@@ -116,7 +116,11 @@ func (p *program) serveCommand() *cobra.Command {
 }
 
 func (p *program) demoCommand() *cobra.Command {
-	return p.command("demo", "Watch a backend replay, and a product get each message once", cobra.NoArgs, func(ctx context.Context, _ []string) error {
+	var woken bool
+	c := p.command("demo", "Watch a backend replay, and a product get each message once", cobra.NoArgs, func(ctx context.Context, _ []string) error {
+		if woken {
+			return demo.Pager(ctx, p.home.Address)
+		}
 		d, err := demo.New(ctx, os.Stdout)
 		if err != nil {
 			return err
@@ -138,4 +142,7 @@ func (p *program) demoCommand() *cobra.Command {
 		defer finish()
 		return errors.Join(d.Play(ctx, hub, finish), hub.Close())
 	})
+	c.Flags().BoolVar(&woken, "pager", false, "be the demo's closed product")
+	_ = c.Flags().MarkHidden("pager")
+	return c
 }

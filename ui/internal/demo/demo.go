@@ -75,7 +75,8 @@ func (d *Demo) Play(ctx context.Context, hub *engine.WorkEngine, finished func()
 		if await(ctx, hub, nothingOwed) {
 			s := hub.Status()
 			d.say("\nreceived %d, new %d, forwarded %d", s.Received(), s.New, s.Forwarded)
-			finished()
+			defer finished()
+			return d.wakePager(ctx, hub)
 		}
 		return nil
 	})

@@ -21,7 +21,7 @@ import (
 )
 
 // A cold start with software OpenGL can take this long.
-const startWithin = time.Minute
+const startWithin = 30 * time.Second
 
 // windowProcess is the window as the process that started it sees it.
 type windowProcess struct {
@@ -32,7 +32,7 @@ type windowProcess struct {
 	err    error // set before ended is closed
 }
 
-// startWindow returns once the window has drawn its list, or says why it could not.
+// startWindow returns once the window is up, or says why it could not.
 func startWindow(ctx context.Context, options Options, place engine.Place, flags ...string) (*windowProcess, error) {
 	exe, err := os.Executable()
 	if err != nil {

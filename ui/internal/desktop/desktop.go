@@ -13,11 +13,10 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
-	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/fynelog"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/link"
 	"github.com/pushpipe/pushpipe/ui/internal/notify"
-	"github.com/pushpipe/pushpipe/ui/internal/pages"
 	"github.com/pushpipe/pushpipe/ui/internal/tray"
 )
 
@@ -31,6 +30,9 @@ type desktop struct {
 	icon    *tray.Tray
 	quit    context.CancelFunc
 	wanted  chan engine.Place
+	toaster notify.Toaster
+	secret  string        // of links
+	started chan struct{} // closed once there are a hub and a toaster
 	closed  chan struct{} // once the hub is
 	workers sync.WaitGroup
 }
@@ -41,7 +43,7 @@ func Run(ctx context.Context, options Options) error {
 	if err := Available(); err != nil {
 		return err
 	}
-	d := &desktop{Options: options, wanted: make(chan engine.Place, 1), closed: make(chan struct{})}
+	d := &desktop{Options: options, wanted: make(chan engine.Place, 1), started: make(chan struct{}), closed: make(chan struct{})}
 	running, quit := context.WithCancel(ctx)
 	defer quit()
 	d.quit = quit
@@ -69,7 +71,14 @@ func (d *desktop) run(ctx context.Context) (err error) {
 	fynelog.To(slog.NewLogLogger(d.hub.Log().Handler(), slog.LevelDebug).Writer())
 	settings := d.hub.Config().Settings
 	i18n.Use(settings.Language)
-	if d.Open != 0 || !d.Hidden && !settings.StartHidden {
+	d.secret = linkSecret(ctx, d.hub.Store())
+	d.toaster = notify.NewToaster(notify.Options{
+		ID: d.ID, Home: d.Home, Secret: d.secret, Balloon: d.icon.Balloon,
+		Clicked: func(click link.Click, token string) { d.clicked(ctx, click, token) },
+	})
+	defer d.toaster.Close()
+	close(d.started)
+	if d.Link != "" || !d.Hidden && !settings.StartHidden {
 		d.open(d.firstPlace())
 	}
 	d.icon.Start()
@@ -83,7 +92,7 @@ func (d *desktop) run(ctx context.Context) (err error) {
 		case <-ctx.Done():
 		}
 	})
-	d.workers.Go(func() { d.announce(ctx) })
+	d.workers.Go(func() { notify.NewAnnouncer(d.hub, d.toaster).Run(ctx) })
 	d.workers.Go(func() { d.watchTray(ctx) })
 	if d.Beside != nil {
 		d.workers.Go(func() { err = d.Beside(ctx, d.hub) })
@@ -106,7 +115,7 @@ func (d *desktop) startOrRaise(ctx context.Context) (*engine.WorkEngine, error) 
 		d.icon.ShowUpgrade(ctx, percent)
 	}
 	for deadline := time.Now().Add(patience); ; time.Sleep(poll) {
-		hub, err := engine.Start(ctx, engine.Options{Home: d.Home, Debug: d.Debug, ShowPlace: d.open, Waiting: waiting, Upgrading: upgrading})
+		hub, err := engine.Start(ctx, engine.Options{Home: d.Home, Debug: d.Debug, ShowPlace: d.open, TestToast: d.testToast, Waiting: waiting, Upgrading: upgrading})
 		if !errors.Is(err, engine.ErrRunning) || time.Now().After(deadline) || ctx.Err() != nil {
 			return hub, err
 		}
@@ -123,7 +132,7 @@ func (d *desktop) startOrRaise(ctx context.Context) (*engine.WorkEngine, error) 
 
 // firstPlace carries the token with which the desktop launched this process.
 func (d *desktop) firstPlace() engine.Place {
-	return engine.Place{Seq: d.Open, Token: cmp.Or(os.Getenv("XDG_ACTIVATION_TOKEN"), os.Getenv("DESKTOP_STARTUP_ID"))}
+	return engine.Place{Seq: d.Open, Link: d.Link, Token: cmp.Or(os.Getenv("XDG_ACTIVATION_TOKEN"), os.Getenv("DESKTOP_STARTUP_ID"))}
 }
 
 // open never blocks. Of the clicks that come while the window opens, the last counts.
@@ -148,6 +157,10 @@ func (d *desktop) keepWindow(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		}
+		if click, ok := link.Verify(place.Link, d.secret); ok {
+			go d.clicked(ctx, click, place.Token)
+			continue
+		}
 		AllowRaise()
 		if d.hub.RaiseWindow(place) == nil {
 			continue
@@ -159,28 +172,13 @@ func (d *desktop) keepWindow(ctx context.Context) {
 			go child.logCrash(d.hub.Log())
 		} else if ctx.Err() == nil {
 			d.hub.Log().Error("the window cannot start", "cause", err.Error())
-			toast(ctx, d.Options, err)
+			d.tell(ctx, failure(d.Options, err))
 		}
 	}
 }
 
-// toast tells of a failure. It stays on screen also when this process ends.
-func toast(ctx context.Context, options Options, err error) {
-	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
-	defer cancel()
-	toaster := notify.NewToaster(notify.Options{ID: options.ID, Home: options.Home, Clicked: func(int64, string) {}})
-	defer toaster.Close()
-	failure := notify.Toast{Title: options.Title, Body: i18n.Error(err), Priority: store.PriorityUrgent, Failure: true}
-	_ = toaster.Show(ctx, failure) // the last resort
-}
-
-func (d *desktop) announce(ctx context.Context) {
-	toaster := notify.NewToaster(notify.Options{ID: d.ID, Home: d.Home, Clicked: func(seq int64, token string) {
-		d.open(engine.Place{Page: pages.Messages, Seq: seq, Token: token})
-	}})
-	defer toaster.Close()
-	announcer := notify.Announcer{Hub: d.hub, Toaster: toaster, Log: d.hub.Log(), Pace: notify.UsualPace}
-	announcer.Run(ctx)
+func failure(options Options, err error) notify.Toast {
+	return notify.Toast{Title: options.Title, Body: i18n.Error(err), Urgent: true, Failure: true}
 }
 
 // watchTray opens the window when there is no icon by which to reach the app.

@@ -14,9 +14,10 @@ type Options struct {
 	Home               home.Home
 	ID, Version, Title string
 	Debug              bool
-	Hidden             bool  // do not open the window at the start
-	Open               int64 // the seq of a message to open at the start
-	Demo               bool  // the home is a throw-away one
+	Hidden             bool   // do not open the window at the start
+	Open               int64  // the seq of a message to open at the start
+	Link               string // of the notification whose click has started the app
+	Demo               bool   // the home is a throw-away one
 	// Beside, if set, runs while the app does.
 	Beside func(context.Context, *engine.WorkEngine) error
 }

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"sync"
 	"syscall"
 	"time"
 
@@ -23,7 +22,7 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/window"
 )
 
-// RunWindow is the window's process. It prints a line once the list is drawn, and
+// RunWindow is the window's process. It prints a line once it is up, and
 // ends when the window is closed or its hub has ended. It must be called from
 // the main goroutine.
 func RunWindow(ctx context.Context, options Options, place engine.Place, besideServe bool) error {
@@ -49,7 +48,6 @@ func RunWindow(ctx context.Context, options Options, place engine.Place, besideS
 		App: a, Hub: remote, DB: db, Home: options.Home, Title: options.Title, Version: options.Version, Demo: options.Demo,
 		Reachable: func() bool { return besideServe || tray.Present() },
 		Closed:    func() { _ = attachment.Close() },
-		Listed:    sync.OnceFunc(func() { fmt.Println("ready") }),
 		Do:        fyne.Do,
 	})
 	if err != nil {
@@ -67,7 +65,10 @@ func RunWindow(ctx context.Context, options Options, place engine.Place, besideS
 		fyne.Do(a.Quit)
 	}()
 	// Only once its loop runs does Fyne end the process for want of OpenGL. Before, it would hang.
-	a.Lifecycle().SetOnStarted(func() { w.Show(place) })
+	a.Lifecycle().SetOnStarted(func() {
+		w.Show(place)
+		fmt.Println("ready")
+	})
 	a.Run()
 	return nil
 }

@@ -52,6 +52,7 @@ func TestDemo(t *testing.T) {
 	out := sh.run("demo")
 	require.Contains(t, out, "received 120, new 30, forwarded 30")
 	require.Equal(t, 30, strings.Count(out, "  product  "))
+	require.Contains(t, out, "the hub has started the pager")
 	require.NoFileExists(t, sh.home.Database())
 }
 
@@ -211,12 +212,12 @@ func TestRejectedInputIsListedWithItsCure(t *testing.T) {
 	backend := NewBackend(t)
 	sh := newShell(t, backend.Source(""))
 	sh.serve()
-	backend.Accept().Send("disk \x1b full")
+	backend.Accept().Send("disk \x1b[1mfull")
 	Await(t, "the warning", func() bool { return strings.Contains(sh.run("status"), "! office: All that it has sent was rejected") })
 	sh.run("quit")
 
 	require.Regexp(t, `office +×1\n +disk .*full\n +It is not valid JSON. Mend`, sh.run("rejected"))
-	require.Equal(t, []string{"disk \x1b full"}, field(sh.run("rejected", "--json"), "input"))
+	require.Equal(t, []string{"disk \x1b[1mfull"}, field(sh.run("rejected", "--json"), "input"))
 	sh.run("rejected", "--clear")
 	require.Empty(t, sh.run("rejected"))
 }

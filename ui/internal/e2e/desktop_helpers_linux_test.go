@@ -31,7 +31,16 @@ type desktop struct {
 	bus    *dbus.Conn
 	app    *process
 	mu     sync.Mutex
-	toasts [][2]string // title and body
+	toasts []toast
+	closes int
+}
+
+// toast is a call of Notify.
+type toast struct {
+	replaces    uint32
+	title, body string
+	actions     []string
+	hints       map[string]dbus.Variant
 }
 
 func newDesktop(t testing.TB, config string) *desktop {
@@ -55,12 +64,15 @@ func newDesktop(t testing.TB, config string) *desktop {
 	d.bus = Must(dbus.Connect(address, dbus.WithContext(t.Context())))(t)
 	// This one ends with the bus: closing it while it eavesdrops makes godbus panic.
 	monitor, calls := Must(dbus.Connect(address))(t), make(chan *dbus.Message, 1000)
-	require.NoError(t, monitor.BusObject().Call("org.freedesktop.DBus.Monitoring.BecomeMonitor", 0, []string{"member='Notify'"}, uint32(0)).Err)
+	require.NoError(t, monitor.BusObject().Call("org.freedesktop.DBus.Monitoring.BecomeMonitor", 0, []string{"member='Notify'", "member='CloseNotification'"}, uint32(0)).Err)
 	monitor.Eavesdrop(calls)
 	go func() {
 		for call := range calls {
-			if d.mu.Lock(); call.Type == dbus.TypeMethodCall {
-				d.toasts = append(d.toasts, [2]string{call.Body[3].(string), call.Body[4].(string)})
+			d.mu.Lock()
+			if body := call.Body; call.Type == dbus.TypeMethodCall && len(body) > 1 {
+				d.toasts = append(d.toasts, toast{body[1].(uint32), body[3].(string), body[4].(string), body[5].([]string), body[6].(map[string]dbus.Variant)})
+			} else if call.Type == dbus.TypeMethodCall {
+				d.closes++
 			}
 			d.mu.Unlock()
 		}
@@ -151,7 +163,7 @@ func (d *desktop) click(label string) {
 	_ = d.icon("/StatusNotifierMenu").Call("com.canonical.dbusmenu.Event", 0, d.item(label), "clicked", dbus.MakeVariant(""), uint32(0)) // Quit may not answer
 }
 
-func (d *desktop) awaitToasts(n int) (toasts [][2]string) {
+func (d *desktop) awaitToasts(n int) (toasts []toast) {
 	d.t.Helper()
 	Await(d.t, "a toast", func() bool {
 		d.mu.Lock()
@@ -162,14 +174,21 @@ func (d *desktop) awaitToasts(n int) (toasts [][2]string) {
 	return toasts
 }
 
-// clickToast opens and then closes the newest one.
-func (d *desktop) clickToast() {
+// dunst waits until it shows a toast.
+func (d *desktop) dunst() dbus.BusObject {
 	d.t.Helper()
 	dunst := d.bus.Object("org.freedesktop.Notifications", "/org/freedesktop/Notifications")
 	Await(d.t, "the toast to show", func() bool {
 		var shown uint32
 		return dunst.StoreProperty("org.dunstproject.cmd0.displayedLength", &shown) == nil && shown > 0
 	})
+	return dunst
+}
+
+// clickToast opens and then closes the newest one.
+func (d *desktop) clickToast() {
+	d.t.Helper()
+	dunst := d.dunst()
 	require.NoError(d.t, dunst.Call("org.dunstproject.cmd0.NotificationAction", 0, uint32(0)).Err)
 	require.NoError(d.t, dunst.Call("org.dunstproject.cmd0.NotificationCloseAll", 0).Err)
 }

@@ -35,7 +35,7 @@ func TestTheTrayApp(t *testing.T) {
 
 	conn.Send(`{"appname":"mail","msgid":1,"title":"a_b\u001b","body":"A & B <c> \"d\" $(x) ]]>"}`)
 	toast := d.awaitToasts(1)[0]
-	require.Equal(t, [2]string{"mail · a_b", `A &amp; B &lt;c&gt; "d" $(x) ]]&gt;`}, toast)
+	require.Equal(t, [2]string{"mail · a_b", `A &amp; B &lt;c&gt; "d" $(x) ]]&gt;`}, [2]string{toast.title, toast.body})
 	unread := d.awaitTooltip("pushpipe: Connected · 1 unread")
 	d.item("● mail: a__b")
 	d.clickToast()
@@ -60,7 +60,7 @@ func TestTheTrayApp(t *testing.T) {
 	conn.Send(Frames("news", 1, 500)...)
 	Await(t, "the summary", func() bool {
 		toasts := d.awaitToasts(2)
-		return strings.HasSuffix(toasts[len(toasts)-1][0], " new messages")
+		return strings.HasSuffix(toasts[len(toasts)-1].title, " new messages")
 	})
 	require.LessOrEqual(t, len(d.awaitToasts(2))-1, 3)
 	d.click("Mark all read")
@@ -110,7 +110,7 @@ func TestTheDemoInADesktop(t *testing.T) {
 	scratch := TempDir(t)
 	d.env = append(d.env, "TMPDIR="+scratch)
 	d.app = d.start("demo")
-	d.app.prints("received 120, new 30, forwarded 30")
+	d.app.prints("the hub has started the pager")
 	d.awaitWindow(true)
 	d.click("退出")
 	d.app.succeeds()

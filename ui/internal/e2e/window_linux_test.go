@@ -68,7 +68,7 @@ func TestWithoutOpenGLTheHubGoesOnAndSaysWhy(t *testing.T) {
 	d.startPanel()
 	d.env = append(d.env, "LIBGL_DRIVERS_PATH=/nonexistent")
 	app := d.launch()
-	require.Contains(t, d.awaitToasts(1)[0][1], "needs OpenGL 2.1")
+	require.Contains(t, d.awaitToasts(1)[0].body, "needs OpenGL 2.1")
 	require.Contains(t, string(Must(os.ReadFile(d.home.Log()))(t)), "libgl1-mesa-dri")
 	d.run("send", "mail", "--title", "still here")
 	d.item("● mail: still here")

@@ -2,70 +2,110 @@ package notify
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
+	"os"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/link"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 )
 
-// digest is what waits to be announced. It stays small however much that is.
+// digest is what a summary stands for. It stays small however much that is.
 type digest struct {
-	count  int
-	since  time.Time
-	first  []store.Message // as many as could be shown one by one
-	top    store.Message   // the newest of the most urgent
-	perApp map[string]int64
+	tag         string
+	count       int64
+	first, last int64 // seqs
+	top         item  // the newest of the most urgent
+	perApp      map[string]int64
 }
 
-func (d *digest) add(m store.Message, now time.Time) {
-	if d.count++; d.count == 1 {
-		d.since, d.perApp = now, map[string]int64{}
-	}
-	if len(d.first) < singlesPerBurst {
-		d.first = append(d.first, m)
-	}
-	if m.Priority >= d.top.Priority {
-		d.top = m
-	}
-	d.perApp[m.App]++
-}
-
-// dropFirst is for a digest whose messages are all in first.
-func (d *digest) dropFirst() {
-	rest, since := d.first[1:], d.since
-	*d = digest{}
-	for _, m := range rest {
-		d.add(m, since)
+func (d *digest) add(items ...item) {
+	for _, it := range items {
+		if d.count == 0 {
+			d.tag, d.first, d.perApp = fmt.Sprint("s", it.seq), it.seq, map[string]int64{}
+		}
+		if it.priority > d.top.priority || it.priority == d.top.priority && it.seq > d.top.seq {
+			d.top = it
+		}
+		d.first, d.last = min(d.first, it.seq), max(d.last, it.seq)
+		d.perApp[it.key.App]++
+		d.count++
 	}
 }
 
-func (d *digest) summary() Toast {
+// toast takes the message that is d.top.
+func (d *digest) toast(h home.Home, c config.Config, top *store.Message) Toast {
 	const namedApps = 3
+	t := toastOf(h, c, top)
+	t.Tag = d.tag
 	if d.count == 1 {
-		return single(&d.top)
+		return t
+	}
+	t.Title, t.Body = i18n.Tf("%s new messages", i18n.Number(d.count)), text.Short(cmp.Or(text.Summary(top), top.MsgID), 100)
+	t.Picture, t.Buttons, t.Click = "", nil, link.Click{Seq: top.Seq, Summary: true}
+	if len(d.perApp) == 1 {
+		return t
 	}
 	apps := slices.SortedFunc(maps.Keys(d.perApp), func(a, b string) int {
 		return cmp.Or(cmp.Compare(d.perApp[b], d.perApp[a]), cmp.Compare(a, b))
 	})
 	var counts []string
 	for _, app := range apps[:min(len(apps), namedApps)] {
-		counts = append(counts, text.Short(app, 24)+" "+i18n.Number(d.perApp[app]))
+		counts = append(counts, text.Short(c.App(app).Name(), 24)+" "+i18n.Number(d.perApp[app]))
 	}
 	if len(apps) > namedApps {
 		counts = append(counts, "…")
 	}
-	return Toast{
-		Title:    i18n.Tf("%s new messages", i18n.Number(int64(d.count))),
-		Body:     text.Short(text.Headline(&d.top), 100) + "\n" + strings.Join(counts, " · "),
-		Priority: d.top.Priority,
-	}
+	t.Body += "\n" + strings.Join(counts, " · ")
+	t.App, t.Icon, t.Click = "", "", link.Click{}
+	return t
 }
 
-func single(m *store.Message) Toast {
-	title, body := text.TitleAndBody(m)
-	return Toast{Title: text.Short(title, 120), Body: text.Short(body, 300), App: text.Short(m.App, 40), Seq: m.Seq, Priority: m.Priority}
+// toastOf is a message as its app's settings have it shown.
+func toastOf(h home.Home, c config.Config, m *store.Message) Toast {
+	const (
+		longestTitle = 200
+		longestBody  = 1500 // Windows takes 5 KB for the whole toast
+		mostButtons  = 3
+	)
+	app, files := c.App(m.App), engine.FilesOf(h, m)
+	title, body := text.Words(m)
+	if len(body) > longestBody {
+		body = text.Start(body, longestBody) + "…"
+	}
+	if title+body == "" {
+		body = text.Short(m.MsgID, longestTitle)
+	}
+	t := Toast{
+		Title: text.Short(title, longestTitle), Body: body, App: text.Short(app.Name(), 40),
+		Icon: cmp.Or(ifThere(files.Icon), ifThere(engine.AppIcon(h, m.App))), Picture: ifThere(files.Picture), Click: link.Click{Seq: m.Seq},
+		Urgent: m.Priority >= store.PriorityUrgent, Silent: app.Silent || m.Priority < store.PriorityDefault, Sticky: app.Sticky,
+	}
+	for _, i := range text.Buttons(m) {
+		if len(t.Buttons) < mostButtons {
+			t.Buttons = append(t.Buttons, Button{text.ButtonLabel(m.Actions[i]), i + 1})
+		}
+	}
+	return t
+}
+
+// Sample is a toast as an app's would look.
+func Sample(h home.Home, c config.Config, app string) Toast {
+	return toastOf(h, c, &store.Message{
+		Key: store.Key{App: app}, Title: i18n.T("A test"), Body: i18n.T("This is how this app's notifications look."), Priority: store.PriorityDefault,
+	})
+}
+
+func ifThere(path string) string {
+	if _, err := os.Stat(path); err != nil {
+		return ""
+	}
+	return path
 }

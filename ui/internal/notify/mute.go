@@ -6,14 +6,22 @@ import (
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
 )
 
-const mutedState = "muted_until"
+const (
+	mutedState  = "muted_until"
+	hushedState = "hushed_seq"
+)
 
 // Mute stops all notifications until a time; one in the past unmutes. It survives a restart.
 func Mute(ctx context.Context, hub *engine.WorkEngine, until time.Time) error {
 	defer hub.Changed()
-	return hub.Store().SetState(ctx, mutedState, strconv.FormatInt(until.Unix(), 10))
+	return saveNumber(ctx, hub, mutedState, until.Unix())
+}
+
+func saveNumber(ctx context.Context, hub *engine.WorkEngine, name string, n int64) error {
+	return hub.Store().SetState(context.WithoutCancel(ctx), name, strconv.FormatInt(n, 10))
 }
 
 // MutedUntil returns the time that [Mute] was last given.
@@ -32,4 +40,53 @@ func savedNumber(ctx context.Context, hub *engine.WorkEngine, name string) int64
 func Tomorrow(now time.Time) time.Time {
 	const morning = 7
 	return time.Date(now.Year(), now.Month(), now.Day()+1, morning, 0, 0, 0, now.Location())
+}
+
+// quietness is what holds notifications back at one moment.
+type quietness struct {
+	muted, hours bool
+	until        time.Time // when to look again
+}
+
+func (a *Announcer) quietAt(ctx context.Context, now time.Time) (q quietness) {
+	until := MutedUntil(ctx, a.hub)
+	q.muted, q.hours = until.After(now), a.hub.Config().Settings.Quiet(now)
+	if q.muted || q.hours {
+		q.until = now.Truncate(time.Minute).Add(time.Minute) // a timer may stand still during sleep
+	}
+	if q.muted {
+		q.until = earlier(q.until, until)
+	}
+	return q
+}
+
+func (a *Announcer) hush(ctx context.Context, seq int64) {
+	if a.hushedFrom == 0 || seq < a.hushedFrom {
+		a.hushedFrom = seq
+		_ = saveNumber(ctx, a.hub, hushedState, seq) // at worst, a restart loses the summary
+	}
+}
+
+// endHush sums up what was held back and is still unread, once the quiet is over.
+func (a *Announcer) endHush(ctx context.Context, now time.Time, quiet quietness) (next time.Time) {
+	if a.hushedFrom == 0 {
+		return next
+	}
+	if quiet.muted || quiet.hours {
+		return quiet.until
+	}
+	db := a.hub.Store()
+	outcomes, _ := db.Announcements(ctx, a.hushedFrom, a.scanned)
+	held := showing{summary: &summary{}}
+	for m, err := range db.Fetch(ctx, store.Query{After: a.hushedFrom - 1, Unread: true, OldestFirst: true, Detail: store.Preview}) {
+		if outcome := outcomes[m.Seq]; err == nil && !m.Expired(now) && (outcome == store.NotShownMuted || outcome == store.NotShownQuiet) {
+			held.items = append(held.items, itemOf(&m, now))
+		}
+	}
+	a.hushedFrom = 0
+	_ = saveNumber(ctx, a.hub, hushedState, 0)
+	if !a.announce(ctx, held, now, quiet) {
+		a.due = append(a.due, held)
+	}
+	return next
 }

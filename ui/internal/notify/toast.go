@@ -1,28 +1,37 @@
-// Package notify shows the system's notifications for messages that no product claims.
+// Package notify shows the system's notifications, and decides which and when.
 package notify
 
 import (
 	"context"
-	"encoding/xml"
-	"fmt"
-	"strings"
 
 	"github.com/pushpipe/pushpipe/engine/home"
-	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/link"
 )
 
-// Toast is one notification. Its text has no control characters.
+// Toast is one notification. Its text has no control characters but line breaks.
 type Toast struct {
-	Title, Body string
-	App         string // empty for a summary
-	Seq         int64  // what a click opens; 0 is the history
-	Priority    int
-	Failure     bool // it must outlive this process
+	Tag           string // a later toast with the same one takes its place
+	Title, Body   string
+	App           string // the name to show; may be empty
+	Icon, Picture string // paths of PNG files; may be empty
+	Click         link.Click
+	Buttons       []Button
+
+	Urgent, Silent bool
+	Sticky         bool // it stays until it is dismissed
+	Failure        bool // it must outlive this process
 }
 
-// Toaster is the system's notification service.
+// Button is one of a message's actions.
+type Button struct {
+	Label  string
+	Number int // see link.Click
+}
+
+// Toaster is the system's notification service. It is safe for concurrent use.
 type Toaster interface {
 	Show(context.Context, Toast) error
+	Remove(ctx context.Context, tag string)
 	Close()
 }
 
@@ -30,24 +39,17 @@ type Toaster interface {
 type Options struct {
 	ID   string // the app's
 	Home home.Home
-	// Clicked is called on Linux. Windows opens a link instead: see package link.
-	Clicked func(seq int64, activationToken string)
+	// Clicked gets the desktop's activation token too. A Windows toast opens a link instead, signed with Secret.
+	Clicked func(click link.Click, token string)
+	Secret  string
+	// Balloon, if set, is for a Windows on which toasts fail.
+	Balloon func(title, body string, silent bool, clicked func()) error
 }
 
-// toastXML is a toast as Windows takes it.
-func toastXML(t Toast, link string) string {
-	escape := func(text string) string {
-		var escaped strings.Builder
-		_ = xml.EscapeText(&escaped, []byte(text))
-		return escaped.String()
+// heading is the title where there is no other place for the app's name.
+func (t Toast) heading() string {
+	if t.App == "" || t.Title == "" {
+		return t.App + t.Title
 	}
-	// Windows would look up a text that starts with ms-resource:, or fill in one in braces.
-	literal := func(text string) string { return escape("\u200b" + text) }
-	duration := "short"
-	if t.Priority == store.PriorityUrgent {
-		duration = "long"
-	}
-	return fmt.Sprintf(`<toast activationType="protocol" launch="%s" duration="%s"><visual><binding template="ToastGeneric">`+
-		`<text>%s</text><text>%s</text><text placement="attribution">%s</text></binding></visual><audio silent="%t"/></toast>`,
-		escape(link), duration, literal(t.Title), literal(t.Body), literal(t.App), t.Priority < store.PriorityDefault)
+	return t.App + " · " + t.Title
 }

@@ -18,4 +18,7 @@ end run`
 	return exec.CommandContext(ctx, "/usr/bin/osascript", "-e", script, "--", t.Title, t.App, t.Body).Run()
 }
 
+// Remove cannot be done from a script.
+func (scriptToaster) Remove(context.Context, string) {}
+
 func (scriptToaster) Close() {}

@@ -2,18 +2,19 @@ package notify
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"image"
 	"image/draw"
 	"image/png"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/godbus/dbus/v5"
 
 	"github.com/pushpipe/pushpipe/assets"
-	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 )
 
@@ -26,24 +27,32 @@ const (
 // make systray stop looking for a tray.
 type busToaster struct {
 	options Options
-	conn    *dbus.Conn
-	seqs    sync.Map // a notification's id → its message's seq
+
+	mu    sync.Mutex
+	conn  *dbus.Conn
+	shown map[uint32]Toast // by the service's id
 }
 
 // NewToaster connects when it is first used.
-func NewToaster(options Options) Toaster { return &busToaster{options: options} }
+func NewToaster(options Options) Toaster {
+	return &busToaster{options: options, shown: map[uint32]Toast{}}
+}
 
-func (b *busToaster) connect() (err error) {
+func (b *busToaster) daemon() (dbus.BusObject, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
 	if b.conn != nil && b.conn.Connected() {
-		return nil
+		return b.conn.Object(service, servicePath), nil
 	}
-	if b.conn, err = dbus.ConnectSessionBus(); err != nil {
-		return err
+	conn, err := dbus.ConnectSessionBus()
+	if err != nil {
+		return nil, err
 	}
+	b.conn = conn
 	signals := make(chan *dbus.Signal, 16)
-	b.conn.Signal(signals)
+	conn.Signal(signals)
 	go b.listen(signals)
-	return b.conn.AddMatchSignal(dbus.WithMatchInterface(service), dbus.WithMatchObjectPath(servicePath))
+	return conn.Object(service, servicePath), conn.AddMatchSignal(dbus.WithMatchInterface(service), dbus.WithMatchObjectPath(servicePath))
 }
 
 func (b *busToaster) listen(signals <-chan *dbus.Signal) {
@@ -53,28 +62,44 @@ func (b *busToaster) listen(signals <-chan *dbus.Signal) {
 			continue
 		}
 		id, _ := signal.Body[0].(uint32)
-		switch signal.Name {
-		case service + ".ActivationToken":
-			token, _ = signal.Body[1].(string)
-		case service + ".ActionInvoked":
-			if seq, ours := b.seqs.Load(id); ours {
-				b.options.Clicked(seq.(int64), token)
-			}
-			token = ""
-		case service + ".NotificationClosed":
-			b.seqs.Delete(id)
+		word, _ := signal.Body[1].(string)
+		b.mu.Lock()
+		t, ours := b.shown[id]
+		if signal.Name == service+".NotificationClosed" {
+			delete(b.shown, id)
+		}
+		b.mu.Unlock()
+		if signal.Name == service+".ActivationToken" {
+			token = word
+			continue
+		}
+		if ours && signal.Name == service+".ActionInvoked" {
+			t.Click.Button, _ = strconv.Atoi(word) // 0 for "default"
+			go b.options.Clicked(t.Click, token)
+		}
+		token = ""
+	}
+}
+
+// idOf is 0 if no toast with this tag is showing.
+func (b *busToaster) idOf(tag string) uint32 {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for id, t := range b.shown {
+		if t.Tag == tag && tag != "" {
+			return id
 		}
 	}
+	return 0
 }
 
 var markup = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
 
 func (b *busToaster) Show(ctx context.Context, t Toast) error {
-	const low, normal, critical = byte(0), byte(1), byte(2)
-	if err := b.connect(); err != nil {
+	daemon, err := b.daemon()
+	if err != nil {
 		return err
 	}
-	daemon := b.conn.Object(service, servicePath)
 	var capabilities []string
 	if err := daemon.CallWithContext(ctx, service+".GetCapabilities", 0).Store(&capabilities); err != nil {
 		return err
@@ -82,30 +107,56 @@ func (b *busToaster) Show(ctx context.Context, t Toast) error {
 	if slices.Contains(capabilities, "body-markup") {
 		t.Body = markup.Replace(t.Body)
 	}
-	if t.App != "" {
-		t.Title = t.App + " · " + t.Title
+	actions := []string{"default", i18n.T("Open")}
+	for _, button := range t.Buttons {
+		actions = append(actions, strconv.Itoa(button.Number), button.Label)
 	}
-	urgency := normal
-	if t.Priority == store.PriorityUrgent {
-		urgency = critical
-	} else if t.Priority < store.PriorityDefault {
-		urgency = low
-	}
-	hints := map[string]dbus.Variant{
-		"urgency": dbus.MakeVariant(urgency), "desktop-entry": dbus.MakeVariant("pushpipe"), "image-data": dbus.MakeVariant(icon()),
-	}
-	sender := "pushpipe"
+	sender, timeout := "pushpipe", int32(-1)
 	if t.Failure { // GNOME removes those of an app that it knows when the sender leaves the bus
 		sender = "pushpipe!"
-		delete(hints, "desktop-entry")
+	}
+	if t.Sticky {
+		timeout = 0
 	}
 	var id uint32
-	err := daemon.CallWithContext(ctx, service+".Notify", 0,
-		sender, uint32(0), "", t.Title, t.Body, []string{"default", i18n.T("Open")}, hints, int32(-1)).Store(&id)
-	if err == nil {
-		b.seqs.Store(id, t.Seq)
+	err = daemon.CallWithContext(ctx, service+".Notify", 0, sender, b.idOf(t.Tag), t.Icon, t.heading(), t.Body, actions, hintsOf(t), timeout).Store(&id)
+	if err != nil {
+		return err
 	}
-	return err
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.shown[id] = t
+	return nil
+}
+
+// hintsOf never asks for low urgency, for which GNOME shows no banner.
+func hintsOf(t Toast) map[string]dbus.Variant {
+	const normal, critical = byte(1), byte(2)
+	hints := map[string]dbus.Variant{"urgency": dbus.MakeVariant(normal)}
+	if t.Urgent {
+		hints["urgency"] = dbus.MakeVariant(critical)
+	}
+	if !t.Failure {
+		hints["desktop-entry"] = dbus.MakeVariant("pushpipe")
+	}
+	if t.Silent {
+		hints["suppress-sound"] = dbus.MakeVariant(true)
+	} else {
+		hints["sound-name"] = dbus.MakeVariant("message-new-instant")
+	}
+	if path := cmp.Or(t.Picture, t.Icon); path != "" {
+		hints["image-path"] = dbus.MakeVariant(path)
+	} else {
+		hints["image-data"] = dbus.MakeVariant(icon())
+	}
+	return hints
+}
+
+func (b *busToaster) Remove(ctx context.Context, tag string) {
+	id := b.idOf(tag)
+	if daemon, err := b.daemon(); err == nil && id != 0 {
+		daemon.CallWithContext(ctx, service+".CloseNotification", 0, id) // it may be gone already
+	}
 }
 
 // imageData is the image-data hint. An icon by name would need pushpipe to be installed.
@@ -124,6 +175,8 @@ var icon = sync.OnceValue(func() imageData {
 })
 
 func (b *busToaster) Close() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
 	if b.conn != nil {
 		_ = b.conn.Close()
 	}

@@ -1,10 +1,12 @@
 package notify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
 	"path/filepath"
+	"sync"
 
 	"golang.org/x/sys/windows/registry"
 
@@ -14,6 +16,7 @@ import (
 
 type windowsToaster struct {
 	options    Options
+	mu         sync.Mutex
 	registered bool
 }
 
@@ -24,13 +27,27 @@ func NewToaster(options Options) Toaster {
 }
 
 func (w *windowsToaster) Show(_ context.Context, t Toast) error {
+	err := w.showToast(t)
+	if err == nil || w.options.Balloon == nil {
+		return err
+	}
+	// A balloon with no body is not shown.
+	return w.options.Balloon(t.heading(), cmp.Or(t.Body, " "), t.Silent, func() { w.options.Clicked(t.Click, "") })
+}
+
+func (w *windowsToaster) Remove(_ context.Context, tag string) { removeToast(w.options.ID, tag) }
+
+func (w *windowsToaster) showToast(t Toast) error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
 	if !w.registered {
 		if err := register(w.options); err != nil {
 			return err
 		}
 		w.registered = true
 	}
-	return showToast(w.options.ID, toastXML(t, link.To(w.options.Home, t.Seq)))
+	linkTo := func(click link.Click) string { return link.To(w.options.Home, click, w.options.Secret) }
+	return showToast(w.options.ID, t.Tag, toastXML(t, linkTo))
 }
 
 func (*windowsToaster) Close() {}

@@ -16,6 +16,8 @@ const (
 	iidXMLDocumentIO = "{6cd0e74e-ee65-4489-9ebf-ca43e87ba637}"
 	iidToastFactory  = "{04124b20-82c6-4229-b109-fd9ed4662b53}"
 	iidToastManager  = "{50ac103f-d235-4598-bbef-98fe4d1a3ad4}"
+	iidToastManager2 = "{7ab93c52-0e48-4750-ba9d-1a4113981847}"
+	iidToast2        = "{9dfb9fd1-143a-490e-90bf-b9fba7132de7}"
 )
 
 // Their methods, by place in the table. An interface's own start at 6.
@@ -26,11 +28,20 @@ const (
 	createToastNotification   = 6
 	createToastNotifierWithID = 7
 	show                      = 6
+	putTag                    = 6
+	putGroup                  = 8
+	getHistory                = 6
+	removeGroupedTagWithID    = 8
+)
+
+const (
+	managerClass = "Windows.UI.Notifications.ToastNotificationManager"
+	toastGroup   = "pushpipe"
 )
 
 var combase = windows.NewLazySystemDLL("combase.dll")
 
-type object struct{ methods *[8]uintptr }
+type object struct{ methods *[9]uintptr }
 
 // winrt is a run of calls that stops at the first failure.
 type winrt struct {
@@ -38,7 +49,8 @@ type winrt struct {
 	cleanUp []func()
 }
 
-func showToast(appID, xml string) error {
+// withRuntime runs calls on a thread that has the runtime.
+func withRuntime(calls func(*winrt)) error {
 	const multithreaded = 1
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
@@ -50,6 +62,23 @@ func showToast(appID, xml string) error {
 	}()
 	// The runtime stays up: Show goes on working after it has returned.
 	rt.function("RoInitialize", multithreaded)
+	calls(&rt)
+	return rt.err
+}
+
+func showToast(appID, tag, xml string) error {
+	return withRuntime(func(rt *winrt) { rt.showToast(appID, tag, xml) })
+}
+
+func removeToast(appID, tag string) {
+	_ = withRuntime(func(rt *winrt) { // it may be gone already
+		history := rt.result()
+		rt.method(rt.factory(managerClass, iidToastManager2), getHistory, uintptr(unsafe.Pointer(history)))
+		rt.method(*history, removeGroupedTagWithID, rt.text(tag), rt.text(toastGroup), rt.text(appID))
+	})
+}
+
+func (rt *winrt) showToast(appID, tag, xml string) {
 
 	instance := rt.result()
 	rt.function("RoActivateInstance", rt.text("Windows.Data.Xml.Dom.XmlDocument"), uintptr(unsafe.Pointer(instance)))
@@ -59,11 +88,16 @@ func showToast(appID, xml string) error {
 	toast := rt.result()
 	rt.method(rt.factory("Windows.UI.Notifications.ToastNotification", iidToastFactory),
 		createToastNotification, uintptr(unsafe.Pointer(document)), uintptr(unsafe.Pointer(toast)))
+	if tag != "" {
+		tagged := rt.as(*toast, iidToast2)
+		rt.method(tagged, putTag, rt.text(tag))
+		rt.method(tagged, putGroup, rt.text(toastGroup))
+	}
+
 	notifier := rt.result()
-	rt.method(rt.factory("Windows.UI.Notifications.ToastNotificationManager", iidToastManager),
+	rt.method(rt.factory(managerClass, iidToastManager),
 		createToastNotifierWithID, rt.text(appID), uintptr(unsafe.Pointer(notifier)))
 	rt.method(*notifier, show, uintptr(unsafe.Pointer(*toast)))
-	return rt.err
 }
 
 func (rt *winrt) check(what string, result uintptr) {

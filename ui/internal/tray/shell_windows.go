@@ -3,7 +3,9 @@
 package tray
 
 import (
+	"errors"
 	"os"
+	"sync/atomic"
 	"unsafe"
 
 	"golang.org/x/sys/windows"
@@ -38,7 +40,12 @@ type iconData struct {
 
 const (
 	nimAdd    = 0
+	nimModify = 1
 	nimDelete = 2
+
+	// What systray gives its icon.
+	iconID      = 100
+	iconMessage = 0x401
 )
 
 func (d *iconData) send(action uintptr) bool {
@@ -77,7 +84,7 @@ func iconWindow() (window uintptr) {
 // intercept takes the messages that systray gets wrong: it removes the icon also
 // when a shutdown was cancelled, and does not wait for the hub when it was not.
 func (t *Tray) intercept() {
-	const wmEndSession = 0x16
+	const wmEndSession, balloonClicked = 0x16, 0x405
 	const windowProcedure = ^uintptr(3) // GWLP_WNDPROC, which is -4
 	icon := iconWindow()
 	systrays, _, _ := getWindowLong.Call(icon, windowProcedure)
@@ -88,8 +95,29 @@ func (t *Tray) intercept() {
 			}
 			t.LoginEnds()
 		}
+		if clicked := onBalloon.Load(); message == iconMessage && lParam == balloonClicked && clicked != nil {
+			go (*clicked)()
+		}
 		result, _, _ := callWindowProc.Call(systrays, window, message, wParam, lParam)
 		return result
 	})
 	_, _, _ = setWindowLong.Call(icon, windowProcedure, ours)
+}
+
+var onBalloon atomic.Pointer[func()]
+
+// Balloon shows a notification in the oldest way that Windows has.
+func (*Tray) Balloon(title, body string, silent bool, clicked func()) error {
+	const nifInfo, niifInfo, niifNoSound = 0x10, 0x1, 0x10
+	balloon := iconData{window: iconWindow(), id: iconID, flags: nifInfo, infoFlags: niifInfo}
+	if silent {
+		balloon.infoFlags |= niifNoSound
+	}
+	copy(balloon.infoTitle[:len(balloon.infoTitle)-1], windows.StringToUTF16(title))
+	copy(balloon.info[:len(balloon.info)-1], windows.StringToUTF16(body))
+	onBalloon.Store(&clicked)
+	if !balloon.send(nimModify) {
+		return errors.New("neither a toast nor the tray's balloon can be shown")
+	}
+	return nil
 }

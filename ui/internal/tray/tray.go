@@ -206,7 +206,7 @@ func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
 		if m.Unread {
 			mark = "● "
 		}
-		label := mark + text.Short(text.Short(m.App, 20)+": "+text.Headline(&m), labelWidth) + " · " + i18n.When(m.Time())
+		label := mark + text.Short(text.Short(t.hub.Config().App(m.App).Name(), 20)+": "+text.Headline(&m), labelWidth) + " · " + i18n.When(m.Time())
 		entries = append(entries, entry{label, t.opener(engine.Place{Seq: m.Seq})})
 	}
 	if len(entries) == 0 {

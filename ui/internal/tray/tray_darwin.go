@@ -4,6 +4,7 @@ package tray
 
 import (
 	"context"
+	"errors"
 	"strings"
 
 	"fyne.io/systray"
@@ -38,3 +39,6 @@ func Present() bool { return true }
 
 // WatchHost tells changed that there is a tray.
 func (*Tray) WatchHost(_ context.Context, changed func(present bool)) { changed(true) }
+
+// Balloon is needed only on Windows.
+func (*Tray) Balloon(string, string, bool, func()) error { return errors.ErrUnsupported }

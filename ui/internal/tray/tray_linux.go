@@ -4,6 +4,7 @@ package tray
 
 import (
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -103,3 +104,6 @@ func register() {
 		shared.Object(watcher, watcherPath).Call(watcher+".RegisterStatusNotifierItem", 0, itemPath)
 	}
 }
+
+// Balloon is needed only on Windows.
+func (*Tray) Balloon(string, string, bool, func()) error { return errors.ErrUnsupported }

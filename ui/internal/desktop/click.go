@@ -1,0 +1,114 @@
+//go:build cgo && !headless
+
+package desktop
+
+import (
+	"context"
+	"crypto/rand"
+	"slices"
+	"time"
+
+	"github.com/pkg/browser"
+
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/store/extra"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/link"
+	"github.com/pushpipe/pushpipe/ui/internal/notify"
+	"github.com/pushpipe/pushpipe/ui/internal/pages"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+)
+
+// linkSecret is kept, since a toast can be clicked after a restart. Without one, no link counts as a click.
+func linkSecret(ctx context.Context, db *store.DB) string {
+	const name = "link_secret"
+	secret, err := db.State(ctx, name)
+	if err == nil && secret == "" {
+		secret = rand.Text()
+		_ = db.SetState(ctx, name, secret) // it serves for this run anyway
+	}
+	return secret
+}
+
+// clicked does what the user asked of a notification.
+func (d *desktop) clicked(ctx context.Context, click link.Click, token string) {
+	place := engine.Place{Page: pages.Messages, Token: token}
+	m, err := d.hub.Store().Message(ctx, click.Seq)
+	if err != nil {
+		if click.Summary && click.Seq == 0 { // about a source
+			place.Page = pages.Sources
+		}
+		d.open(place)
+		return
+	}
+	if !click.Summary {
+		place.Seq = m.Seq
+		_ = d.hub.Store().MarkRead(ctx, store.One(m.Seq), true) // the status tells of a failing store
+		d.hub.Changed()
+	}
+	done := false
+	if click.Button != 0 {
+		place.Button = click.Button
+		done, err = d.press(ctx, &m, click.Button-1)
+	} else {
+		place.App = m.App
+		done, err = d.follow(&m, click, token)
+	}
+	if err != nil {
+		d.tell(ctx, notify.Toast{Title: i18n.T("That did not work"), Body: i18n.Error(err), Click: link.Click{Seq: m.Seq}})
+	} else if !done {
+		d.open(place)
+	}
+}
+
+// follow starts the message's product or opens its link, if the click means that.
+func (d *desktop) follow(m *store.Message, click link.Click, token string) (done bool, err error) {
+	AllowRaise()
+	if started, err := d.hub.StartProduct(m.Key, token); started {
+		return true, err
+	}
+	if target := text.WebLink(m.URL); target != nil && !click.Summary && d.hub.Config().App(m.App).OpenLink {
+		return true, browser.OpenURL(target.String())
+	}
+	return false, nil
+}
+
+// press leaves to the window what needs the clipboard or a question.
+func (d *desktop) press(ctx context.Context, m *store.Message, index int) (done bool, err error) {
+	if !slices.Contains(text.Buttons(m), index) {
+		return false, nil
+	}
+	action := m.Actions[index]
+	target := text.WebLink(action.URL)
+	switch {
+	case action.Kind == extra.View:
+		return true, browser.OpenURL(target.String())
+	case action.Kind == extra.HTTP && slices.Contains(d.hub.Config().App(m.App).AllowHosts, target.Host):
+		status, err := d.hub.Act(ctx, m.Seq, index)
+		if err == nil {
+			d.tell(ctx, notify.Toast{Title: text.ButtonLabel(action), Body: i18n.Tf("Sent: %s", status), Silent: true, Click: link.Click{Seq: m.Seq}})
+		}
+		return true, err
+	}
+	return false, nil
+}
+
+func (d *desktop) tell(ctx context.Context, t notify.Toast) {
+	const patience = 5 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	if err := d.toaster.Show(ctx, t); err != nil {
+		d.hub.Log().Warn("cannot show a notification", "error", err)
+	}
+}
+
+// testToast is asked for by the window, which may be there before the toaster is.
+func (d *desktop) testToast(ctx context.Context, app string) error {
+	select {
+	case <-d.started:
+		return d.toaster.Show(ctx, notify.Sample(d.Home, d.hub.Config(), app))
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

@@ -1,0 +1,115 @@
+package notify
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/pushpipe/pushpipe/store"
+)
+
+const (
+	mostLive = 50
+	// A toast that is updated again and again is so ever more seldom.
+	firstUpdate, slowestUpdate = 500 * time.Millisecond, 8 * time.Second
+)
+
+// liveToast is one that may still be showing.
+type liveToast struct {
+	digest
+	expiresAt int64
+	shown     time.Time
+	pause     time.Duration
+	update    *item // the revision that waits to take its place
+}
+
+func (a *Announcer) keep(d digest, expiresAt int64, now time.Time) {
+	live := &liveToast{digest: d, shown: now, pause: firstUpdate}
+	if d.count == 1 {
+		live.expiresAt = expiresAt
+	}
+	if i := slices.IndexFunc(a.live, func(old *liveToast) bool { return old.tag == d.tag }); i >= 0 {
+		if old := a.live[i]; now.Sub(old.shown) < 2*slowestUpdate {
+			live.pause = min(2*old.pause, slowestUpdate)
+		}
+		a.live = slices.Delete(a.live, i, i+1)
+	}
+	a.live = append(a.live[max(len(a.live)+1-mostLive, 0):], live)
+}
+
+// liveThread is the toast of an earlier revision, if there is one.
+func (a *Announcer) liveThread(it item) *liveToast {
+	for _, live := range a.live {
+		if it.thread != "" && live.count == 1 && live.top.thread == it.thread && live.top.key == it.key {
+			return live
+		}
+	}
+	return nil
+}
+
+// updates reports whether an item is to replace a toast, and so is part of no burst.
+func (a *Announcer) updates(it item) bool {
+	live := a.liveThread(it)
+	if live == nil {
+		return false
+	}
+	live.update = &it
+	if it.priority >= store.PriorityUrgent {
+		live.pause = firstUpdate
+	}
+	return true
+}
+
+func (a *Announcer) takeUpdates(now time.Time) (due []showing) {
+	for _, live := range a.live {
+		if live.update != nil && now.Sub(live.shown) >= live.pause {
+			due = append(due, showing{items: []item{*live.update}})
+			live.update = nil
+		}
+	}
+	return due
+}
+
+// tidy takes away the toasts whose messages are read, withdrawn or expired, and
+// returns when one is next to change.
+func (a *Announcer) tidy(ctx context.Context, now time.Time) (next time.Time) {
+	a.live = slices.DeleteFunc(a.live, func(live *liveToast) bool {
+		first, last, expiry := live.first, live.last, time.Unix(live.expiresAt, 0)
+		if live.update != nil {
+			next = earlier(next, live.shown.Add(live.pause))
+			return false
+		}
+		if live.expiresAt != 0 && now.Before(expiry) {
+			next = earlier(next, expiry)
+		}
+		q := store.Query{After: first - 1, Before: last + 1, Unread: true, Limit: 1, Detail: store.Preview}
+		if len(live.perApp) == 1 {
+			q.App = live.top.key.App
+		}
+		if (live.expiresAt == 0 || now.Before(expiry)) && a.hasAny(ctx, q) || a.revisionIsComing(ctx, live) {
+			return false
+		}
+		a.toaster.Remove(ctx, live.tag)
+		return true
+	})
+	return next
+}
+
+func (a *Announcer) hasAny(ctx context.Context, q store.Query) bool {
+	for range a.hub.Store().Fetch(ctx, q) {
+		return true // also on an error: in doubt, it stays
+	}
+	return false
+}
+
+// revisionIsComing covers one that waits for its picture, or was stored since the scan.
+func (a *Announcer) revisionIsComing(ctx context.Context, live *liveToast) bool {
+	if live.top.thread == "" || live.count > 1 {
+		return false
+	}
+	newest, _ := a.hub.Store().Revisions(ctx, live.top.seq, 1)
+	if len(newest) == 0 || !newest[0].Unread {
+		return false
+	}
+	return newest[0].Seq > a.scanned || slices.ContainsFunc(a.fetching, func(f fetching) bool { return f.seq == newest[0].Seq })
+}
