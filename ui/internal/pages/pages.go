@@ -9,7 +9,8 @@ const (
 	Products = "products"
 	Rejected = "rejected"
 	Settings = "settings"
+	Apps     = "apps"
 )
 
-// All lists the pages in the order of the sidebar.
-func All() []string { return []string{Messages, Activity, Sources, Products, Rejected, Settings} }
+// All lists the pages in the order of their keys.
+func All() []string { return []string{Messages, Activity, Sources, Products, Rejected, Settings, Apps} }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -122,7 +123,7 @@ func (d *detail) fill(changed bool) {
 	} else {
 		d.mark.SetLabel(i18n.T("Mark unread"))
 	}
-	d.facts.Set(factsOf(m))
+	d.facts.Set(append([]fact{{i18n.T("Notification"), announcement(d.announced, m)}}, factsOf(m)...))
 	d.products.Set(d.deliveries)
 	kit.Show(d.unclaimed, len(d.deliveries) == 0)
 	var earlier []fact
@@ -179,6 +180,33 @@ func factsOf(m *store.Message) []fact {
 		facts = slices.Insert(facts, 0, fact{i18n.T("Tags"), strings.Join(tags, ", ")})
 	}
 	return facts
+}
+
+func announcement(outcome store.Announcement, m *store.Message) string {
+	switch outcome {
+	case store.ShownAlone:
+		return i18n.T("Shown")
+	case store.ShownInSummary:
+		return i18n.T("Shown in a summary")
+	case store.NotShownTaken:
+		return i18n.T("None: a product takes it")
+	case store.NotShownNever:
+		return i18n.T("None: the app is set to never")
+	case store.NotShownLow:
+		return i18n.T("None: below the app's priority")
+	case store.NotShownQuiet:
+		return i18n.T("None: it came in the quiet hours")
+	case store.NotShownMuted:
+		return i18n.T("None: notifications were muted")
+	case store.NotShownGone:
+	}
+	if m.Expired(time.Now()) {
+		return i18n.T("None: it has expired")
+	}
+	if m.Unread {
+		return i18n.T("None yet")
+	}
+	return i18n.T("None on record: it was read first")
 }
 
 func newFactRow() (fyne.CanvasObject, func(fact)) {

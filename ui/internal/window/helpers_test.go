@@ -51,7 +51,7 @@ func open(t *testing.T, hub *engine.WorkEngine) *user {
 	t.Cleanup(func() { _ = db.Close() })
 	u.Window = Must(New(ctx, Options{
 		App: browser{test.NewTempApp(t), u}, Hub: remote, DB: db, Home: hub.Home(), Title: "pushpipe",
-		Reachable: func() bool { return u.tray }, Closed: func() { u.closed = true }, Listed: func() {}, Do: func(f func()) { u.queue <- f },
+		Reachable: func() bool { return u.tray }, Closed: func() { u.closed = true }, Do: func(f func()) { u.queue <- f },
 	}))(t)
 	if attachment, err := remote.Attach(ctx); err == nil { // a second window of a test only looks
 		go attachment.Listen(u.Changed, nil)

@@ -25,6 +25,8 @@ type HubClient interface {
 	Fetch(ctx context.Context, seq int64) error
 	Act(ctx context.Context, seq int64, action int) (status string, err error)
 
+	AllowLaunch(ctx context.Context, p store.Product, allowed bool) error
+	TestToast(ctx context.Context, app string) error
 	Reload(context.Context) error
 	ReconnectSource(ctx context.Context, name string) error
 	SetPaused(ctx context.Context, paused bool) error
@@ -69,7 +71,45 @@ func (w *Window) follow() {
 	}
 }
 
-func (w *Window) take(state engine.State) {
+func (w *Window) setState(state engine.State) {
 	w.status, w.config = state.Status, state.Config
+	w.labels = map[string]string{}
+	for _, app := range state.Config.Apps {
+		w.labels[app.App] = app.Label
+	}
+}
+
+func (w *Window) take(state engine.State) {
+	w.setState(state)
 	w.refresh()
+}
+
+// saver is for a page whose controls save each change at once. While one is under
+// way the page must not be filled, or the control would jump back.
+type saver struct {
+	underWay int
+	last     chan struct{} // closed when the last change is saved
+}
+
+func (s *saver) save(w *Window, write func(context.Context) error) {
+	s.underWay++
+	before, own := s.last, make(chan struct{})
+	s.last = own
+	start(w, &job{}, func(ctx context.Context) (engine.State, error) {
+		defer close(own)
+		if before != nil {
+			<-before // each key that is typed is a change, and they must keep their order
+		}
+		if err := write(ctx); err != nil {
+			return engine.State{}, err
+		}
+		return w.Hub.State(ctx)
+	}, func(state engine.State, err error) {
+		s.underWay--
+		if err == nil {
+			w.setState(state)
+		}
+		w.refresh()
+		w.report(err)
+	})
 }

@@ -200,7 +200,6 @@ func (l *messageList) read(around int64, show func(stretch)) {
 		if err == nil {
 			show(s)
 		}
-		w.Listed()
 	})
 }
 

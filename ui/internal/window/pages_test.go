@@ -114,12 +114,11 @@ func TestSettingsApplyAtOnce(t *testing.T) {
 	for _, label := range []string{"Start at login", "Start hidden in the tray", "Quiet hours"} {
 		u.tick(label)
 	}
-	u.pick("Never notify")
 	u.pick("7 days")
 	u.sees("Keep less?")
 	u.click("Remove")
 	u.pick("Dark")
-	want := config.Settings{StartHidden: true, QuietHours: "22:00-07:00", HistoryDays: 7, Theme: "dark", Language: "en", Notify: map[string]string{"mail": "never"}}
+	want := config.Settings{StartHidden: true, QuietHours: "22:00-07:00", HistoryDays: 7, Theme: "dark", Language: "en"}
 	u.await("the settings", func() bool { return assert.ObjectsAreEqual(want, hub.Config().Settings) && autostart.Enabled() })
 	u.await("the theme", func() bool { return u.App.Settings().Theme() == (kit.Theme{Variant: config.Dark}) })
 	u.pick("简体中文")
@@ -135,7 +134,7 @@ func TestEveryPageFits800By500(t *testing.T) {
 	u.native.Resize(fyne.NewSize(800, 500))
 	for _, show := range []func(){
 		func() {}, func() { u.goTo(pages.Activity) }, func() { u.goTo(pages.Sources) }, func() { u.goTo(pages.Products) }, func() { u.goTo(pages.Rejected) },
-		func() { u.goTo(pages.Settings) }, u.addSource, u.addOutlet,
+		func() { u.goTo(pages.Settings) }, func() { u.goTo(pages.Apps) }, u.addSource, u.addOutlet,
 	} {
 		show()
 		least := u.view.content().MinSize()
@@ -176,4 +175,36 @@ func TestChartsPutTrafficInItsHourAndDay(t *testing.T) {
 	require.Equal(t, []kit.Bar{{Lower: 10, Upper: 20}, {}, {Lower: 1, Upper: 2, Label: "01:00"}}, hours[21:])
 	require.Zero(t, hours[0])
 	require.Equal(t, []int64{110, 1}, []int64{days[28].Lower, days[29].Lower})
+}
+
+func TestOneAppsSettingsAmongThousands(t *testing.T) {
+	hub := hubWith(t, 1)
+	Must(hub.Store().Store(t.Context(), func(yield func(store.Message) bool) {
+		for _, id := range IDs(1, 3000) {
+			yield(store.Message{Key: store.Key{App: "app" + id, MsgID: "1"}})
+		}
+	}))(t)
+	Subscribe(t, hub.Home().Address, `"appname":"mail","when_closed":"launch","launch":["/opt/my mail","-q"]`)
+	u := open(t, hub)
+	u.Show(engine.Place{Page: pages.Settings})
+	u.click("Settings for each app…")
+	u.sees("pushpipe notifies you of these.")
+	u.view.(*appsView).search.SetText("MAI")
+	u.sees("Silent: the product mail takes these.")
+	u.fill("Name to show", "Po")
+	u.fill("Name to show", "Post")
+	u.pick("From 4 · High")
+	u.tick("Play a sound")
+	u.pick("Never notify")
+	u.sees("Silent: you have chosen never")
+	require.Equal(t, []config.App{{App: "mail", Label: "Post", MinPriority: 4, Silent: true}}, hub.Config().Apps)
+	require.Equal(t, map[string]string{"mail": "never"}, hub.Config().Settings.Notify)
+	u.click("Send a test")
+	u.sees("This hub shows no notifications")
+	u.press(fyne.KeyEscape)
+
+	u.goTo(pages.Products)
+	u.sees(`"/opt/my mail" -q`)
+	u.tick("Start it when a message comes")
+	u.await("it to be off", func() bool { return Must(hub.Products(t.Context()))(t)[0].LaunchOff })
 }

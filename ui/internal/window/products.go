@@ -9,6 +9,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/engine/client"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/kit"
@@ -66,8 +67,24 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 	forget := plainButton("", func() { v.askToForget(p) })
 	actions := container.NewCenter(forget)
 	top := kit.Row(14, kit.Grow(kit.Column(2, name, progress)), state.Container, actions)
-	return kit.Card(top, trouble.root, away.Container), func(status engine.ProductStatus) {
+	command := kit.NewParagraph("", kit.Caption)
+	launch := kit.NewCheck("", func(allowed bool) {
+		product := p.Product()
+		v.w.change(func(ctx context.Context) error { return v.w.Hub.AllowLaunch(ctx, product, allowed) })
+	})
+	whenClosed := kit.Column(kit.GapTiny, tickRow(launch), command.Container)
+	return kit.Card(top, whenClosed, trouble.root, away.Container), func(status engine.ProductStatus) {
 		p = status
+		kit.Show(whenClosed, p.Command != "" && (p.WhenClosed == client.Launch || p.WhenClosed == client.Notify))
+		label := i18n.T("Start it when a message comes")
+		if p.WhenClosed == client.Notify {
+			label = i18n.T("Start it when I click its notification")
+		}
+		if launch.Text != label {
+			launch.SetText(label)
+		}
+		launch.Set(!p.LaunchOff)
+		command.Set(text.Short(p.Command, 400), kit.Style{Color: kit.Faint, Size: kit.Small, Mono: true})
 		name.SetText(text.Short(text.Product(p.Product()), 200))
 		progress.SetText(i18n.Tf("Owed: %s · Last acknowledged: %s", i18n.Number(p.Owed), i18n.Moment(p.LastAck)))
 		action := i18n.T("Forget")

@@ -6,7 +6,11 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-var isIconic = windows.NewLazySystemDLL("user32.dll").NewProc("IsIconic")
+var (
+	user32     = windows.NewLazySystemDLL("user32.dll")
+	isIconic   = user32.NewProc("IsIconic")
+	showWindow = user32.NewProc("ShowWindow")
+)
 
 // raise restores a minimised window, which Fyne never does.
 func raise(window fyne.Window, _ string) {
@@ -17,7 +21,7 @@ func raise(window fyne.Window, _ string) {
 	native.RunNative(func(context any) {
 		handle := context.(driver.WindowsWindowContext).HWND
 		if minimised, _, _ := isIconic.Call(handle); minimised != 0 {
-			windows.ShowWindow(windows.HWND(handle), windows.SW_RESTORE)
+			_, _, _ = showWindow.Call(handle, windows.SW_RESTORE)
 		}
 	})
 }

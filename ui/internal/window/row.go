@@ -49,12 +49,12 @@ func (r *messageRow) fill(w *Window, m *store.Message, withApp bool) {
 	const widest = 160
 	kit.Show(r.message, true)
 	kit.Show(r.heading, false)
-	r.avatar.Set(m.App, w.iconOf(m))
+	r.avatar.Set(w.appName(m.App), w.iconOf(m))
 	title, body := text.TitleAndBody(m)
 	r.title.Set(text.Short(title, widest), kit.Style{Bold: m.Unread})
 	r.excerpt.SetText(text.Short(body, widest))
 	r.when.SetText(time.Unix(m.Time(), 0).Format("15:04"))
-	r.app.SetText(text.Short(m.App, 16))
+	r.app.SetText(text.Short(w.appName(m.App), 16))
 	kit.Show(r.app, withApp)
 	r.count.SetText("×" + i18n.Number(m.Count))
 	kit.Show(r.count, m.Count > 1)
@@ -79,5 +79,5 @@ func priorityName(priority int) (string, fyne.ThemeColorName) {
 	case priority > store.PrioritySilent:
 		return i18n.T("Low"), kit.Ink
 	}
-	return i18n.T("Silent"), kit.Ink
+	return i18n.T("Least"), kit.Ink
 }

@@ -4,18 +4,16 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
 
-	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/autostart"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/kit"
-	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/pages"
 )
 
 const usualQuietHours = "22:00-07:00"
@@ -29,15 +27,14 @@ type settingsView struct {
 	quietFrom, quietTo     *kit.Choice[string]
 	quietSpan              fyne.CanvasObject
 	history, keys          *kit.Choice[int]
-	rules                  *kit.Stack[string]
-	saving                 int
+	saver
 }
 
 type option = kit.Option[string]
 
 func newSettingsView(w *Window) *settingsView {
 	v := &settingsView{w: w}
-	v.atLogin = kit.NewCheck(i18n.T("Start at login"), func(on bool) { v.save(func(context.Context) error { return autostart.Set(w.Home, on) }) })
+	v.atLogin = kit.NewCheck(i18n.T("Start at login"), func(on bool) { v.save(w, func(context.Context) error { return autostart.Set(w.Home, on) }) })
 	if w.Demo {
 		v.atLogin.Disable()
 	}
@@ -49,31 +46,35 @@ func newSettingsView(w *Window) *settingsView {
 	v.quietSpan = kit.Row(6, kit.Wide(101, v.quietFrom), kit.NewLine("–", kit.Muted), kit.Wide(101, v.quietTo))
 	v.history = kit.NewChoice(func(days int) { v.setRetention(func(s *config.Settings) { s.HistoryDays = days }) })
 	v.keys = kit.NewChoice(func(days int) { v.setRetention(func(s *config.Settings) { s.KeyDays = days }) })
-	v.rules = kit.NewStack(6, v.newRule)
+	eachApp := kit.Row(0, plainButton(i18n.T("Settings for each app…"), func() { w.goTo(pages.Apps) }))
 
-	tick := func(check *kit.Check) fyne.CanvasObject { return kit.Pad(-6, -2, check) }
-	title := func(words string) fyne.CanvasObject { return kit.NewLine(words, kit.Strong) }
-	v.scrolling = newScrolling(heading(i18n.T("Settings"), ""),
-		kit.Card(title(i18n.T("General")), tick(v.atLogin), tick(v.hidden),
-			settingRow(kit.NewCutLine(i18n.T("Theme"), kit.Style{}), v.theme), settingRow(kit.NewCutLine(i18n.T("Language"), kit.Style{}), v.language)),
-		kit.Card(title(i18n.T("Notifications")),
-			kit.Wrapped(i18n.T("pushpipe notifies of messages that no product takes. In quiet hours, only urgent ones get through."), kit.Caption),
-			kit.Row(12, kit.Grow(tick(v.quiet)), v.quietSpan), v.rules.Container),
-		kit.Card(title(i18n.T("Keeping")),
-			kit.Wrapped(i18n.T("Both count from the last time that a message was received. A message that is still owed is always kept."), kit.Caption),
-			settingRow(kit.NewCutLine(i18n.T("Keep messages in the history"), kit.Style{}), v.history),
-			settingRow(kit.NewCutLine(i18n.T("Recognise repeats"), kit.Style{}), v.keys)),
-		kit.Row(6, kit.Grow(kit.NewCutLine("pushpipe "+w.Version, kit.Caption)),
-			plainButton(i18n.T("Open the data folder"), func() { w.openPath(w.Home.Dir) }), plainButton(i18n.T("Quit"), w.quit)))
+	general := kit.Card(kit.NewLine(i18n.T("General"), kit.Strong),
+		tickRow(v.atLogin), tickRow(v.hidden), settingRow(i18n.T("Theme"), v.theme), settingRow(i18n.T("Language"), v.language))
+	notifications := kit.Card(kit.NewLine(i18n.T("Notifications"), kit.Strong),
+		kit.Wrapped(i18n.T("pushpipe notifies of messages that no product takes. In quiet hours, only urgent ones get through."), kit.Caption),
+		kit.Row(kit.GapLarge, kit.Grow(tickRow(v.quiet)), v.quietSpan), eachApp)
+	keeping := kit.Card(kit.NewLine(i18n.T("Keeping"), kit.Strong),
+		kit.Wrapped(i18n.T("Both count from the last time that a message was received. A message that is still owed is always kept."), kit.Caption),
+		settingRow(i18n.T("Keep messages in the history"), v.history), settingRow(i18n.T("Recognise repeats"), v.keys))
+	version := kit.NewCutLine("pushpipe "+w.Version, kit.Caption)
+	folder := plainButton(i18n.T("Open the data folder"), func() { w.openPath(w.Home.Dir) })
+	foot := kit.Row(kit.GapMedium, kit.Grow(version), folder, plainButton(i18n.T("Quit"), w.quit))
+	v.scrolling = newScrolling(heading(i18n.T("Settings"), ""), general, notifications, keeping, foot)
 	return v
 }
 
-func settingRow(label, control fyne.CanvasObject) fyne.CanvasObject {
-	return kit.Row(12, kit.Grow(label), kit.Wide(220, control))
+func settingRow(label string, control fyne.CanvasObject) fyne.CanvasObject {
+	const controlWidth = 220
+	return kit.Row(kit.GapLarge, kit.Grow(kit.NewCutLine(label, kit.Style{})), kit.Wide(controlWidth, control))
+}
+
+// tickRow takes off the box's own padding, so that it lines up with the text above.
+func tickRow(check *kit.Check) fyne.CanvasObject {
+	return kit.Pad(-kit.GapSmall-kit.GapTiny, -kit.GapTiny, check)
 }
 
 func (v *settingsView) refresh() {
-	if v.saving > 0 {
+	if v.underWay > 0 {
 		return
 	}
 	s := v.w.config.Settings
@@ -90,18 +91,7 @@ func (v *settingsView) refresh() {
 	history, keys := s.Days()
 	offerDays(v.history, history, 1)
 	offerDays(v.keys, keys, history)
-	v.rules.Set(v.apps(s))
 	v.settle()
-}
-
-func (v *settingsView) apps(s config.Settings) []string {
-	const mostListed = 100
-	apps := slices.Collect(maps.Keys(s.Notify))
-	for _, app := range v.w.apps[:min(len(v.w.apps), mostListed)] {
-		apps = append(apps, app.Name)
-	}
-	slices.Sort(apps)
-	return slices.Compact(apps)
 }
 
 func offerHours(choice *kit.Choice[string], value string) {
@@ -127,25 +117,6 @@ func offerDays(choice *kit.Choice[int], value, least int) {
 	choice.Set(value, options...)
 }
 
-func (v *settingsView) newRule() (fyne.CanvasObject, func(string)) {
-	var shown string
-	name := kit.NewCutLine("", kit.Style{})
-	choice := kit.NewChoice(func(rule string) {
-		app := shown
-		v.set(func(s *config.Settings) {
-			if s.Notify[app] = rule; rule == "" {
-				delete(s.Notify, app)
-			}
-		})
-	})
-	return settingRow(name, choice), func(app string) {
-		shown = app
-		name.SetText(text.Short(app, 200))
-		choice.Set(v.w.config.Settings.Notify[app], option{Label: i18n.T("If no product takes it")},
-			option{Label: i18n.T("Always notify"), Value: config.Always}, option{Label: i18n.T("Never notify"), Value: config.Never})
-	}
-}
-
 func (v *settingsView) setQuietHours() {
 	span := ""
 	if v.quiet.Checked {
@@ -169,23 +140,5 @@ func (v *settingsView) setRetention(change func(*config.Settings)) {
 }
 
 func (v *settingsView) set(change func(*config.Settings)) {
-	v.save(func(ctx context.Context) error { return v.w.applied(ctx, v.w.file().ChangeSettings(change)) })
-}
-
-// save shows what is in force once the change is, and nothing older meanwhile.
-func (v *settingsView) save(write func(context.Context) error) {
-	v.saving++
-	start(v.w, &job{}, func(ctx context.Context) (engine.State, error) {
-		if err := write(ctx); err != nil {
-			return engine.State{}, err
-		}
-		return v.w.Hub.State(ctx)
-	}, func(state engine.State, err error) {
-		v.saving--
-		if err == nil {
-			v.w.take(state)
-		}
-		v.refresh()
-		v.w.report(err)
-	})
+	v.save(v.w, func(ctx context.Context) error { return v.w.applied(ctx, v.w.file().ChangeSettings(change)) })
 }

@@ -71,7 +71,7 @@ func (s *sidebar) newList(first, length func() int) *kit.List {
 			e := s.entries[first()+i]
 			kit.Show(icon, e.icon != "")
 			kit.Show(avatar, e.icon == "")
-			avatar.Set(e.app, e.picture)
+			avatar.Set(e.label, e.picture)
 			if e.icon != "" {
 				icon.SetResource(theme.Icon(e.icon))
 			}
@@ -103,7 +103,7 @@ func (s *sidebar) current() []sidebarEntry {
 	for _, a := range w.apps {
 		if unread += a.Unread; a.Listed > 0 || a.Name == app {
 			entries = append(entries, sidebarEntry{
-				page: pages.Messages, app: a.Name, label: text.Short(a.Name, 60), picture: w.icons.get(engine.AppIcon(w.Home, a.Name)),
+				page: pages.Messages, app: a.Name, label: text.Short(w.appName(a.Name), 60), picture: w.icons.get(engine.AppIcon(w.Home, a.Name)),
 				badge: count(a.Unread), badgeColor: kit.Accent,
 			})
 		}
@@ -111,6 +111,7 @@ func (s *sidebar) current() []sidebarEntry {
 	entries[0].badge, entries[0].badgeColor = count(unread), kit.Accent
 	troubled := slices.DeleteFunc(slices.Clone(w.status.Sources), func(s engine.SourceStatus) bool { return s.Problem == nil })
 	entries = append(entries,
+		sidebarEntry{page: pages.Apps, label: i18n.T("Apps"), icon: theme.IconNameGrid},
 		sidebarEntry{page: pages.Activity, label: i18n.T("Activity"), icon: theme.IconNameHistory},
 		sidebarEntry{page: pages.Sources, label: i18n.T("Sources"), icon: theme.IconNameStorage, badge: count(int64(len(troubled))), badgeColor: kit.Bad},
 		sidebarEntry{page: pages.Products, label: i18n.T("Products"), icon: theme.IconNameComputer},

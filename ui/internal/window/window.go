@@ -4,6 +4,7 @@
 package window
 
 import (
+	"cmp"
 	"context"
 
 	"fyne.io/fyne/v2"
@@ -30,7 +31,6 @@ type Options struct {
 	// Reachable reports whether the user would know how to get the window back.
 	Reachable func() bool
 	Closed    func()
-	Listed    func()       // the list has been filled
 	Do        func(func()) // runs a function on Fyne's goroutine
 }
 
@@ -54,6 +54,7 @@ type Window struct {
 	look     kit.Theme
 	status   engine.Status
 	config   config.Config
+	labels   map[string]string // by appname
 	apps     []store.App
 	appsJob  job
 	fontHint fontHint
@@ -76,8 +77,9 @@ func New(ctx context.Context, options Options) (*Window, error) {
 	}
 	w := &Window{
 		Options: options, life: ctx, native: options.App.NewWindow(options.Title), changed: make(chan struct{}, 1),
-		status: state.Status, config: state.Config, memory: recall(ctx, options.DB),
+		memory: recall(ctx, options.DB),
 	}
+	w.setState(state)
 	w.fontHint.asked = map[language.Script]bool{}
 	w.page, w.saved = w.memory.Page, w.memory
 	w.native.SetPadded(false)
@@ -118,7 +120,13 @@ func (w *Window) Show(place engine.Place) {
 	if place.Seq != 0 {
 		w.goTo(pages.Messages)
 		w.messages.reveal(place.Seq)
+		if place.Button != 0 {
+			w.messages.detail.whenOpen = func() { w.messages.detail.act(place.Button - 1) }
+		}
 	} else if place.Page != "" {
+		if place.App != "" {
+			w.messages.showApp(place.App)
+		}
 		w.goTo(place.Page)
 	}
 	w.native.Show()
@@ -159,8 +167,14 @@ func (w *Window) refresh() {
 		w.apps = apps
 		w.sidebar.refresh()
 		w.messages.showWelcomeIfNew()
+		if listing, ok := w.view.(*appsView); ok {
+			listing.refresh()
+		}
 	})
 }
+
+// appName is what the user calls an app.
+func (w *Window) appName(app string) string { return cmp.Or(w.labels[app], app) }
 
 func (w *Window) readApps(ctx context.Context) ([]store.App, error) {
 	apps, err := w.DB.Apps(ctx)
@@ -181,6 +195,8 @@ func (w *Window) goTo(page string) {
 		w.present(newProductsView(w))
 	case pages.Rejected:
 		w.present(newRejectedView(w))
+	case pages.Apps:
+		w.present(newAppsView(w))
 	case pages.Settings:
 		w.present(newSettingsView(w))
 	default:

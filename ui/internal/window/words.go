@@ -25,6 +25,7 @@ type opened struct {
 	file       keptFile
 	revisions  []store.Message
 	deliveries []store.Delivery
+	announced  store.Announcement
 }
 
 const revisionsShown = 20
@@ -52,6 +53,11 @@ func (w *Window) readOpened(ctx context.Context, seq int64, shown opened) (o ope
 	if !o.file.kept && o.message.Attachment != "" {
 		o.file = readKeptFile(engine.FilesOf(w.Home, &o.message))
 	}
+	outcomes, err := w.DB.Announcements(ctx, seq, seq)
+	if err != nil {
+		return o, err
+	}
+	o.announced = outcomes[seq]
 	o.deliveries, err = w.DB.Deliveries(ctx, seq, time.Now())
 	return o, err
 }
@@ -85,7 +91,7 @@ func (d *detail) messageWords() []fyne.CanvasObject {
 	m, w := &d.message, d.v.w
 	w.seeText(m.Title + text.Start(m.Body, 16<<10))
 	origin := kit.Row(kit.GapMedium,
-		kit.Grow(kit.NewCutLine(text.Short(m.App, 200), kit.Style{Color: kit.Accent, Size: kit.Small, Bold: true})),
+		kit.Grow(kit.NewCutLine(text.Short(w.appName(m.App), 200), kit.Style{Color: kit.Accent, Size: kit.Small, Bold: true})),
 		kit.NewLine(i18n.Moment(m.Time()), kit.Caption))
 	head := kit.Column(kit.GapTiny, origin)
 	if title, _ := text.Words(m); title != "" {
