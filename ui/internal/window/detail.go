@@ -110,10 +110,8 @@ func (d *detail) refresh() {
 }
 
 func (d *detail) relayout() {
-	for range 2 { // text that has wrapped anew moves what follows it
-		kit.Relayout(d.pane)
-		d.settle()
-	}
+	kit.Relayout(d.pane)
+	d.settle()
 }
 
 func (d *detail) fill(changed bool) {

@@ -21,7 +21,9 @@ func (s scrolling) content() fyne.CanvasObject { return s.scroll }
 
 // settle is for after a change that may have changed the height of the content.
 func (s scrolling) settle() {
-	kit.Relayout(s.scroll.Content)
+	for range 2 { // text that has wrapped anew moves what follows it
+		kit.Relayout(s.scroll.Content)
+	}
 	if want := s.scroll.Content.MinSize().Max(s.scroll.Size()); want.Height != s.scroll.Content.Size().Height {
 		s.scroll.Refresh()
 	}
