@@ -2,6 +2,7 @@ package config
 
 import (
 	"cmp"
+	"encoding/json"
 	"maps"
 	"net/url"
 	"regexp"
@@ -16,20 +17,22 @@ import (
 )
 
 var (
-	errMissing    = problem.New("A required value is missing", "Add it.")
-	errNameTaken  = problem.New("The name is taken", "Choose another name.")
-	errBadName    = problem.New("The name is too long or has control characters", "Choose another name.")
-	errChoice     = problem.New("The value is not one of the choices", "Use one of those listed.")
-	errURL        = problem.New("The URL is not usable", "Write the whole address, as in wss://push.example.com/stream.")
-	errTopics     = problem.New("The URL names no ntfy topic", "End it in the topics, as in https://ntfy.sh/alerts,backups.")
-	errDuration   = problem.New("The value is not a duration", "Write it in quotes with a unit, as in \"30s\" or \"2m\".")
-	errOtherKind  = problem.New("The key does not apply to this kind of source", "Remove it.")
-	errExclusive  = problem.New("These keys exclude each other", "Keep one of them.")
-	errProxy      = problem.New("The proxy is not usable", "Write http://host:port, socks5://host:port or none.")
-	errHeader     = problem.New("The value cannot be sent in a header", "Remove line breaks and stray characters from it.")
-	errRange      = problem.New("The number is out of range", "Use a whole number from 1 to 36500.")
-	errCodePage   = problem.New("The encoding is unknown", "Use a name such as gbk, big5, shift_jis, euc-kr, windows-1252 or utf-16.")
-	errQuietHours = problem.New("The quiet hours are not a span of time", "Write them as 22:00-07:00.")
+	errMissing     = problem.New("A required value is missing", "Add it.")
+	errNameTaken   = problem.New("The name is taken", "Choose another name.")
+	errBadName     = problem.New("The name is too long or has control characters", "Choose another name.")
+	errChoice      = problem.New("The value is not one of the choices", "Use one of those listed.")
+	errURL         = problem.New("The URL is not usable", "Write the whole address, as in wss://push.example.com/stream.")
+	errTopics      = problem.New("The URL names no ntfy topic", "End it in the topics, as in https://ntfy.sh/alerts,backups.")
+	errDuration    = problem.New("The value is not a duration", "Write it in quotes with a unit, as in \"30s\" or \"2m\".")
+	errOtherKind   = problem.New("The key does not apply to this kind of source", "Remove it.")
+	errExclusive   = problem.New("These keys exclude each other", "Keep one of them.")
+	errProxy       = problem.New("The proxy is not usable", "Write http://host:port, socks5://host:port or none.")
+	errHeader      = problem.New("The value cannot be sent in a header", "Remove line breaks and stray characters from it.")
+	errRange       = problem.New("The number is out of range", "Use a whole number from 1 to 36500.")
+	errCodePage    = problem.New("The encoding is unknown", "Use a name such as gbk, big5, shift_jis, euc-kr, windows-1252 or utf-16.")
+	errMatch       = problem.New("A match begins like a JSON object, and is none", "Write it as valid JSON, as in '{\"type\":\"ping\"}'.")
+	errPlaceholder = problem.New("The placeholder is unknown", "Between the braces write token, cursor or hub, or frame.PATH in a rule's send.")
+	errQuietHours  = problem.New("The quiet hours are not a span of time", "Write them as 22:00-07:00.")
 )
 
 // tidy removes what pasting leaves around values.
@@ -46,11 +49,11 @@ func (c *Config) tidy() {
 func (s *Source) tidy() {
 	trim(&s.Name, &s.Kind, &s.URL, &s.Token, &s.TokenEnv, &s.TokenFile, &s.User, &s.Heartbeat, &s.App,
 		&s.Stream, &s.Subject, &s.Consumer, &s.CredsFile, &s.Proxy, &s.CAFile, &s.CertFile, &s.KeyFile)
-	trim(&s.Identify, &s.Encoding, &s.Domain)
-	s.Kind, s.Identify = strings.ToLower(s.Kind), strings.ToLower(s.Identify)
+	trim(&s.Identify, &s.Encoding, &s.Domain, &s.Protocol, &s.ClientID)
+	s.Kind, s.Identify, s.Protocol = strings.ToLower(s.Kind), strings.ToLower(s.Identify), strings.ToLower(s.Protocol)
 	// Browsers show and copy an address without its scheme.
-	if s.URL != "" && !strings.Contains(s.URL, "://") && !strings.Contains(s.URL, ":/") {
-		s.URL = map[string]string{WebSocket: "wss", Ntfy: "https", Gotify: "https", NATS: "nats"}[s.Kind] + "://" + s.URL
+	if s.URL != "" && !strings.Contains(s.URL, ":/") {
+		s.URL = Describe(s.Kind).schemes[0] + "://" + s.URL
 	}
 }
 
@@ -153,61 +156,75 @@ func (s Source) Checked() (Source, error) {
 	return s, nil
 }
 
-var ntfyTopics = regexp.MustCompile(`^[-_A-Za-z0-9]{1,64}(, ?[-_A-Za-z0-9]{1,64})*$`)
-
 func (s *Source) check() (c checker) {
+	kind := Describe(s.Kind)
 	c.name(s.Name)
 	c.present("kind", s.Kind)
 	c.choice("kind", s.Kind, Kinds()...)
-	s.checkURLs(&c)
+	c.present("url", strings.Join(s.URLs(), ""))
+	for _, raw := range s.URLs() {
+		u, err := url.Parse(raw)
+		c.require(err == nil && u.Hostname() != "" && slices.Contains(kind.schemes, u.Scheme), "url", errURL.With("url: "+strings.Join(kind.schemes, ", ")))
+	}
+	if kind.check != nil {
+		kind.check(s, &c)
+	}
+	s.checkLogin(&c)
+	for _, key := range AllKeys() {
+		c.require(key.lenient || s.Takes(key.Name) || key.Get(*s) == "", key.Name, errOtherKind)
+	}
+	for _, key := range kind.Keys() {
+		key.check(key.Get(*s), &c)
+	}
+	s.checkRules(&c)
 	c.duration("heartbeat", s.Heartbeat)
+	_, known := codePage(s.Encoding)
+	c.require(known, "encoding", errCodePage)
+	_, err := ParseProxy(s.Proxy)
+	c.require(err == nil, "proxy", errProxy)
+	c.require(s.KeyFile == "" || s.CertFile != "", "cert_file", errMissing)
+	return c
+}
 
-	secrets := slices.DeleteFunc([]bool{s.Token != "", s.TokenEnv != "", s.TokenFile != "", s.Password != "", s.Keyring},
-		func(set bool) bool { return !set })
-	c.require(len(secrets) <= 1, "token", errExclusive.With("token, token_env, token_file, password, keyring"))
+func (k Key) check(value string, c *checker) {
+	c.require(!k.required || value != "", k.Name, errMissing)
+	if k.Choices != nil {
+		c.choice(k.Name, value, k.Choices...)
+	}
+	if k.Form == Path {
+		c.path(k.Name, value)
+	}
+}
+
+func (s *Source) checkLogin(c *checker) {
+	given := []bool{s.Token != "", s.TokenEnv != "", s.TokenFile != "", len(s.TokenCommand) > 0, s.Password != "", s.Keyring}
+	secrets := slices.DeleteFunc(given, func(set bool) bool { return !set })
+	c.require(len(secrets) <= 1, "token", errExclusive.With("token, token_env, token_file, token_command, password, keyring"))
 	c.require(s.User != "" || s.Password == "", "user", errMissing)
 	c.require(httpguts.ValidHeaderFieldValue(s.Token), "token", errHeader)
 	for _, name := range slices.Sorted(maps.Keys(s.Headers)) {
 		c.require(httpguts.ValidHeaderFieldName(name) && httpguts.ValidHeaderFieldValue(s.Headers[name]), "headers", errHeader)
 	}
-
-	c.require(s.Kind == WebSocket || s.Hello == "", "hello", errOtherKind)
-	c.require(s.Kind == WebSocket || s.Kind == NATS || s.Fields == Fields{}, "fields", errOtherKind)
-	c.require(s.ReadsFrames() || s.Identify == "", "identify", errOtherKind)
-	c.require(s.ReadsFrames() || s.Encoding == "", "encoding", errOtherKind)
-	c.choice("identify", s.Identify, ByContent, ByArrival)
-	_, known := codePage(s.Encoding)
-	c.require(known, "encoding", errCodePage)
-	c.require(s.Kind != NATS || s.Stream != "", "stream", errMissing)
-	for _, only := range [][2]string{{"stream", s.Stream}, {"subject", s.Subject}, {"consumer", s.Consumer}, {"domain", s.Domain}, {"creds_file", s.CredsFile}} {
-		c.require(s.Kind == NATS || only[1] == "", only[0], errOtherKind)
-	}
-
-	_, err := ParseProxy(s.Proxy)
-	c.require(err == nil, "proxy", errProxy)
-	c.require(s.KeyFile == "" || s.CertFile != "", "cert_file", errMissing)
-	c.path("token_file", s.TokenFile)
-	c.path("creds_file", s.CredsFile)
-	c.path("ca_file", s.CAFile)
-	c.path("cert_file", s.CertFile)
-	c.path("key_file", s.KeyFile)
-	return c
 }
 
-func (s *Source) checkURLs(c *checker) {
-	c.present("url", strings.Join(s.URLs(), ""))
-	schemes := []string{"ws", "wss", "http", "https"}
-	if s.Kind == NATS {
-		schemes = append(schemes, "nats", "tls")
+// checkRules leaves url and hello alone: in the first release, braces were just text there.
+func (s *Source) checkRules(c *checker) {
+	c.placeholders("ping", s.Ping)
+	for _, rule := range s.On {
+		c.require(rule.Match != "", "on", errMissing.With("on: match"))
+		c.require(!strings.HasPrefix(rule.Match, "{") || json.Valid([]byte(strings.TrimRight(rule.Match, "\x1e"))), "on", errMatch)
+		c.require(rule.Send == "" || !rule.Refused, "on", errExclusive.With("send, refused"))
+		c.require(rule.Send == "" && !rule.Refused || s.Kind == WebSocket && s.Protocol != STOMP, "on", errOtherKind.With("on: send, refused"))
+		c.placeholders("on", rule.Send)
 	}
-	for _, raw := range s.URLs() {
-		u, err := url.Parse(raw)
-		usable := err == nil && u.Hostname() != "" && slices.Contains(schemes, u.Scheme)
-		c.require(usable, "url", errURL)
-		if usable && s.Kind == Ntfy {
-			_, topics := SplitTopics(u.Path)
-			c.require(ntfyTopics.MatchString(topics), "url", errTopics)
-		}
+}
+
+var anyPlaceholder = regexp.MustCompile(`\{\{ *([\w.]+) *\}\}`)
+
+func (c *checker) placeholders(key, template string) {
+	for _, found := range anyPlaceholder.FindAllStringSubmatch(template, -1) {
+		known := slices.Contains([]string{"token", "cursor", "hub"}, found[1]) || key == "on" && strings.HasPrefix(found[1], "frame.")
+		c.require(known, key, errPlaceholder.With(found[0]))
 	}
 }
 

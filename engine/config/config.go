@@ -24,17 +24,6 @@ type Config struct {
 	Settings Settings `toml:"settings"`
 }
 
-// The kinds of [Source].
-const (
-	WebSocket = "websocket"
-	Ntfy      = "ntfy"
-	Gotify    = "gotify"
-	NATS      = "nats"
-)
-
-// Kinds lists the kinds of [Source].
-func Kinds() []string { return []string{WebSocket, Ntfy, Gotify, NATS} }
-
 // LocalSource is the source of the messages that `pushpipe send` hands in.
 const LocalSource = "local"
 
@@ -44,12 +33,13 @@ type Source struct {
 	Kind string `toml:"kind"`
 	URL  string `toml:"url"`
 
-	Token     string `toml:"token"`
-	TokenEnv  string `toml:"token_env"`
-	TokenFile string `toml:"token_file"`
-	User      string `toml:"user"`
-	Password  string `toml:"password"`
-	Keyring   bool   `toml:"keyring"` // the password if there is a user, or else the token, is in the keyring
+	Token        string   `toml:"token"`
+	TokenEnv     string   `toml:"token_env"`
+	TokenFile    string   `toml:"token_file"`
+	TokenCommand []string `toml:"token_command"`
+	User         string   `toml:"user"`
+	Password     string   `toml:"password"`
+	Keyring      bool     `toml:"keyring"` // the password if there is a user, or else the token, is in the keyring
 
 	Hello     string `toml:"hello"`
 	Ack       bool   `toml:"ack"`
@@ -59,10 +49,16 @@ type Source struct {
 	Identify  string `toml:"identify"`
 	Encoding  string `toml:"encoding"`
 
+	Protocol     string   `toml:"protocol"`
+	Subprotocols []string `toml:"subprotocols"`
+	Ping         string   `toml:"ping"`
+	On           []Rule   `toml:"on"`
+
 	Stream    string `toml:"stream"`
 	Subject   string `toml:"subject"`
 	Consumer  string `toml:"consumer"`
 	Domain    string `toml:"domain"`
+	ClientID  string `toml:"client_id"`
 	CredsFile string `toml:"creds_file"`
 
 	Proxy    string            `toml:"proxy"`
@@ -70,6 +66,14 @@ type Source struct {
 	CertFile string            `toml:"cert_file"`
 	KeyFile  string            `toml:"key_file"`
 	Headers  map[string]string `toml:"headers"`
+}
+
+// Rule takes a frame that is no message. The first that matches counts.
+type Rule struct {
+	// Match takes a frame with these members if it is a JSON object, and else one that equals it.
+	Match   string `toml:"match"`
+	Send    string `toml:"send,omitempty"`
+	Refused bool   `toml:"refused,omitempty"` // the frame refuses the login
 }
 
 // Fields says where a backend keeps each field, as a path with dots.
@@ -91,6 +95,9 @@ type Fields struct {
 	Icon        string `toml:"icon,omitempty"`
 	Attachment  string `toml:"attachment,omitempty"`
 	Actions     string `toml:"actions,omitempty"`
+
+	List   string `toml:"list,omitempty"`   // an array of messages; the other paths start at each
+	Cursor string `toml:"cursor,omitempty"` // what {{cursor}} resumes from
 }
 
 // The ways to tell apart messages that have no id.
@@ -101,7 +108,7 @@ const (
 
 // ReadsFrames reports whether the source's messages come in pushpipe's own form,
 // as Fields maps it.
-func (s Source) ReadsFrames() bool { return s.Kind == WebSocket || s.Kind == NATS }
+func (s Source) ReadsFrames() bool { return s.Takes(keyFields.Name) }
 
 // CodePage returns the encoding that the source names, or nil for UTF-8.
 func (s Source) CodePage() encoding.Encoding {

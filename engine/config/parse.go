@@ -80,6 +80,7 @@ var (
 	curlyOutsideText  = regexp.MustCompile(`^[^"'#]*[“”‘’＝，［］\x{3000}\x{a0}]|[“”‘’，]\s*$`)
 	durationKey       = regexp.MustCompile(`(?i)^\s*(heartbeat|timeout)\s*=`)
 	inlineFields      = regexp.MustCompile(`(?i)^\s*fields\s*=\s*\{`)
+	inlineRule        = regexp.MustCompile(`(?i)^\s*(on\s*=\s*\[\s*)?\{`)
 	misbracketed      = regexp.MustCompile(`(?i)^\s*(\[\s*(source|outlet|app)\s*\]|\[\[\s*settings\s*\]\])`)
 )
 
@@ -95,6 +96,8 @@ func explain(err error, text []byte) error {
 		path := first.Key()
 		if inlineFields.MatchString(lineAt(text, line)) { // the decoder leaves an inline table out of the path
 			path = []string{path[0], "fields", path[len(path)-1]}
+		} else if inlineRule.MatchString(lineAt(text, line)) {
+			path = []string{path[0], "on", path[len(path)-1]}
 		}
 		return errUnknownKey.With(suggest(path)).At(line)
 	}

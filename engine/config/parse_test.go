@@ -3,6 +3,7 @@ package config
 import (
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -68,6 +69,31 @@ func TestMistakesNameTheLineAndTheCure(t *testing.T) {
 		require.ErrorContains(t, err, "config.toml "+want, text)
 		require.NotContains(t, err.Error(), "hush")
 	}
+}
+
+func TestTheKeysOfEachKindAreChecked(t *testing.T) {
+	for keys, want := range map[string]string{
+		"kind = 'mqtt'":                                            "A required value is missing (subject)",
+		"kind = 'websocket'\nprotocol = 'stomp'":                   "A required value is missing (subject)",
+		"kind = 'websocket'\nprotocol = 'wamp'":                    "(protocol: socket.io, stomp)",
+		"kind = 'sse'\nping = 'x'":                                 "does not apply to this kind of source (ping)",
+		"kind = 'sse'\non = [{ match = 'a', send = 'b' }]":         "does not apply to this kind of source (on: send, refused)",
+		"kind = 'websocket'\non = [{ match = '{a:1}' }]":           "A match begins like a JSON object",
+		"kind = 'websocket'\non = [{ macth = 'a' }]":               "did you mean match?",
+		"kind = 'websocket'\nping = '{{tokn}}'":                    "The placeholder is unknown ({{tokn}})",
+		"kind = 'websocket'\ntoken = 'a'\ntoken_command = ['cat']": "These keys exclude each other",
+	} {
+		_, err := Parse([]byte("[[source]]\nname = 'a'\nurl = 'wss://example.com'\n" + keys))
+		require.ErrorContains(t, err, want, keys)
+	}
+}
+
+func TestEveryKeyOfASourceIsDescribed(t *testing.T) {
+	described := []string{"name", "kind", "url", "keyring"}
+	for _, key := range AllKeys() {
+		described = append(described, key.Name)
+	}
+	require.ElementsMatch(t, keysOf(reflect.TypeFor[Source]()), described)
 }
 
 func TestPathsStartAtTheUsersHomeOrBesideTheConfig(t *testing.T) {

@@ -5,9 +5,12 @@ import (
 	"errors"
 	"net"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"runtime"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/godbus/dbus/v5"
 	"github.com/zalando/go-keyring"
@@ -16,10 +19,11 @@ import (
 )
 
 var (
-	errTokenEnv  = problem.New("The variable that token_env names is not set", "Set it where pushpipe is started.")
-	errTokenFile = problem.New("The file that token_file names cannot be read", "Check its path and permissions.")
-	errKeyring   = problem.New("The secret cannot be read from the keyring", "Unlock the keyring and reconnect, or enter the token again.")
-	errRefused   = problem.New("The keyring refused the secret", "Unlock the keyring and try again. For a token that is too long for it, use token_file.")
+	errTokenEnv     = problem.New("The variable that token_env names is not set", "Set it where pushpipe is started.")
+	errTokenFile    = problem.New("The file that token_file names cannot be read", "Check its path and permissions.")
+	errTokenCommand = problem.New("The command that token_command names gave no token", "Run it by hand: it must print the token, and exit with status 0 within 30 s.")
+	errKeyring      = problem.New("The secret cannot be read from the keyring", "Unlock the keyring and reconnect, or enter the token again.")
+	errRefused      = problem.New("The keyring refused the secret", "Unlock the keyring and try again. For a token that is too long for it, use token_file.")
 )
 
 // A locked keyring prompts at each reading, so one that said no is left alone for this long.
@@ -57,6 +61,8 @@ func (f File) secret(ctx context.Context, s Source) (string, error) {
 			return "", errTokenFile.With(s.TokenFile)
 		}
 		return trimmed(string(data)), nil
+	case len(s.TokenCommand) > 0:
+		return f.runForToken(ctx, s.TokenCommand)
 	case s.Keyring:
 		secret, err := f.loadSecret(ctx, s.Name)
 		switch {
@@ -68,6 +74,32 @@ func (f File) secret(ctx context.Context, s Source) (string, error) {
 		return "", errKeyring.With(err.Error()).Waiting(promptPause)
 	}
 	return s.Token + s.Password, nil
+}
+
+// Program resolves the first word of a command: a bare name is looked up on the PATH.
+func (f File) Program(name string) string {
+	if filepath.Base(name) == name {
+		return name
+	}
+	return f.Path(name)
+}
+
+// runForToken keeps what the command says on failure to itself: that may hold a secret.
+func (f File) runForToken(ctx context.Context, command []string) (string, error) {
+	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+	defer cancel()
+	cmd := exec.CommandContext(ctx, f.Program(command[0]), command[1:]...)
+	cmd.SysProcAttr, cmd.WaitDelay = unseen(), time.Second
+	output, err := cmd.Output()
+	if err != nil {
+		return "", errTokenCommand.With(err.Error())
+	}
+	output, _ = decodeText(output)
+	token := trimmed(string(output))
+	if token == "" || strings.ContainsFunc(token, unicode.IsControl) {
+		return "", errTokenCommand.With(command[0])
+	}
+	return token, nil
 }
 
 // account includes the path, so that two homes can each have a source of one name.

@@ -65,3 +65,35 @@ func FormatHeaders(headers map[string]string) string {
 	}
 	return strings.Join(lines, "\n")
 }
+
+const (
+	ruleArrow   = " => "
+	ruleRefused = "refused"
+)
+
+func parseRules(typed string) (rules []Rule) {
+	for _, line := range lines(typed) {
+		match, answer, _ := strings.Cut(line, ruleArrow)
+		rule := Rule{Match: trimmed(match), Send: trimmed(answer)}
+		if rule.Send == ruleRefused {
+			rule.Send, rule.Refused = "", true
+		}
+		rules = append(rules, rule)
+	}
+	return rules
+}
+
+func formatRules(rules []Rule) string {
+	var all []string
+	for _, rule := range rules {
+		switch {
+		case rule.Refused:
+			all = append(all, rule.Match+ruleArrow+ruleRefused)
+		case rule.Send != "":
+			all = append(all, rule.Match+ruleArrow+rule.Send)
+		default:
+			all = append(all, rule.Match)
+		}
+	}
+	return strings.Join(all, "\n")
+}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -33,9 +32,7 @@ type command struct {
 func newCommand(o config.Outlet, file config.File) *command {
 	c := &command{outlet: o}
 	if len(o.Exec) > 0 {
-		if c.program = o.Exec[0]; filepath.Base(c.program) != c.program {
-			c.program = file.Path(c.program)
-		}
+		c.program = file.Program(o.Exec[0])
 	}
 	return c
 }

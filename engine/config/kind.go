@@ -1,0 +1,111 @@
+package config
+
+import (
+	"net/url"
+	"regexp"
+	"slices"
+)
+
+// The kinds of [Source].
+const (
+	WebSocket = "websocket"
+	Ntfy      = "ntfy"
+	Gotify    = "gotify"
+	NATS      = "nats"
+	MQTT      = "mqtt"
+	SSE       = "sse"
+)
+
+// The protocols that a WebSocket can carry.
+const (
+	SocketIO = "socket.io"
+	STOMP    = "stomp"
+)
+
+// Kind describes a kind of source. The checks, the window's form and the
+// command's flags all follow from it.
+type Kind struct {
+	Name, Title string
+	Example     string // a URL
+
+	schemes []string // the first is for a URL that has none
+	keys    []Key    // beside those that every kind has
+	check   func(*Source, *checker)
+}
+
+var (
+	web       = []string{"https", "http", "wss", "ws"}
+	frameKeys = []Key{keyFields, keyApp, keyIdentify, keyOn, keyEncoding}
+)
+
+var kinds = []Kind{
+	{
+		Name: WebSocket, Title: "WebSocket", Example: "wss://push.example.com/stream", schemes: []string{"wss", "ws", "https", "http"}, check: checkWebSocket,
+		keys: slices.Concat([]Key{keyProtocol, keySubject.like("/queue/alice").only(hasProtocol), keyAck, keyHello}, frameKeys, []Key{keyPing, keySubprotocols}),
+	},
+	{Name: Ntfy, Title: "ntfy", Example: "https://ntfy.example.com/alerts,backups", schemes: web, check: checkTopics},
+	{Name: Gotify, Title: "Gotify", Example: "https://gotify.example.com", schemes: web},
+	{
+		Name: NATS, Title: "NATS JetStream", Example: "wss://nats.example.com", schemes: append([]string{"nats", "tls"}, web...),
+		keys: slices.Concat([]Key{keyStream, keySubject.like("push.alice.>"), keyCredsFile}, frameKeys, []Key{keyConsumer, keyDomain}),
+	},
+	{
+		Name: MQTT, Title: "MQTT", Example: "mqtts://broker.example.com", schemes: append([]string{"mqtts", "mqtt"}, web...),
+		keys: slices.Concat([]Key{keySubject.like("alerts/#").needed()}, frameKeys, []Key{keyClientID}),
+	},
+	{
+		Name: SSE, Title: "Server-Sent Events", Example: "https://push.example.com/events", schemes: web,
+		keys: slices.Concat([]Key{keySubject.like("notification")}, frameKeys),
+	},
+}
+
+// Kinds lists the kinds of [Source].
+func Kinds() (names []string) {
+	for _, kind := range kinds {
+		names = append(names, kind.Name)
+	}
+	return names
+}
+
+// Describe returns the kind with this name, or one with only the keys that all have.
+func Describe(name string) Kind {
+	if i := slices.IndexFunc(kinds, func(k Kind) bool { return k.Name == name }); i >= 0 {
+		return kinds[i]
+	}
+	return Kind{Example: "https://push.example.com", schemes: web}
+}
+
+// Keys lists the keys that the kind takes, beside name, kind and url.
+func (k Kind) Keys() []Key { return slices.Concat(k.keys, commonKeys) }
+
+// Takes reports whether a key applies to the source as it is.
+func (s Source) Takes(key string) bool {
+	return slices.ContainsFunc(Describe(s.Kind).Keys(), func(k Key) bool { return k.Name == key && (k.applies == nil || k.applies(s)) })
+}
+
+// AllKeys lists the keys of every kind, each once.
+func AllKeys() (all []Key) {
+	for _, kind := range kinds {
+		for _, key := range kind.keys {
+			if !slices.ContainsFunc(all, func(k Key) bool { return k.Name == key.Name }) {
+				all = append(all, key)
+			}
+		}
+	}
+	return append(all, commonKeys...)
+}
+
+func hasProtocol(s Source) bool { return s.Protocol != "" }
+
+func checkWebSocket(s *Source, c *checker) {
+	c.require(s.Protocol != STOMP || s.Subject != "", "subject", errMissing)
+}
+
+var ntfyTopics = regexp.MustCompile(`^[-_A-Za-z0-9]{1,64}(, ?[-_A-Za-z0-9]{1,64})*$`)
+
+func checkTopics(s *Source, c *checker) {
+	if u, err := url.Parse(s.URL); err == nil {
+		_, topics := SplitTopics(u.Path)
+		c.require(ntfyTopics.MatchString(topics), "url", errTopics)
+	}
+}
