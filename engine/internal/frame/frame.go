@@ -20,7 +20,9 @@ const (
 
 // Objects yields each usable JSON object of a frame on one line, or why a part
 // is not usable. It passes over keep-alives that are no objects.
-func Objects(frame string) iter.Seq2[string, *Rejection] {
+func Objects(frame string) iter.Seq2[string, *Rejection] { return objects(frame, MaxMessage) }
+
+func objects(frame string, largest int) iter.Seq2[string, *Rejection] {
 	return func(yield func(string, *Rejection) bool) {
 		if isUTF16(frame) {
 			yield("", Reject(ReasonNotUTF8, frame))
@@ -41,7 +43,7 @@ func Objects(frame string) iter.Seq2[string, *Rejection] {
 				rejection = Reject(p.fault, p.text)
 			case p.text[0] != '{':
 				rejection = Reject(ReasonNotObject, p.text)
-			case len(p.text) > MaxMessage:
+			case len(p.text) > largest:
 				rejection = Reject(ReasonTooLarge, p.text)
 			case p.spaced:
 				p.text = string(pretty.Ugly([]byte(p.text)))

@@ -3,6 +3,7 @@ package frame
 import (
 	"regexp"
 	"strings"
+	"unicode"
 )
 
 var (
@@ -66,4 +67,13 @@ func saysNothing(value string) bool {
 		}
 	}
 	return true
+}
+
+// IsBookkeeping reports whether the data of a keep-alive has no words for a person, such as a time.
+func IsBookkeeping(data string) bool {
+	object, ok := compactObject(data)
+	if !ok {
+		return !strings.ContainsFunc(strings.ToUpper(data), func(r rune) bool { return unicode.IsLetter(r) && r != 'T' && r != 'Z' })
+	}
+	return saysNothing(object)
 }

@@ -2,10 +2,13 @@ package frame
 
 import (
 	"cmp"
+	"compress/gzip"
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
+	"io"
 	"iter"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -25,6 +28,7 @@ type Envelope struct {
 	ID      string `json:"id,omitempty"`  // for a body that names none
 	App     string `json:"app,omitempty"` // the subject or topic
 	SentAt  int64  `json:"sent_at,omitempty"`
+	InList  bool   `json:"in_list,omitempty"` // it is an element of fields.list
 	// Unpacked means that the text is UTF-8 by now, whatever the source's encoding.
 	Unpacked bool `json:"unpacked,omitempty"`
 }
@@ -34,15 +38,57 @@ type Reader struct {
 	paths    Mapping
 	source   config.Source
 	encoding encoding.Encoding // nil for UTF-8
+	rules    []rule
+	lists    []path // the first that a frame has counts
+	cursor   path
+
+	// Matched, if set, is told of each frame that a rule takes.
+	Matched func(rule config.Rule, frame string)
 }
 
 // NewReader returns the reader for a source.
 func NewReader(s config.Source) *Reader {
-	return &Reader{paths: NewMapping(s.Fields), source: s, encoding: s.CodePage()}
+	r := &Reader{paths: NewMapping(s.Fields), source: s, encoding: s.CodePage(), rules: newRules(s.On), cursor: newPath(s.Fields.Cursor)}
+	for _, list := range strings.FieldsFunc(s.Fields.List, func(r rune) bool { return r == '|' }) {
+		r.lists = append(r.lists, newPath(list))
+	}
+	return r
+}
+
+func (r *Reader) listIn(object string) (list gjson.Result, found bool) {
+	for _, p := range r.lists {
+		list = gjson.Parse(unwrapped(p.in(object)))
+		if list.Type == gjson.JSON {
+			return list, true
+		}
+	}
+	return list, false
+}
+
+// Cursor is a message's fields.cursor, if it has one.
+func (r *Reader) Cursor(m *store.Message) string {
+	if r.cursor == nil {
+		return ""
+	}
+	return Text(r.cursor.in(m.Payload))
+}
+
+// ruled reports whether a rule takes the text.
+func (r *Reader) ruled(text string, isObject bool) bool {
+	for i := range r.rules {
+		if !r.rules[i].takes(text, isObject) {
+			continue
+		}
+		if r.Matched != nil {
+			r.Matched(r.rules[i].Rule, text)
+		}
+		return true
+	}
+	return false
 }
 
 // Read yields each message of a frame, or why a part of it gives none. Only
-// keep-alives are passed over.
+// keep-alives, and what a rule takes, are passed over.
 func (r *Reader) Read(frame string, envelope Envelope) iter.Seq2[store.Message, *Rejection] {
 	return func(yield func(store.Message, *Rejection) bool) {
 		reading := reading{Reader: r, envelope: envelope, yield: yield}
@@ -70,6 +116,13 @@ func (r *reading) reject(rejection *Rejection) bool {
 }
 
 func (r *reading) unpack(frame string) (string, bool) {
+	if strings.HasPrefix(frame, "\x1f\x8b") {
+		var rejection *Rejection
+		if frame, rejection = gunzip(frame); rejection != nil {
+			r.reject(rejection)
+			return "", false
+		}
+	}
 	if r.encoding != nil && !r.envelope.Unpacked {
 		decoded, err := r.encoding.NewDecoder().String(frame)
 		if err != nil || strings.ContainsRune(decoded, utf8.RuneError) {
@@ -82,16 +135,60 @@ func (r *reading) unpack(frame string) (string, bool) {
 	return frame, true
 }
 
+func gunzip(frame string) (string, *Rejection) {
+	var plain strings.Builder
+	reader, err := gzip.NewReader(strings.NewReader(frame))
+	if err == nil {
+		_, err = io.Copy(&plain, io.LimitReader(reader, MaxFrame+1))
+	}
+	switch {
+	case err != nil:
+		return "", RejectStart(ReasonUnreadable, cmp.Or(plain.String(), frame))
+	case plain.Len() > MaxFrame:
+		return "", RejectStart(ReasonHugeFrame, plain.String())
+	}
+	return plain.String(), nil
+}
+
 func (r *reading) frame(text string) {
+	if r.ruled(text, false) {
+		return
+	}
 	if !hasObject(text, r.takesText()) {
 		r.text(text)
 		return
 	}
-	for object, rejection := range Objects(text) {
-		if rejection != nil && !r.reject(rejection) || rejection == nil && !r.object(object) {
+	largest := MaxMessage
+	if r.lists != nil {
+		largest = MaxFrame
+	}
+	for object, rejection := range objects(text, largest) {
+		if rejection != nil && !r.reject(rejection) || rejection == nil && !r.objectOrList(object) {
 			return
 		}
 	}
+}
+
+func (r *reading) objectOrList(object string) bool {
+	if r.ruled(object, true) {
+		return true
+	}
+	if r.lists == nil || r.envelope.InList {
+		return r.object(object)
+	}
+	list, found := r.listIn(object)
+	if !found { // a backend may send single ones too
+		return r.object(object)
+	}
+	r.envelope.InList = true
+	defer func() { r.envelope.InList = false }()
+	for _, item := range list.Array() {
+		element, isObject := compactObject(unwrapped(item.Raw))
+		if isObject && !r.object(strings.Clone(element)) || !isObject && !r.text(Text(item.Raw)) {
+			return false
+		}
+	}
+	return true
 }
 
 func (r *reading) takesText() bool { return r.envelope.Carried || r.source.Identify != "" }
@@ -109,12 +206,17 @@ func hasObject(text string, takesText bool) bool {
 	return ok && first.text[0] == '{' && first.fault != ReasonNotJSON
 }
 
+// engineIO matches the frames with which a Socket.IO server opens, pings and sends events.
+var engineIO = regexp.MustCompile(`^(0\{"sid"|2$|4[0-4](/[^,]*,)?\d*[\[{])`)
+
 func (r *reading) text(text string) bool {
 	switch {
 	case !utf8.ValidString(text) || isUTF16(text):
 		return r.reject(Reject(ReasonNotUTF8, text))
 	case IsKeepAlive(text):
 		return true
+	case !r.takesText() && engineIO.MatchString(text):
+		return r.reject(Reject(ReasonSocketIO, text))
 	case !r.takesText() && gjson.Valid(text):
 		return r.reject(Reject(ReasonNotObject, text))
 	case !r.takesText():
@@ -136,8 +238,10 @@ func (r *reading) object(object string) bool {
 	key, reason := found.key()
 	unnamed := key.MsgID == "" || key.App == "" && r.source.App == ""
 	switch {
-	case unnamed && IsKeepAlive(object):
+	case unnamed && !r.envelope.InList && IsKeepAlive(object):
 		return true
+	case len(object) > MaxMessage:
+		return r.reject(Reject(ReasonTooLarge, object))
 	case reason != "":
 		return r.reject(Reject(reason, object))
 	}

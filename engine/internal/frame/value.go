@@ -13,7 +13,7 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// path leads to a value through nested objects and arrays.
+// path leads to a value through nested objects and arrays, also those inside a string.
 type path []string
 
 type match int
@@ -37,8 +37,9 @@ func compare(key, wanted string) match {
 // in returns the JSON at the path, or nothing.
 func (p path) in(raw string) string {
 	for _, step := range p {
-		parent, best := gjson.Parse(raw), noMatch
-		if raw = ""; parent.Type != gjson.JSON {
+		parent, best := gjson.Parse(unwrapped(raw)), noMatch
+		raw = ""
+		if parent.Type != gjson.JSON {
 			break
 		}
 		parent.ForEach(func(key, value gjson.Result) bool {
@@ -49,6 +50,26 @@ func (p path) in(raw string) string {
 		})
 	}
 	return raw
+}
+
+// unwrapped returns the object or array that a string holds, and any other JSON as it is.
+func unwrapped(raw string) string {
+	if !strings.HasPrefix(raw, `"`) {
+		return raw
+	}
+	v := validator{text: strings.TrimSpace(Text(raw))}
+	if first := v.at(0); first != '{' && first != '[' || v.value(0, 0) != len(v.text) {
+		return raw
+	}
+	return v.text
+}
+
+// newPath is nil for none.
+func newPath(dotted string) path {
+	if dotted == "" {
+		return nil
+	}
+	return strings.Split(dotted, ".")
 }
 
 func absent(raw string) bool { return raw == "" || raw == "null" }

@@ -1,0 +1,86 @@
+package frame
+
+import (
+	"cmp"
+	"net/url"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"github.com/tidwall/gjson"
+)
+
+// Placeholders are what a URL, or a frame to send, can have filled in. A value is
+// never looked at again, so a backend cannot make its own text name the token.
+type Placeholders struct {
+	Token, Cursor, Hub string
+	Frame              string // the one that is being answered
+}
+
+var (
+	placeholder = regexp.MustCompile(`\{\{ *(token|cursor|hub|frame\.[^{}\s]+) *\}\}`)
+	jsonNumber  = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?$`)
+)
+
+// value returns a placeholder as text, and as a JSON value.
+func (p Placeholders) value(name string) (text, asJSON string) {
+	switch name {
+	case "token":
+		text = p.Token
+	case "hub":
+		text = p.Hub
+	case "cursor":
+		if p.Cursor == "" || jsonNumber.MatchString(p.Cursor) {
+			return p.Cursor, cmp.Or(p.Cursor, "null")
+		}
+		text = p.Cursor
+	default:
+		raw := path(strings.Split(name, ".")[1:]).in(p.Frame)
+		return Text(raw), cmp.Or(raw, "null")
+	}
+	return text, string(gjson.AppendJSONString(nil, text))
+}
+
+// fill calls escape with the template before each placeholder.
+func (p Placeholders) fill(template string, escape func(before, text, asJSON string) string) string {
+	var filled strings.Builder
+	done := 0
+	for _, found := range placeholder.FindAllStringSubmatchIndex(template, -1) {
+		text, asJSON := p.value(template[found[2]:found[3]])
+		filled.WriteString(template[done:found[0]])
+		filled.WriteString(escape(template[:found[0]], text, asJSON))
+		done = found[1]
+	}
+	return filled.String() + template[done:]
+}
+
+// URL fills in a URL, so that each value stays one segment or parameter.
+func (p Placeholders) URL(template string) string {
+	return p.fill(template, func(_, text, _ string) string { return strings.ReplaceAll(url.QueryEscape(text), "+", "%20") })
+}
+
+// Text fills in a frame. In JSON each value stays one value, and in other text one line.
+func (p Placeholders) Text(template string) string {
+	isJSON := strings.ContainsAny(placeholder.ReplaceAllString(template, ""), "{[")
+	return p.fill(template, func(before, text, asJSON string) string {
+		switch {
+		case !isJSON:
+			return strings.Join(strings.FieldsFunc(text, unicode.IsControl), " ")
+		case !endsInString(before):
+			return asJSON
+		}
+		quoted := gjson.AppendJSONString(nil, text)
+		return string(quoted[1 : len(quoted)-1])
+	})
+}
+
+func endsInString(text string) (inside bool) {
+	for i := 0; i < len(text); i++ {
+		if text[i] == '\\' {
+			i++
+		} else if text[i] == '"' {
+			inside = !inside
+		}
+	}
+	return inside
+}
