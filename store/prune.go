@@ -45,6 +45,9 @@ func (db *DB) Prune(ctx context.Context, keep Retention, now time.Time) error {
 	if err != nil {
 		return err
 	}
+	if err := db.exec(ctx, `DELETE FROM mark WHERE at < ?`, keys); err != nil {
+		return err
+	}
 	if err := db.dropStaleIndex(ctx); err != nil {
 		return err
 	}

@@ -63,3 +63,10 @@ CREATE TABLE announcement (
     seq     INTEGER PRIMARY KEY,
     outcome TEXT NOT NULL
 );
+
+-- A source's notes on single topics, such as the text that a broker retains.
+CREATE TABLE mark (
+    name  TEXT PRIMARY KEY,
+    value TEXT    NOT NULL,
+    at    INTEGER NOT NULL
+);

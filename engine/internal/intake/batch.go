@@ -8,6 +8,7 @@ type batch struct {
 	misses      []*store.Message // those that the map does not know
 	troubled    []*Delivery      // those with rejections or a loss
 	checkpoints map[string]string
+	marks       map[string]string
 
 	// What the last write found. It counts only once that is committed.
 	outcomes   []outcome
@@ -27,6 +28,12 @@ func (b *batch) note(d *Delivery, now int64) {
 	for i := range d.Rejections {
 		d.Rejections[i].LastAt = now
 	}
+	if d.Mark != "" {
+		if b.marks == nil {
+			b.marks = map[string]string{}
+		}
+		b.marks[d.MarkName] = d.Mark
+	}
 	if d.Checkpoint != "" {
 		if b.checkpoints == nil {
 			b.checkpoints = map[string]string{}
@@ -35,12 +42,19 @@ func (b *batch) note(d *Delivery, now int64) {
 	}
 }
 
-func (b *batch) needsCommit() bool { return len(b.misses)+len(b.troubled)+len(b.checkpoints) > 0 }
+func (b *batch) needsCommit() bool {
+	return len(b.misses)+len(b.troubled)+len(b.checkpoints)+len(b.marks) > 0
+}
 
 // write can be called again after a failure.
 func (b *batch) write(tx *store.Tx) error {
 	for name, value := range b.checkpoints {
 		if err := tx.SetState(name, value); err != nil {
+			return err
+		}
+	}
+	for name, value := range b.marks {
+		if err := tx.SetMark(name, value); err != nil {
 			return err
 		}
 	}

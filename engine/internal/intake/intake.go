@@ -38,6 +38,8 @@ type Delivery struct {
 	Loss       *store.Loss
 	// Checkpoint, if set, is saved under CheckpointName.
 	CheckpointName, Checkpoint string
+	// Mark, if set, is saved under MarkName, as by [store.Tx.SetMark].
+	MarkName, Mark string
 	// Committed, if set, gets the messages with their receipts once they are on
 	// disk. It runs on the intake's goroutine, and must not block.
 	Committed func([]store.Message)
