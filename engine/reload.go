@@ -94,16 +94,3 @@ func (e *WorkEngine) restartSources(ctx context.Context) {
 		e.applyInTurn(config.Config{Outlets: c.Outlets}, c)
 	}
 }
-
-// CheckSource connects to a source and logs in, as a hub with this config file
-// would, but takes no message. It needs no running hub.
-func CheckSource(ctx context.Context, file config.File, s config.Source) error {
-	s, err := s.Checked()
-	if err != nil {
-		return err
-	}
-	if p := runner.Check(ctx, file, s); p != nil {
-		return p
-	}
-	return nil
-}

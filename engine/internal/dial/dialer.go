@@ -14,6 +14,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -32,6 +33,10 @@ type Dialer struct {
 	TLS    *tls.Config
 	// TokenHeader, if set, carries the token, and leaves Authorization to the URL's own login.
 	TokenHeader string
+	// Patient is for a stream that may be silent for hours. TCP's keep-alive watches it instead.
+	Patient bool
+	// Trace, if set, is told of each frame.
+	Trace func(sent bool, text string)
 }
 
 // New returns the dialer for a source whose secrets and paths are resolved.
@@ -70,10 +75,25 @@ func (d *Dialer) URL() *url.URL {
 
 func withHTTPScheme(u *url.URL) *url.URL {
 	c := *u
-	if c.Scheme = "http"; u.Scheme == "wss" || u.Scheme == "https" || u.Scheme == "tls" {
+	c.Scheme = "http"
+	if slices.Contains([]string{"wss", "https", "tls", "mqtts"}, u.Scheme) {
 		c.Scheme = "https"
 	}
 	return &c
+}
+
+// Note tells Trace of a frame.
+func (d *Dialer) Note(sent bool, text string) {
+	if d.Trace != nil {
+		d.Trace(sent, text)
+	}
+}
+
+// Login returns the user and the secret, from the URL if the config has none.
+func (d *Dialer) Login() (user, secret string) {
+	u, _ := url.Parse(d.Source.URLs()[0])
+	password, _ := u.User.Password()
+	return cmp.Or(d.Source.User, u.User.Username()), cmp.Or(d.Source.Password, password)
 }
 
 // ExtraHeader holds the source's own headers, without its credentials.
@@ -133,11 +153,11 @@ func (d *Dialer) Get(ctx context.Context, target *url.URL) (*http.Response, erro
 // Do sends a request with the source's headers and login, and follows no redirect.
 func (d *Dialer) Do(request *http.Request) (*http.Response, error) {
 	transport := &http.Transport{
-		TLSClientConfig: d.TLS, TLSHandshakeTimeout: ConnectTimeout, DisableKeepAlives: true,
+		TLSClientConfig: d.TLS, TLSHandshakeTimeout: ConnectTimeout, DisableKeepAlives: true, ResponseHeaderTimeout: 5 * time.Minute,
 		DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
 			conn, err := d.Dial(ctx, request.URL)
-			if err != nil {
-				return nil, err
+			if err != nil || d.Patient {
+				return conn, err
 			}
 			return &watchedConn{Conn: conn, silence: max(ConnectTimeout, 2*d.Source.HeartbeatEvery())}, nil
 		},

@@ -126,7 +126,11 @@ func retryAfter(response *http.Response) time.Duration {
 	return 0
 }
 
-func explainEnd(err error) *problem.Problem {
+// ExplainEnd turns the error that has ended a connection into a problem.
+func ExplainEnd(err error) *problem.Problem {
+	if p, ok := errors.AsType[*problem.Problem](err); ok {
+		return p
+	}
 	if isTimeout(err) {
 		return ErrSilent
 	}

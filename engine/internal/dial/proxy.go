@@ -27,6 +27,9 @@ func (d *Dialer) Dial(ctx context.Context, target *url.URL) (net.Conn, error) {
 	}
 	// The heartbeat does the work of TCP's keep-alive.
 	direct := &net.Dialer{KeepAlive: -1}
+	if d.Patient {
+		direct.KeepAliveConfig = net.KeepAliveConfig{Enable: true, Idle: d.Source.HeartbeatEvery(), Count: 2}
+	}
 	if via == nil {
 		return direct.DialContext(ctx, "tcp", hostPort(target))
 	}

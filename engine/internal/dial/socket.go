@@ -19,8 +19,10 @@ import (
 
 const keptBuffer = 256 << 10 // from one frame to the next
 
-// Socket is a WebSocket with a heartbeat. One goroutine may read and one write.
+// Socket is a WebSocket with a heartbeat. One goroutine may read, and any may write.
 type Socket struct {
+	dialer    *Dialer
+	writing   sync.Mutex
 	conn      *websocket.Conn
 	watched   *watchedConn
 	heartbeat time.Duration
@@ -37,6 +39,7 @@ func (d *Dialer) Socket(ctx context.Context, target *url.URL) (*Socket, error) {
 	defer func() { release() }()
 	dialer := websocket.Dialer{
 		TLSClientConfig: d.TLS, HandshakeTimeout: ConnectTimeout, ReadBufferSize: 64 << 10, EnableCompression: true,
+		Subprotocols: d.Source.Subprotocols,
 		NetDialContext: func(dialing context.Context, _, _ string) (net.Conn, error) {
 			conn, err := d.Dial(dialing, target)
 			if err != nil {
@@ -55,7 +58,7 @@ func (d *Dialer) Socket(ctx context.Context, target *url.URL) (*Socket, error) {
 		switch {
 		case err == nil:
 			watched.silence = 2 * d.Source.HeartbeatEvery()
-			return newSocket(ctx, conn, watched, d.Source.HeartbeatEvery()), nil
+			return d.newSocket(ctx, conn, watched), nil
 		case strings.Contains(err.Error(), "invalid compression negotiation"):
 			dialer.EnableCompression = false // gorilla knows only one form of it
 		case response == nil:
@@ -69,9 +72,10 @@ func (d *Dialer) Socket(ctx context.Context, target *url.URL) (*Socket, error) {
 	return nil, errRedirects
 }
 
-func newSocket(ctx context.Context, conn *websocket.Conn, raw *watchedConn, heartbeat time.Duration) *Socket {
+func (d *Dialer) newSocket(ctx context.Context, conn *websocket.Conn, raw *watchedConn) *Socket {
+	heartbeat := d.Source.HeartbeatEvery()
 	ctx, stop := context.WithCancel(ctx)
-	s := &Socket{conn: conn, watched: raw, heartbeat: heartbeat, stop: stop}
+	s := &Socket{dialer: d, conn: conn, watched: raw, heartbeat: heartbeat, stop: stop}
 	conn.EnableWriteCompression(false)
 	// gorilla's own handler ends the read if the pong fails, with frames still unread.
 	conn.SetPingHandler(func(data string) error {
@@ -101,7 +105,7 @@ func newSocket(ctx context.Context, conn *websocket.Conn, raw *watchedConn, hear
 func (s *Socket) Read() (string, error) {
 	_, reader, err := s.conn.NextReader() // skips what is left of the last frame
 	if err != nil {
-		return "", explainEnd(err)
+		return "", ExplainEnd(err)
 	}
 	defer func() {
 		if s.buffer.Reset(); s.buffer.Cap() > keptBuffer {
@@ -109,7 +113,9 @@ func (s *Socket) Read() (string, error) {
 		}
 	}()
 	if err = s.fill(reader); err == nil && s.buffer.Len() <= frame.MaxFrame {
-		return s.buffer.String(), nil
+		text := s.buffer.String()
+		s.dialer.Note(false, text)
+		return text, nil
 	}
 	_, corrupt := errors.AsType[flate.CorruptInputError](err)
 	switch start := string(s.buffer.Next(1 << 10)); {
@@ -118,7 +124,7 @@ func (s *Socket) Read() (string, error) {
 	case corrupt || errors.Is(err, io.ErrUnexpectedEOF):
 		return "", frame.RejectStart(frame.ReasonUnreadable, start)
 	}
-	return "", explainEnd(err)
+	return "", ExplainEnd(err)
 }
 
 // fill reads until the frame ends or is too large. It grows the buffer in two big
@@ -138,13 +144,25 @@ func (s *Socket) fill(reader io.Reader) error {
 // Write sends a text frame. It fails with [ErrNotReading] if the backend takes
 // nothing for two heartbeats.
 func (s *Socket) Write(text []byte) error {
+	if s.dialer.Trace != nil {
+		s.dialer.Trace(true, string(text))
+	}
+	return s.write(websocket.TextMessage, text)
+}
+
+func (s *Socket) write(kind int, data []byte) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
 	_ = s.conn.SetWriteDeadline(time.Now().Add(2 * s.heartbeat)) // only stores it
-	err := s.conn.WriteMessage(websocket.TextMessage, text)
+	err := s.conn.WriteMessage(kind, data)
 	if isTimeout(err) {
 		return ErrNotReading
 	}
 	return err
 }
+
+// Subprotocol is the one that the server has chosen, if any.
+func (s *Socket) Subprotocol() string { return s.conn.Subprotocol() }
 
 // AliveUntil is now, or else when the server was last heard, as before a sleep.
 func (s *Socket) AliveUntil() time.Time {

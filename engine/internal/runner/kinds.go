@@ -2,14 +2,17 @@ package runner
 
 import (
 	"context"
+	"strings"
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 	"github.com/pushpipe/pushpipe/engine/internal/source/gotify"
+	"github.com/pushpipe/pushpipe/engine/internal/source/mqtt"
 	"github.com/pushpipe/pushpipe/engine/internal/source/nats"
 	"github.com/pushpipe/pushpipe/engine/internal/source/ntfy"
+	"github.com/pushpipe/pushpipe/engine/internal/source/sse"
 	"github.com/pushpipe/pushpipe/engine/internal/source/websocket"
 )
 
@@ -18,34 +21,48 @@ var kinds = map[string]func(*dial.Dialer) source.Source{
 	config.Ntfy:      ntfy.New,
 	config.Gotify:    gotify.New,
 	config.NATS:      nats.New,
-}
-
-// Check connects to a source and logs in, without taking a message.
-func Check(ctx context.Context, file config.File, s config.Source) *problem.Problem {
-	return use(ctx, file, s, func(s source.Source, _ redactor) error { return s.Check(ctx) })
+	config.MQTT:      mqtt.New,
+	config.SSE:       sse.New,
 }
 
 // redactor hides one source's secrets.
-type redactor func(text string) string
+type redactor struct {
+	all    func(text string) string // whatever might be one
+	shown  func(text string) string // for the frames that a test is there to show
+	secret string
+}
+
+func newRedactor(s config.Source) redactor {
+	return redactor{dial.Redactor(s).Replace, dial.FrameRedactor(s).Replace, s.Token + s.Password}
+}
+
+// login hides only the token or password, for text that must otherwise stay as it is.
+func (redact redactor) login(text string) string {
+	const shortest = 6
+	if len(redact.secret) < shortest {
+		return text
+	}
+	return strings.ReplaceAll(text, redact.secret, "***")
+}
 
 func (redact redactor) problem(p *problem.Problem) *problem.Problem {
 	if p == nil {
 		return nil
 	}
-	return p.With(redact(p.Detail))
+	return p.With(redact.all(p.Detail))
 }
 
-// use makes the source and calls do. Every failure of a source leaves through
+// use makes the source's dialer and calls do. Every failure of a source leaves through
 // here, so none carries a secret.
-func use(ctx context.Context, file config.File, s config.Source, do func(source.Source, redactor) error) *problem.Problem {
+func use(ctx context.Context, file config.File, s config.Source, do func(*dial.Dialer, redactor) error) *problem.Problem {
 	s, err := file.Resolve(ctx, s)
-	redact := redactor(dial.Redactor(s).Replace)
+	redact := newRedactor(s)
 	var dialer *dial.Dialer
 	if err == nil {
 		dialer, err = dial.New(s)
 	}
 	if err == nil {
-		err = do(kinds[s.Kind](dialer), redact)
+		err = do(dialer, redact)
 	}
 	if err == nil {
 		return nil

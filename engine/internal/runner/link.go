@@ -29,7 +29,8 @@ func (l link) Deliver(ctx context.Context, d source.Delivery) error {
 		return nil
 	}
 	for _, rejection := range d.Rejections {
-		rejection.Excerpt = l.redact(rejection.Excerpt) // a backend may echo a login
+		rejection.Excerpt = l.redact.all(rejection.Excerpt) // a backend may echo a login
+		rejection.Input = l.redact.login(rejection.Input)
 	}
 	err := l.hub.Intake.Submit(ctx, l.forIntake(d))
 	if err == nil && d.Checkpoint != "" {
@@ -48,6 +49,9 @@ func (r *Runner) forIntake(d source.Delivery) intake.Delivery {
 	converted := intake.Delivery{
 		Messages: d.Messages, Loss: d.Loss, CheckpointName: r.checkpointName, Checkpoint: d.Checkpoint,
 		Committed: d.Committed, Counts: &r.Counts,
+	}
+	if d.Mark != "" {
+		converted.MarkName, converted.Mark = r.source.Name+"\n"+d.MarkName, d.Mark
 	}
 	for _, rejection := range d.Rejections {
 		converted.Rejections = append(converted.Rejections, r.stored(rejection))
@@ -69,6 +73,12 @@ func (l link) Seen(ctx context.Context, key store.Key) bool {
 	return seen
 }
 
+func (l link) Mark(ctx context.Context, name string) string {
+	mark, _ := l.hub.DB.Mark(ctx, l.source.Name+"\n"+name) // in doubt there is none, which loses nothing
+	return mark
+}
+
+func (link) Trial() bool          { return false }
 func (l link) Checkpoint() string { return l.checkpoint }
 
 func (l link) HubID() string { return l.hub.DB.ID() }

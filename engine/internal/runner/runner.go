@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/intake"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/signal"
@@ -118,7 +119,7 @@ func (r *Runner) attempt(ctx context.Context) (cause *problem.Problem, asked boo
 		asked = r.asked.Wait(ctx)
 		cancel()
 	})
-	cause = use(ctx, r.hub.File, r.source, func(s source.Source, redact redactor) error { return s.Run(ctx, link{r, redact}) })
+	cause = use(ctx, r.hub.File, r.source, func(d *dial.Dialer, redact redactor) error { return kinds[r.source.Kind](d).Run(ctx, link{r, redact}) })
 	cancel()
 	watcher.Wait()
 	return cause, asked

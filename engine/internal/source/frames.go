@@ -11,9 +11,9 @@ import (
 )
 
 // DeliverFrame delivers what a frame gives, in parts, since one frame can hold
-// very much. each is the template of every part, and last that of the final one,
+// very much. each is the template of every part. finish completes the final one,
 // which is delivered even if it is empty.
-func DeliverFrame(ctx context.Context, link Link, read iter.Seq2[store.Message, *frame.Rejection], each, last Delivery) error {
+func DeliverFrame(ctx context.Context, link Link, read iter.Seq2[store.Message, *frame.Rejection], each Delivery, finish func(last *Delivery)) error {
 	const partSize = 256
 	part := each
 	for m, rejection := range read {
@@ -25,8 +25,8 @@ func DeliverFrame(ctx context.Context, link Link, read iter.Seq2[store.Message, 
 		}
 		part.Add(m, rejection)
 	}
-	last.Messages, last.Rejections = part.Messages, part.Rejections
-	return link.Deliver(ctx, last)
+	finish(&part)
+	return link.Deliver(ctx, part)
 }
 
 // NextFrame reads a socket's next frame. Those that cannot be read are rejected on the way.

@@ -16,8 +16,6 @@ type Source interface {
 	// Run connects and passes on what arrives, until the connection or ctx ends.
 	// It returns why, and leaves no goroutine behind.
 	Run(ctx context.Context, link Link) error
-	// Check connects and logs in, and takes no message.
-	Check(ctx context.Context) error
 }
 
 // Link is the engine as one source sees it.
@@ -31,8 +29,13 @@ type Link interface {
 	Seen(ctx context.Context, key store.Key) bool
 	// Checkpoint returns the checkpoint last delivered, also before a restart.
 	Checkpoint() string
+	// Mark returns the note last delivered under this name, if it is on disk by now.
+	Mark(ctx context.Context, name string) string
 	// HubID is a stable name for this hub.
 	HubID() string
+	// Trial means that the user is only testing. Nothing is ever committed, and
+	// the source must leave no trace on its server.
+	Trial() bool
 }
 
 // Delivery is what a source hands over in one step. All of it is saved in one
@@ -42,6 +45,8 @@ type Delivery struct {
 	Rejections []*frame.Rejection
 	Loss       *store.Loss
 	Checkpoint string
+	// Mark, if set, is a note to keep under MarkName for as long as keys are kept.
+	MarkName, Mark string
 	// Committed, if set, is called once the delivery is on disk. It must not block.
 	Committed func(messages []store.Message)
 }

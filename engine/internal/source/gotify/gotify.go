@@ -83,16 +83,6 @@ func (s *server) connect(ctx context.Context) (*dial.Socket, error) {
 	return nil, refusal.With("HTTP 401 Unauthorized").Refusal()
 }
 
-func (s *server) Check(ctx context.Context) error {
-	socket, err := s.connect(ctx)
-	if err != nil {
-		return err
-	}
-	socket.Close()
-	s.saved = parseCheckpoint("")
-	return s.learnNames(ctx)
-}
-
 func (s *server) Run(ctx context.Context, link source.Link) error {
 	socket, err := s.connect(ctx)
 	if err != nil {

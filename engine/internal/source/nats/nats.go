@@ -63,15 +63,14 @@ func (c cluster) withStream(ctx context.Context, use func(context.Context, jetst
 	return nil
 }
 
-func (c cluster) Check(ctx context.Context) error {
-	return c.withStream(ctx, func(context.Context, jetstream.Stream) error { return nil })
-}
-
 func (c cluster) Run(ctx context.Context, link source.Link) error {
 	return c.withStream(ctx, func(ctx context.Context, stream jetstream.Stream) error {
 		s := &session{
 			source: c.dialer.Source, link: link, reader: frame.NewReader(c.dialer.Source),
 			stream: stream, info: *stream.CachedInfo(),
+		}
+		if link.Trial() {
+			return s.try(ctx, c.dialer)
 		}
 		return s.run(ctx)
 	})
@@ -87,6 +86,19 @@ type session struct {
 
 	mu sync.Mutex // keeps checkpoints in the order of their deliveries
 	at position
+}
+
+// try shows the newest message, and makes no consumer.
+func (s *session) try(ctx context.Context, d *dial.Dialer) error {
+	s.link.Connected(nil)
+	if msg, err := s.stream.GetLastMsgForSubject(ctx, cmp.Or(s.source.Subject, ">")); err == nil {
+		d.Note(false, msg.Subject+": "+string(msg.Data))
+		if err := s.deliver(ctx, msg, 0, nil); err != nil {
+			return err
+		}
+	}
+	<-ctx.Done()
+	return ctx.Err()
 }
 
 func (s *session) run(ctx context.Context) error {
@@ -166,7 +178,9 @@ func (s *session) deliver(ctx context.Context, msg *jetstream.RawStreamMsg, deli
 	if envelope.ID == "" {
 		envelope.ID = fmt.Sprintf("%d-%d", s.at.created, msg.Sequence) // a stream that is made again counts from 1
 	}
-	return source.DeliverFrame(ctx, s.link, s.reader.Read(string(msg.Data), envelope), source.Delivery{}, last)
+	return source.DeliverFrame(ctx, s.link, s.reader.Read(string(msg.Data), envelope), source.Delivery{}, func(part *source.Delivery) {
+		part.Committed, part.Loss, part.Checkpoint = last.Committed, last.Loss, last.Checkpoint
+	})
 }
 
 // advance moves the checkpoint to the stream's end if nothing there is waiting for

@@ -130,18 +130,6 @@ func (s *server) warning() *problem.Problem {
 	return errTopicRefused.With(strings.Join(s.refused, ", "))
 }
 
-func (s *server) Check(ctx context.Context) error {
-	socket, err := s.connect(ctx)
-	if err != nil {
-		return err
-	}
-	socket.Close()
-	if warning := s.warning(); warning != nil {
-		return warning
-	}
-	return nil
-}
-
 func (s *server) Run(ctx context.Context, link source.Link) error {
 	socket, err := s.connect(ctx)
 	if err != nil {

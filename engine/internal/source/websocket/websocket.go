@@ -1,14 +1,16 @@
-// Package websocket is the source for a backend that speaks pushpipe's own frames.
+// Package websocket is the source for a backend of one's own: with plain frames, Socket.IO or STOMP.
 package websocket
 
 import (
 	"context"
 	"errors"
+	"net/url"
 	"time"
 
 	"github.com/tidwall/gjson"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
@@ -19,29 +21,6 @@ type backend struct{ dialer *dial.Dialer }
 
 // New returns the source.
 func New(d *dial.Dialer) source.Source { return backend{d} }
-
-func (b backend) connect(ctx context.Context) (*dial.Socket, error) {
-	socket, err := b.dialer.Socket(ctx, b.dialer.URL())
-	if hello := b.dialer.Source.Hello; err == nil && hello != "" {
-		_ = socket.Write([]byte(hello)) // the first read tells what went wrong
-	}
-	return socket, err
-}
-
-// Check waits a moment for the backend to refuse the hello.
-func (b backend) Check(ctx context.Context) error {
-	const patience = 500 * time.Millisecond
-	socket, err := b.connect(ctx)
-	if err != nil {
-		return err
-	}
-	defer socket.Close()
-	defer time.AfterFunc(patience, socket.Close).Stop()
-	if _, err := socket.Read(); errors.Is(err, dial.ErrPolicy) {
-		return refusal(err)
-	}
-	return nil
-}
 
 // A connection that has lasted this long was not refused.
 const provenAfter = 10 * time.Second
@@ -55,12 +34,25 @@ func refusal(err error) error {
 }
 
 func (b backend) Run(ctx context.Context, link source.Link) error {
+	switch b.dialer.Source.Protocol {
+	case config.SocketIO:
+		return source.Converse(ctx, link, func(ctx context.Context) (source.Conversation, error) { return openSocketIO(ctx, b.dialer, link) })
+	case config.STOMP:
+		return source.Converse(ctx, link, func(ctx context.Context) (source.Conversation, error) { return openSTOMP(ctx, b.dialer, link) })
+	}
+	return b.runPlain(ctx, link)
+}
+
+func (b backend) runPlain(ctx context.Context, link source.Link) error {
 	group, ctx := errgroup.WithContext(ctx)
-	socket, err := b.connect(ctx)
+	d, err := open(ctx, b.dialer, link, func(*url.URL) {})
 	if err != nil {
 		return err
 	}
+	socket := d.socket
 	defer socket.Close()
+	d.send(d.source.Hello, "")
+	defer d.keepPinging()()
 	link.Connected(nil)
 
 	var delivery source.Delivery
@@ -75,7 +67,6 @@ func (b backend) Run(ctx context.Context, link source.Link) error {
 		group.Go(func() error { return writeAcks(ctx, socket, acks) })
 	}
 	group.Go(func() error {
-		reader := frame.NewReader(b.dialer.Source)
 		began, worked := time.Now(), false
 		for {
 			text, err := source.NextFrame(ctx, link, socket)
@@ -85,21 +76,14 @@ func (b backend) Run(ctx context.Context, link source.Link) error {
 			if err != nil {
 				return err
 			}
-			worked = worked || isUsable(reader, text)
-			if err := source.DeliverFrame(ctx, link, reader.Read(text, frame.Envelope{}), delivery, delivery); err != nil {
+			usable, err := d.deliver(ctx, text, frame.Envelope{}, delivery, nil)
+			if err != nil {
 				return err
 			}
+			worked = worked || usable
 		}
 	})
 	return group.Wait()
-}
-
-// isUsable is true of a keep-alive and of a frame that begins with a message.
-func isUsable(reader *frame.Reader, text string) bool {
-	for _, rejection := range reader.Read(text, frame.Envelope{}) {
-		return rejection == nil
-	}
-	return true
 }
 
 func ackEntry(key store.Key) string {

@@ -1,0 +1,104 @@
+package websocket
+
+import (
+	"cmp"
+	"context"
+	"net/url"
+	"sync"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/internal/dial"
+	"github.com/pushpipe/pushpipe/engine/internal/frame"
+	"github.com/pushpipe/pushpipe/engine/internal/source"
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// dialogue is what the config says about a backend's manners: its rules, its ping and its cursor.
+type dialogue struct {
+	source config.Source
+	link   source.Link
+	socket *dial.Socket
+	reader *frame.Reader
+	// wrap puts a frame of the config's into the protocol's own.
+	wrap func(string) string
+
+	mu      sync.Mutex
+	values  frame.Placeholders
+	refusal error // a rule has found one
+}
+
+// open connects with the placeholders of the URL filled in. adapt may change that URL.
+func open(ctx context.Context, dialer *dial.Dialer, link source.Link, adapt func(*url.URL)) (*dialogue, error) {
+	s := dialer.Source
+	d := &dialogue{
+		source: s, link: link, reader: frame.NewReader(s), wrap: func(text string) string { return text },
+		values: frame.Placeholders{Token: s.Token + s.Password, Cursor: link.Checkpoint(), Hub: link.HubID()},
+	}
+	d.reader.Matched = d.matched
+	dialer.Source.URL = d.values.URL(s.URL)
+	target := dialer.URL()
+	adapt(target)
+	var err error
+	d.socket, err = dialer.Socket(ctx, target)
+	return d, err
+}
+
+func (d *dialogue) fill(template, answered string) string {
+	d.mu.Lock()
+	values := d.values
+	d.mu.Unlock()
+	values.Frame = answered
+	return values.Text(template)
+}
+
+// send leaves it to the next read to tell what went wrong.
+func (d *dialogue) send(template, answered string) {
+	if template != "" {
+		_ = d.socket.Write([]byte(d.wrap(d.fill(template, answered))))
+	}
+}
+
+func (d *dialogue) matched(rule config.Rule, text string) {
+	if rule.Refused {
+		d.refusal = dial.ErrLogin.With(frame.RejectStart("", text).Excerpt)
+	}
+	d.send(rule.Send, text)
+}
+
+// keepPinging sends the config's ping, if it has one, until stop is called.
+func (d *dialogue) keepPinging() (stop func()) {
+	if d.source.Ping == "" {
+		return func() {}
+	}
+	return source.Every(d.source.HeartbeatEvery(), func() { d.send(d.source.Ping, "") })
+}
+
+// deliver saves the cursor in the commit of its message. committed, if set, takes
+// the place of each's own for the last part. usable is false if the frame gave only rejections.
+func (d *dialogue) deliver(ctx context.Context, text string, envelope frame.Envelope, each source.Delivery, committed func([]store.Message)) (usable bool, err error) {
+	err = source.DeliverFrame(ctx, d.link, d.reader.Read(text, envelope), each, func(last *source.Delivery) {
+		usable = len(last.Rejections) == 0 || len(last.Messages) > 0
+		if committed != nil {
+			last.Committed = committed
+		}
+		for i := len(last.Messages) - 1; i >= 0 && last.Checkpoint == ""; i-- {
+			last.Checkpoint = d.reader.Cursor(&last.Messages[i])
+		}
+		if last.Checkpoint != "" {
+			d.mu.Lock()
+			defer d.mu.Unlock()
+			d.values.Cursor = last.Checkpoint
+		}
+	})
+	return usable, cmp.Or(err, d.refusal)
+}
+
+// Acknowledge is for the protocols, whose acknowledgements are a frame each.
+func (d *dialogue) Acknowledge(replies [][]byte) error {
+	for _, reply := range replies {
+		if err := d.socket.Write(reply); err != nil {
+			return err
+		}
+	}
+	return nil
+}
