@@ -7,10 +7,11 @@ PREFIX  ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 WINDOWS := GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
 E2E     := ./ui/internal/e2e
 export PATH := $(TOOLS):$(PATH)
+export NODE_PATH := $(TOOLS)/node_modules
 
 TO_BUILD := gcc libc6-dev pkg-config libgl1-mesa-dev libxcursor-dev libxrandr-dev libxinerama-dev libxi-dev libxxf86vm-dev
 TO_CROSS := gcc-mingw-w64-x86-64-win32
-TO_TEST  := g++ nlohmann-json3-dev python3 nodejs sqlite3 gnome-keyring iproute2 libpcre2-8-0 libssl-dev fonts-noto-cjk
+TO_TEST  := g++ nlohmann-json3-dev python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk
 
 .PHONY: help build demo install test test-windows soak bench lint screenshots icons dist test-tools
 
@@ -46,6 +47,10 @@ soak: test-tools ## Kill the hub 1,000 times, run the model test long, and fuzz 
 	go test -run '^$$' -fuzz FuzzRead -fuzztime=1m ./engine/internal/frame
 	go test -run '^$$' -fuzz FuzzParse -fuzztime=1m ./engine/config
 	go test -run '^$$' -fuzz FuzzPipeLine -fuzztime=1m ./engine
+	go test -run '^$$' -fuzz FuzzSTOMP -fuzztime=1m ./engine/internal/source/websocket
+	go test -run '^$$' -fuzz FuzzSocketIO -fuzztime=1m ./engine/internal/source/websocket
+	go test -run '^$$' -fuzz FuzzEvents -fuzztime=1m ./engine/internal/source/sse
+	go test -run '^$$' -fuzz FuzzPackets -fuzztime=1m ./engine/internal/source/mqtt
 
 bench: ## Measure beside NATS JetStream; BENCH=Million, Idle, Fleet or . picks others
 	@$(NEED) $(TO_BUILD) sqlite3 xclip
@@ -72,17 +77,17 @@ dist: $(TOOLS)/nfpm $(TOOLS)/go-winres ## Build all packages and their checksums
 	@$(NEED) $(TO_BUILD) $(TO_CROSS) nsis zip
 	assets/packaging/dist.sh
 
-test-tools: $(TOOLS)/nginx
+test-tools: $(TOOLS)/nginx $(TOOLS)/mosquitto $(NODE_PATH)/socket.io
 	@$(NEED) $(TO_BUILD) $(TO_TEST)
 	@.ci/tools/desktop true
 
-# Unpacked and not installed, which would start it as a service.
-$(TOOLS)/nginx:
-	@mkdir -p $(TOOLS)/nginx.d
-	@if command -v apt-get >/dev/null; then \
-		echo "Unpacking nginx into $(TOOLS)" && $(NEED) $(TO_TEST) && cd $(TOOLS)/nginx.d && \
-		{ apt-get -qq download nginx 2>/dev/null || { $(if $(filter 0,$(shell id -u)),,sudo) apt-get -qq update && apt-get -qq download nginx; }; } && \
-		dpkg -x nginx_*.deb . && mv usr/sbin/nginx $@; fi
+$(TOOLS)/nginx $(TOOLS)/mosquitto:
+	@.ci/tools/unpack-server $(@F) $(TOOLS)
+
+$(NODE_PATH)/socket.io:
+	@$(NEED) nodejs
+	@command -v npm >/dev/null || $(NEED) npm
+	npm install --prefix $(TOOLS) --no-save --no-audit --no-fund --ignore-scripts socket.io@4.8.4
 
 $(TOOLS)/golangci-lint:
 	GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0

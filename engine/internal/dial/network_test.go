@@ -8,7 +8,6 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"crypto/x509/pkix"
-	"encoding/pem"
 	"fmt"
 	"io"
 	"net"
@@ -34,21 +33,6 @@ import (
 // No resolver is asked for a name with an empty label, so only a proxy can reach it.
 const unresolvable = "push..test"
 
-// certificate is its own authority. The file has it with its key.
-func certificate(t *testing.T, validFor time.Duration) (tls.Certificate, string) {
-	t.Helper()
-	key := Must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))(t)
-	template := &x509.Certificate{
-		NotBefore: time.Now().Add(-2 * time.Hour), NotAfter: time.Now().Add(validFor), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
-		IsCA: true, BasicConstraintsValid: true, Subject: pkix.Name{CommonName: rand.Text()},
-	}
-	text := append(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: Must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))(t)}),
-		pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: Must(x509.MarshalPKCS8PrivateKey(key))(t)})...)
-	path := filepath.Join(TempDir(t), "cert.pem")
-	require.NoError(t, os.WriteFile(path, text, 0o600))
-	return Must(tls.X509KeyPair(text, text))(t), path
-}
-
 func tlsBackend(t *testing.T, config *tls.Config) *Backend {
 	t.Helper()
 	backend := UnstartedBackend(t)
@@ -58,9 +42,9 @@ func tlsBackend(t *testing.T, config *tls.Config) *Backend {
 }
 
 func TestTLS(t *testing.T) {
-	valid, validFile := certificate(t, time.Hour)
-	expired, expiredFile := certificate(t, -time.Hour)
-	client, clientFile := certificate(t, time.Hour)
+	valid, validFile := Certificate(t, time.Hour)
+	expired, expiredFile := Certificate(t, -time.Hour)
+	client, clientFile := Certificate(t, time.Hour)
 	clients := x509.NewCertPool()
 	clients.AddCert(client.Leaf)
 	usual := tlsBackend(t, &tls.Config{Certificates: []tls.Certificate{valid}}).URL

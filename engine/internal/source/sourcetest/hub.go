@@ -101,6 +101,13 @@ func Check(t *testing.T, s config.Source) error {
 	return engine.CheckSource(t.Context(), config.File(filepath.Join(enginetest.TempDir(t), "config.toml")), s)
 }
 
+// Try is Check with all that the test has seen. The source's kind may be empty.
+func Try(t *testing.T, s config.Source) engine.Trial {
+	t.Helper()
+	s.Name = "office"
+	return engine.TrySource(t.Context(), config.File(filepath.Join(enginetest.TempDir(t), "config.toml")), s)
+}
+
 // Listen opens a port on loopback.
 func Listen(t *testing.T) net.Listener {
 	t.Helper()

@@ -1,0 +1,116 @@
+package websocket_test
+
+import (
+	"crypto/rand"
+	"fmt"
+	"net/http"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/gorilla/websocket"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
+)
+
+const stompSource = "protocol = 'stomp'\nsubject = '/queue/alice'\n"
+
+// queue is a STOMP 1.2 broker that, as RabbitMQ does, keeps a message until it
+// is acknowledged, and gives each delivery a new message-id.
+type queue struct {
+	mu     sync.Mutex
+	bodies []string // empty once acknowledged
+	reader *websocket.Conn
+}
+
+func (q *queue) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	upgrader := websocket.Upgrader{Subprotocols: []string{"v12.stomp"}}
+	conn, err := upgrader.Upgrade(w, r, nil)
+	if err != nil {
+		return
+	}
+	defer conn.Close()
+	for {
+		_, frame, err := conn.ReadMessage()
+		if err != nil {
+			return
+		}
+		q.answer(conn, string(frame))
+	}
+}
+
+func (q *queue) answer(conn *websocket.Conn, frame string) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	var index int
+	if _, err := fmt.Sscanf(frame, "ACK\nid:%d", &index); err == nil {
+		q.bodies[index] = ""
+	}
+	if strings.HasPrefix(frame, "CONNECT\n") {
+		_ = conn.WriteMessage(websocket.TextMessage, []byte("CONNECTED\nversion:1.2\n\n\x00"))
+	}
+	if strings.HasPrefix(frame, "SUBSCRIBE\n") {
+		q.reader = conn
+		for i := range q.bodies {
+			q.deliver(i)
+		}
+	}
+}
+
+func (q *queue) deliver(i int) {
+	if q.reader != nil && q.bodies[i] != "" {
+		_ = q.reader.WriteMessage(websocket.TextMessage, fmt.Appendf(nil, "MESSAGE\nack:%d\nmessage-id:%s\n\n%s\x00\n", i, rand.Text(), q.bodies[i]))
+	}
+}
+
+func (q *queue) publish(body string) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.bodies = append(q.bodies, body)
+	q.deliver(len(q.bodies) - 1)
+}
+
+func TestSTOMPLosesNothing(t *testing.T) {
+	var broker queue
+	LosesNothing(t, Source("websocket", Serve(t, broker.ServeHTTP), stompSource), broker.publish)
+}
+
+func TestSTOMPIsFoundFromItsURL(t *testing.T) {
+	trial := Try(t, config.Source{URL: Serve(t, new(queue).ServeHTTP)})
+	require.Equal(t, config.STOMP, trial.Proposal.Protocol)
+	require.ErrorContains(t, trial.Problem, "A required value is missing (subject)")
+}
+
+func TestSTOMP11WithHeartbeatsAndFramesCutAnywhere(t *testing.T) {
+	backend := NewBackend(t)
+	hub := Hub(t, backend.Source(stompSource+"user = 'alice'\npassword = 'pa:ss'\nhello = 'host:shop'\nheartbeat = '1s'"))
+	conn := backend.Accept()
+	require.Equal(t, "CONNECT\naccept-version:1.1,1.2\nheart-beat:1000,0\nhost:shop\nlogin:alice\npasscode:pa:ss\n\n\x00", conn.Read())
+	conn.Send("CONNECTED\nversion:1.1\nheart-beat:0,1000\n\n\x00")
+	require.Regexp(t, "^SUBSCRIBE\nack:client-individual\ndestination:/queue/alice\n", conn.Read())
+	require.Equal(t, "\n", conn.Read())
+
+	conn.Send("\n", "MESSAGE\r\nsubscription:s\r\nmessage-id:a\\cb\r\ncontent-le", "ngth:3\r\n\r\nx\x00", "y\x00\nMESSAGE\nmessage-id:2\n\n磁盘已满\x00", "not a STOMP frame at all")
+	p := Reader(t, hub, `"appname":"/queue/alice"`)
+	first := p.Next()
+	require.Equal(t, []string{"a:b", "x\x00y", "磁盘已满"}, []string{first.MsgID, first.Body, p.Next().Body})
+	ack := conn.Read()
+	for ack == "\n" {
+		ack = conn.Read()
+	}
+	require.Equal(t, "ACK\nmessage-id:a\\cb\nsubscription:s\n\n\x00", ack)
+	Await(t, "the rejection", func() bool { return hub.Status().Rejected == 1 })
+}
+
+func TestSTOMPErrorsAreTold(t *testing.T) {
+	backend := NewBackend(t)
+	hub := Hub(t, backend.Source(stompSource))
+	backend.Accept().Send("ERROR\nmessage:Bad CONNECT\n\nAccess refused\x00")
+	AwaitProblem(t, hub, "refused the login (Bad CONNECT Access refused)")
+	hub.Reconnect()
+	backend.Accept().Send("CONNECTED\nversion:1.2\n\n\x00", "ERROR\nmessage:not_found\n\n\x00")
+	AwaitProblem(t, hub, "The broker reports an error (not_found)")
+}
