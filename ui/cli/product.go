@@ -16,13 +16,16 @@ import (
 
 func (p *program) productCommand() *cobra.Command {
 	return p.group("product", "List and forget subscriptions, and deliver a message again",
-		p.command("list", "List subscriptions, what each is owed, and what was set aside", cobra.NoArgs, p.listProducts),
+		p.listCommand("List subscriptions, what each is owed, and what was set aside", p.listProducts),
 		p.forgetCommand(), p.againCommand())
 }
 
-func (p *program) listProducts(ctx context.Context, _ []string) error {
+func (p *program) listProducts(ctx context.Context, asJSON bool) error {
 	db, err := p.readStore(ctx)
 	if errors.Is(err, os.ErrNotExist) {
+		if asJSON {
+			return printList(engine.Report{}, "subscriptions")
+		}
 		return printProducts(nil)
 	} else if err != nil {
 		return err
@@ -34,6 +37,9 @@ func (p *program) listProducts(ctx context.Context, _ []string) error {
 	}
 	if err != nil {
 		return err
+	}
+	if asJSON {
+		return printList(report, "subscriptions")
 	}
 	if err := printProducts(report.Products); err != nil {
 		return err

@@ -89,7 +89,7 @@ func TestExitStatusAndComplaints(t *testing.T) {
 		"Did you mean this?": {"histroy"}, "unknown flag": {"status", "--xml"}, "APP is missing": {"listen"}, "too many arguments": {"send", "mail", "hello"},
 		"from 1 (least) to 5": {"send", "mail", "--priority", "6"}, "table, jsonl or csv": {"history", "--format", "xml"}, "is ambiguous": {"history", "--since", "03/04/2026"},
 		"needs a subcommand": {"source"}, "unknown command": {"source", "drop"}, `"url" not set`: {"source", "add", "a"}, "--source needs": {"import", "old.db"},
-		"not one of the choices": {"source", "add", "a", "--url", "ws://a", "--kind", "mqtt"}, "SEQ is": {"product", "again", "mail", "x"},
+		"not one of the choices": {"source", "add", "a", "--url", "ws://a", "--kind", "kafka"}, "SEQ is": {"product", "again", "mail", "x"},
 	} {
 		sh.fails(2, complaint, args...)
 	}
