@@ -36,7 +36,12 @@ func (s Style) font(words string) fyne.TextStyle {
 	}
 	return fyne.TextStyle{Bold: s.Bold, Italic: s.Italic, Monospace: s.Mono, TabWidth: 4}
 }
-func (s Style) size() fyne.ThemeSizeName   { return cmp.Or(s.Size, theme.SizeNameText) }
+func (s Style) size() fyne.ThemeSizeName {
+	if s.Mono {
+		return monospaced
+	}
+	return cmp.Or(s.Size, theme.SizeNameText)
+}
 func (s Style) color() fyne.ThemeColorName { return cmp.Or(s.Color, Ink) }
 func (s Style) measure(words string) fyne.Size {
 	size, _ := s.shape(words)

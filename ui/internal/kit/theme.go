@@ -37,6 +37,13 @@ const (
 	Huge                      = theme.SizeNameHeadingText
 )
 
+// Fyne rounds a line's ascent up, which cuts off the monospace font's underscore.
+// At this size that ascent is a whole number of pixels.
+const (
+	monospaced     fyne.ThemeSizeName = "monospaced"
+	monospacedSize                    = 12.9
+)
+
 // The spaces between things.
 const (
 	GapTiny   = 2
@@ -79,7 +86,7 @@ var palette = map[fyne.ThemeColorName][2]uint32{
 }
 
 var sizes = map[fyne.ThemeSizeName]float32{
-	theme.SizeNameText: 13.5, Small: 12, Medium: 15.5, Large: 18, Huge: 24,
+	theme.SizeNameText: 13.5, Small: 12, Medium: 15.5, Large: 18, Huge: 24, monospaced: monospacedSize,
 	theme.SizeNameInnerPadding: innerPadding, theme.SizeNameInlineIcon: 18, theme.SizeNameLineSpacing: 3,
 	theme.SizeNameInputRadius: radius, theme.SizeNameSelectionRadius: radius,
 }

@@ -149,7 +149,7 @@ func (d *detail) showRaw(shown bool) {
 		raw := strings.TrimSpace(string(pretty.Pretty([]byte(d.message.Payload))))
 		copyRaw := plainButton(i18n.T("Copy JSON"), func() { d.v.w.App.Clipboard().SetContent(d.message.Payload) })
 		const longestShown = 8 << 10 // Copy JSON takes it all
-		shown := d.rich(kit.Style{Mono: true, Size: kit.Small}, text.Span{Text: text.Block(text.Start(raw, longestShown))})
+		shown := d.rich(kit.Style{Mono: true}, text.Span{Text: text.Block(text.Start(raw, longestShown))})
 		d.raw.Objects = []fyne.CanvasObject{kit.Card(shown, kit.Row(0, copyRaw))}
 	}
 	d.rawToggle.SetIcon(icon)
@@ -223,7 +223,7 @@ func (d *detail) newDeliveryRow() (fyne.CanvasObject, func(store.Delivery)) {
 	return kit.Column(4, kit.Row(8, words, container.NewCenter(again)), reason.Container), func(delivery store.Delivery) {
 		name.SetText(text.Short(text.Product(delivery.Product), 200))
 		state.Set(deliveryState(delivery.State))
-		reason.Set(text.Block(delivery.Reason), kit.Style{Color: kit.Bad, Size: kit.Small, Mono: true})
+		reason.Set(text.Block(delivery.Reason), kit.Style{Color: kit.Bad, Mono: true})
 		again.OnTapped = func() { d.v.w.deliverAgain(delivery) }
 		kit.Show(again, delivery.State != store.Owed)
 	}

@@ -84,7 +84,7 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 			launch.SetText(label)
 		}
 		launch.Set(!p.LaunchOff)
-		command.Set(text.Short(p.Command, 400), kit.Style{Color: kit.Faint, Size: kit.Small, Mono: true})
+		command.Set(text.Short(p.Command, 400), kit.Style{Color: kit.Faint, Mono: true})
 		name.SetText(text.Short(text.Product(p.Product()), 200))
 		progress.SetText(i18n.Tf("Owed: %s · Last acknowledged: %s", i18n.Number(p.Owed), i18n.Moment(p.LastAck)))
 		action := i18n.T("Forget")
@@ -136,6 +136,6 @@ func (v *productsView) newSetAsideCard() (fyne.CanvasObject, func(store.Delivery
 	return kit.Card(top, reason.Container), func(delivery store.Delivery) {
 		d = delivery
 		name.SetText(i18n.Tf("Message %d for %s", d.Seq, text.Short(text.Product(d.Product), 200)))
-		reason.Set(text.Block(d.Reason), kit.Style{Color: kit.Bad, Size: kit.Small, Mono: true})
+		reason.Set(text.Block(d.Reason), kit.Style{Color: kit.Bad, Mono: true})
 	}
 }

@@ -105,7 +105,7 @@ func (r *reader) view(part text.Part) fyne.CanvasObject {
 }
 
 func (r *reader) code(part text.Part) fyne.CanvasObject {
-	code := r.d.rich(kit.Style{Mono: true, Size: kit.Small}, part.Spans...)
+	code := r.d.rich(kit.Style{Mono: true}, part.Spans...)
 	code.Unwrapped = true
 	view := kit.Sideways(kit.Pad(kit.GapMedium, kit.GapMedium, code), r.d.scroll)
 	return container.NewStack(kit.NewShape(kit.Side, kit.GapSmall), view)
