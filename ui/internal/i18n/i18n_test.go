@@ -19,8 +19,8 @@ import (
 
 const literal = `("(?:[^"\\]|\\.)*")`
 
-// What the window translates: its own texts, problems, reasons for a rejection, and losses.
-var translatable = regexp.MustCompile(`\bTf?\(` + literal + `|\b(?:problem\.New|reason)\(` + literal + `, ` + literal + `|\bloss[A-Z]\w+ += ` + literal)
+// What the window translates: its own texts, problems, reasons for a rejection, losses, and the labels of keys.
+var translatable = regexp.MustCompile(`\bTf?\(` + literal + `|\b(?:problem\.New|reason)\(` + literal + `, ` + literal + `|\bloss[A-Z]\w+ += ` + literal + `|Name: "\w+", Label: ` + literal)
 
 func TestEveryTextHasItsChineseAndNoneIsLeftOver(t *testing.T) {
 	used, project := map[string]bool{}, os.DirFS("../../..")

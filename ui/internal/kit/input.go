@@ -51,6 +51,8 @@ type Entry struct {
 	widget.Entry
 	// OnDown, if set, is called for the down arrow.
 	OnDown func()
+	// OnFocus, if set, is called when it gets the focus.
+	OnFocus func()
 }
 
 // NewEntry returns an empty field of one line.
@@ -59,6 +61,14 @@ func NewEntry(placeholder string) *Entry {
 	e.PlaceHolder, e.Wrapping = placeholder, fyne.TextWrap(fyne.TextTruncateClip)
 	e.ExtendBaseWidget(e)
 	return e
+}
+
+// FocusGained implements [fyne.Focusable].
+func (e *Entry) FocusGained() {
+	e.Entry.FocusGained()
+	if e.OnFocus != nil {
+		e.OnFocus()
+	}
 }
 
 // AcceptsTab lets Tab leave a field of several lines too.

@@ -54,15 +54,17 @@ func (f *form) add(label string, field fyne.CanvasObject, wanted func() bool) {
 func (f *form) entry(label, placeholder string, value *string, wanted func() bool) *kit.Entry {
 	e := kit.NewEntry(placeholder)
 	e.Text, e.OnChanged, e.OnSubmitted = *value, func(typed string) { *value = typed }, func(string) { f.save() }
+	e.OnFocus = func() { f.reveal(e) }
 	f.add(label, e, wanted)
 	return e
 }
 
 // lines is entry for several lines.
-func (f *form) lines(label, placeholder string, value *string, wanted func() bool) {
+func (f *form) lines(label, placeholder string, value *string, wanted func() bool) *kit.Entry {
 	e := f.entry(label, placeholder, value, wanted)
 	e.MultiLine = true
 	e.SetMinRowsVisible(3)
+	return e
 }
 
 // arrange shows the fields that the choices made so far call for.

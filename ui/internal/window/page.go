@@ -29,6 +29,14 @@ func (s scrolling) settle() {
 	}
 }
 
+// reveal scrolls no further than it must to show a part of the content.
+func (s scrolling) reveal(part fyne.CanvasObject) {
+	place := fyne.CurrentApp().Driver().AbsolutePositionForObject
+	top := place(part).Y - place(s.scroll.Content).Y
+	lowest := top + part.Size().Height + kit.GapLarge - s.scroll.Size().Height
+	s.scroll.ScrollToOffset(fyne.NewPos(0, min(max(s.scroll.Offset.Y, lowest), max(top-kit.GapLarge, 0))))
+}
+
 func (s scrolling) scrollBy(key *fyne.KeyEvent) {
 	const line = 48
 	page := s.scroll.Size().Height - line

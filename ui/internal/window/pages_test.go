@@ -28,6 +28,7 @@ func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
 	u.click("Add a source")
 	u.fill("Name", "office")
 	u.fill("URL", backend.URL)
+	u.pick("ntfy")
 	u.click("Save")
 	u.sees("The URL names no ntfy topic")
 	u.pick("WebSocket")
@@ -36,6 +37,7 @@ func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
 	u.click("Test")
 	u.sees("It works")
 	backend.Accept()
+	backend.Accept() // a silent one is asked for its kind
 	u.click("Save")
 	u.sees("This system has no keyring")
 	u.press(fyne.KeyEscape)
@@ -58,6 +60,37 @@ func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
 	u.sees("No sources")
 	u.control(fyne.Key5)
 	u.sees("It has no msgid", `{"appname":"mail"}`)
+}
+
+func TestTheFormFindsTheKindAndAppliesTheMapping(t *testing.T) {
+	backend, hub := NewBackend(t), Hub(t, english)
+	const parcel = `{"data":{"items":[{"id":7,"message":"Parcel"}]}}`
+	u := open(t, hub)
+	u.click("Add a source")
+	u.fill("Name", "shop")
+	u.fill("URL", backend.URL)
+	u.click("Test")
+	backend.Accept() // the question for its kind
+	backend.Accept().Send(parcel)
+	u.sees("all that it has sent would be rejected", "This should read it:", "data.items")
+	u.click("Apply")
+	backend.Accept().Send(parcel)
+	u.sees("A message: shop, id 7: Parcel", "It works. Messages seen: 1")
+	u.click("Save")
+	backend.Accept().Send(parcel)
+	u.sees("1 new, 0 repeated, 0 rejected")
+}
+
+func TestOneClickUnderRejectedMendsTheSource(t *testing.T) {
+	backend := NewBackend(t)
+	hub := Hub(t, english+backend.Source(""))
+	backend.Accept().Send(`{"type":"push","push":{"iden":"u1","title":"Parcel"}}`)
+	u := open(t, hub)
+	u.Show(engine.Place{Page: pages.Rejected})
+	u.sees("push.iden")
+	u.click("Apply")
+	u.sees("Nothing was rejected")
+	require.Equal(t, "Parcel", Subscribe(t, hub.Home().Address, `"appname":"office"`).Next().Title)
 }
 
 func TestASourceShowsItsCauseCureAndNextTry(t *testing.T) {

@@ -2,10 +2,12 @@ package window
 
 import (
 	"context"
+	"slices"
 
 	"fyne.io/fyne/v2"
 
 	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/kit"
@@ -16,12 +18,13 @@ type rejectedView struct {
 	scrolling
 	w     *Window
 	job   job
-	cards *kit.Stack[store.Rejection]
+	cards *kit.Stack[rejection]
 	none  *placeholder
 }
 
 func newRejectedView(w *Window) *rejectedView {
-	v := &rejectedView{w: w, cards: kit.NewStack(10, newRejectionCard), none: newPlaceholder(i18n.T("Nothing was rejected"), i18n.T("Every message so far was usable."))}
+	v := &rejectedView{w: w, none: newPlaceholder(i18n.T("Nothing was rejected"), i18n.T("Every message so far was usable."))}
+	v.cards = kit.NewStack(kit.GapMedium, v.newCard)
 	v.none.Hide()
 	explanation := i18n.T("What a backend sent that gave no message. It is kept, and read again when you change its source.")
 	top := heading(i18n.T("Rejected"), explanation, plainButton(i18n.T("Clear…"), v.askToClear))
@@ -37,22 +40,64 @@ func (v *rejectedView) askToClear() {
 	w.ask(i18n.T("Clear all rejected input?"), i18n.T("It can then no longer become messages."), answer{label: i18n.T("Clear"), danger: true, do: remove})
 }
 
+// rejection has a proposal if it is its source's newest, and there is one.
+type rejection struct {
+	store.Rejection
+	changes  []string
+	proposal config.Source
+}
+
 func (v *rejectedView) refresh() {
-	const shown = 50
-	keepFresh(v.w, &v.job, v.w.DB.Rejections, func(rejections []store.Rejection) {
-		v.cards.Set(rejections[:min(len(rejections), shown)])
+	w, sources := v.w, v.w.config.Sources
+	keepFresh(w, &v.job, func(ctx context.Context) ([]rejection, error) { return readRejections(ctx, w.DB, sources) }, func(rejections []rejection) {
+		v.cards.Set(rejections)
 		kit.Show(v.none.Container, len(rejections) == 0)
 		v.settle()
 	})
 }
 
-func newRejectionCard() (fyne.CanvasObject, func(store.Rejection)) {
+func readRejections(ctx context.Context, db *store.DB, sources []config.Source) (all []rejection, err error) {
+	const shown, sampled = 50, 20
+	newest, err := db.Rejections(ctx)
+	for _, r := range newest[:min(len(newest), shown)] {
+		all = append(all, rejection{Rejection: r})
+	}
+	for _, s := range sources {
+		first := slices.IndexFunc(all, func(r rejection) bool { return r.Source == s.Name })
+		if first < 0 {
+			continue
+		}
+		var samples []store.Rejection
+		for r, err := range db.Rejected(ctx, s.Name, 0) {
+			if err != nil || len(samples) == sampled {
+				break
+			}
+			samples = append(samples, r)
+		}
+		if proposal, found := engine.Propose(s, samples...); found {
+			all[first].changes, all[first].proposal = s.Changes(proposal), proposal
+		}
+	}
+	return all, err
+}
+
+func (v *rejectedView) apply(proposal config.Source) {
+	v.w.change(func(ctx context.Context) error {
+		_, err := v.w.file().UpdateSource(proposal)
+		return v.w.applied(ctx, err)
+	})
+}
+
+func (v *rejectedView) newCard() (fyne.CanvasObject, func(rejection)) {
+	proposal := newProposalView()
 	reason, origin, excerpt := kit.NewCutLine("", kit.Strong), kit.NewLine("", kit.Caption), kit.NewParagraph("", kit.Style{})
 	cure := kit.NewParagraph("", kit.Style{})
-	return kit.Card(kit.Row(12, kit.Grow(reason), origin), excerpt.Container, cure.Container), func(r store.Rejection) {
-		cure.Set(i18n.T(engine.Explain(r).Cure), kit.Style{})
+	top := kit.Row(kit.GapLarge, kit.Grow(reason), origin)
+	return kit.Card(top, excerpt.Container, cure.Container, proposal.root), func(r rejection) {
+		proposal.set(r.changes, func() { v.apply(r.proposal) })
+		cure.Set(i18n.T(engine.Explain(r.Rejection).Cure), kit.Style{})
 		reason.SetText(i18n.T(r.Reason))
 		origin.SetText(text.Short(r.Source, 24) + " · " + i18n.When(r.LastAt) + " · ×" + i18n.Number(r.Count))
-		excerpt.Set(text.Line(r.Excerpt), kit.Style{Color: kit.Faint, Size: kit.Small, Mono: true})
+		excerpt.Set(text.Line(r.Excerpt), kit.Style{Color: kit.Faint, Mono: true})
 	}
 }

@@ -1,11 +1,13 @@
 package window
 
 import (
+	"cmp"
 	"context"
 	"slices"
+	"strconv"
+	"strings"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -14,60 +16,51 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/pages"
 )
 
-type login int
-
-const (
-	noLogin login = iota
-	byToken
-	byPassword
-	byCredsFile
-)
-
-func loginOf(s config.Source) login {
-	switch {
-	case s.CredsFile != "":
-		return byCredsFile
-	case s.User != "":
-		return byPassword
-	case s.Token != "" || s.TokenEnv != "" || s.TokenFile != "" || s.Keyring:
-		return byToken
-	}
-	return noLogin
-}
-
-func kindName(kind string) string {
-	return map[string]string{config.WebSocket: "WebSocket", config.Ntfy: "ntfy", config.Gotify: "Gotify", config.NATS: "NATS JetStream"}[kind]
-}
-
-var exampleURLs = map[string]string{
-	config.WebSocket: "wss://push.example.com/stream", config.Ntfy: "https://ntfy.example.com/alerts,backups",
-	config.Gotify: "https://gotify.example.com", config.NATS: "wss://nats.example.com",
-}
-
-// sourceForm adds a source, or edits one.
+// sourceForm adds a source, or edits one. Its fields follow from the kinds' descriptions.
 type sourceForm struct {
 	*form
-	old, typed       config.Source
-	token, password  string
-	mapping, headers string
-	login            *kit.Choice[login]
-	address          *kit.Entry
-	advanced         *kit.Check
+	old       config.Source
+	name, url string
+	keys      []*keyField
+
+	kind     *kit.Choice[string]
+	address  *kit.Entry
+	login    *loginFields
+	advanced *kit.Check
+	trial    *trialView
 }
 
-func (w *Window) addSource() { w.editSource(config.Source{Kind: config.Ntfy}) }
+// keyField is the field of one key.
+type keyField struct {
+	config.Key
+	typed string
+	show  func() // makes the field say what typed does
+	entry *kit.Entry
+}
+
+func (w *Window) addSource() { w.editSource(config.Source{}) }
 
 func (w *Window) editSource(s config.Source) {
-	f := &sourceForm{old: s, typed: s, mapping: s.Fields.String(), headers: config.FormatHeaders(s.Headers)}
+	f := &sourceForm{old: s, name: s.Name, url: s.URL}
 	title := i18n.T("Edit the source")
 	if f.adding() {
 		title = i18n.T("Add a source")
 	}
 	f.form = newForm(w, title, "", f.save)
-	f.buttons.Objects = slices.Insert(f.buttons.Objects, 0, fyne.CanvasObject(kit.NewButton(i18n.T("Test"), nil, widget.MediumImportance, f.test)))
-	name := f.addBasics()
-	f.addAdvanced()
-	f.setKind(s.Kind, loginOf(s))
+	f.buttons.Objects = slices.Insert(f.buttons.Objects, 0, fyne.CanvasObject(plainButton(i18n.T("Test"), f.test)))
+	name := f.entry(i18n.T("Name"), i18n.T("home, office, …"), &f.name, always)
+	f.address = f.entry("URL", "", &f.url, always)
+	f.kind = kit.NewChoice(func(string) { f.rearrange() })
+	f.add(i18n.T("Kind"), f.kind, always)
+	f.addKeys(false)
+	f.login = newLoginFields(f.form, s)
+	f.advanced = kit.NewCheck(i18n.T("More options"), func(bool) { f.arrange() })
+	f.add("", f.advanced, always)
+	f.addKeys(true)
+	f.trial = newTrialView(f.applyProposal)
+	f.fields.Add(f.trial.root)
+	f.take(s)
+
 	w.goTo(pages.Sources)
 	w.present(f.form)
 	if f.adding() {
@@ -80,143 +73,158 @@ func (w *Window) editSource(s config.Source) {
 
 func (f *sourceForm) adding() bool { return f.old.Name == "" }
 
-func (f *sourceForm) is(kinds ...string) func() bool {
-	return func() bool { return slices.Contains(kinds, f.typed.Kind) }
-}
-
-func (f *sourceForm) addBasics() (name *kit.Entry) {
-	s := &f.typed
-	name = f.entry(i18n.T("Name"), i18n.T("home, office, …"), &s.Name, always)
-	var kinds []kit.Option[string]
-	for _, kind := range config.Kinds() {
-		kinds = append(kinds, kit.Option[string]{Label: kindName(kind), Value: kind})
-	}
-	f.add(i18n.T("Kind"), kit.NewChoice(func(kind string) { f.setKind(kind, f.login.Value()) }).Set(s.Kind, kinds...), always)
-	f.address = f.entry("URL", "", &s.URL, always)
-	f.entry(i18n.T("Stream"), "PUSH", &s.Stream, f.is(config.NATS))
-	f.entry(i18n.T("Subject"), "push.alice.>", &s.Subject, f.is(config.NATS))
-
-	f.login = kit.NewChoice(func(login) { f.arrange() })
-	f.add(i18n.T("Login"), f.login, always)
-	by := func(wanted login) func() bool { return func() bool { return f.login.Value() == wanted } }
-	kept := func(l login) string {
-		if loginOf(f.old) == l {
-			return i18n.T("Leave empty to keep the saved one")
+func (f *sourceForm) addKeys(advanced bool) {
+	for _, key := range config.AllKeys() {
+		if key.Advanced == advanced && !key.Login {
+			f.keys = append(f.keys, f.addKey(key))
 		}
-		return ""
 	}
-	f.entry(i18n.T("Token"), kept(byToken), &f.token, by(byToken)).Password = true
-	f.entry(i18n.T("User"), "", &s.User, by(byPassword))
-	f.entry(i18n.T("Password"), kept(byPassword), &f.password, by(byPassword)).Password = true
-	f.entry(i18n.T("Credentials file"), "user.creds", &s.CredsFile, by(byCredsFile))
-	f.add("", kit.NewCheck(i18n.T("Acknowledge each message to the backend"), func(on bool) { s.Ack = on }).Set(s.Ack), f.is(config.WebSocket))
-	return name
 }
 
-func (f *sourceForm) addAdvanced() {
-	s := &f.typed
-	f.advanced = kit.NewCheck(i18n.T("More options"), func(bool) { f.arrange() })
-	f.add("", f.advanced, always)
-	more := func(kinds ...string) func() bool {
-		return func() bool { return f.advanced.Checked && (len(kinds) == 0 || f.is(kinds...)()) }
-	}
-	f.entry(i18n.T("First frame"), `{"login":"alice"}`, &s.Hello, more(config.WebSocket))
-	f.entry(i18n.T("Field mapping"), "msgid=data.id, appname=data.app", &f.mapping, more(config.WebSocket, config.NATS))
-	f.entry(i18n.T("Default app"), i18n.T("For messages that name none"), &s.App, more(config.WebSocket, config.NATS))
-	f.entry(i18n.T("Messages with no id"), "content, arrival", &s.Identify, more(config.WebSocket, config.NATS))
-	f.entry(i18n.T("Encoding"), "utf-8, gbk, …", &s.Encoding, more(config.WebSocket, config.NATS))
-	f.entry(i18n.T("Domain"), "", &s.Domain, more(config.NATS))
-	f.entry(i18n.T("Heartbeat"), "30s", &s.Heartbeat, more())
-	f.entry(i18n.T("Proxy"), "http://proxy.example.com:3128", &s.Proxy, more())
-	f.entry(i18n.T("CA file"), "ca.pem", &s.CAFile, more())
-	f.entry(i18n.T("Client certificate"), "client.pem", &s.CertFile, more())
-	f.entry(i18n.T("Client key"), "client-key.pem", &s.KeyFile, more())
-	f.lines(i18n.T("Extra headers"), "X-Team: blue", &f.headers, more())
-}
-
-func (f *sourceForm) setKind(kind string, chosen login) {
-	logins := []kit.Option[login]{{Label: i18n.T("None"), Value: noLogin}, {Label: i18n.T("Token"), Value: byToken}, {Label: i18n.T("User and password"), Value: byPassword}}
+func (f *sourceForm) addKey(key config.Key) *keyField {
+	k := &keyField{Key: key}
+	wanted := func() bool { return f.outline().Takes(key.Name) && (!key.Advanced || f.advanced.Checked) }
 	switch {
-	case kind == config.NATS:
-		logins = append(logins, kit.Option[login]{Label: i18n.T("Credentials file"), Value: byCredsFile})
-	case kind == config.Gotify && chosen != byPassword:
-		chosen, logins[byToken].Label = byToken, i18n.T("Client token")
-	case chosen == byCredsFile:
-		chosen = noLogin
+	case key.Form == config.Tick:
+		check := kit.NewCheck(i18n.T(key.Label), func(on bool) { k.typed = strconv.FormatBool(on) })
+		k.show = func() { check.Set(k.typed == "true") }
+		f.add("", check, wanted)
+	case key.Choices != nil:
+		options := []option{{Label: i18n.T("None")}}
+		for _, choice := range key.Choices {
+			options = append(options, option{Label: choice, Value: choice})
+		}
+		choice := kit.NewChoice(func(chosen string) {
+			k.typed = chosen
+			f.arrange()
+		})
+		k.show = func() { choice.Set(k.typed, options...) }
+		f.add(i18n.T(key.Label), choice, wanted)
+	case key.Form == config.Lines:
+		k.entry = f.lines(i18n.T(key.Label), key.Example, &k.typed, wanted)
+	default:
+		k.entry = f.entry(i18n.T(key.Label), key.Example, &k.typed, wanted)
 	}
-	f.typed.Kind = kind
-	f.login.Set(chosen, logins...)
-	f.address.SetPlaceHolder(exampleURLs[kind])
+	if k.entry != nil {
+		k.show = func() {
+			k.entry.Text = k.typed
+			k.entry.Refresh()
+		}
+	}
+	return k
+}
+
+// outline has what decides which keys apply. With no kind yet, those are a WebSocket's.
+func (f *sourceForm) outline() config.Source {
+	s := config.Source{Kind: cmp.Or(f.kind.Value(), config.WebSocket)}
+	for _, k := range f.keys {
+		if k.Choices != nil {
+			_ = k.Set(&s, k.typed) // a choice is always a value
+		}
+	}
+	return s
+}
+
+// take fills in all but the name, the URL and the login.
+func (f *sourceForm) take(s config.Source) {
+	kinds := []option{{Label: i18n.T("Find out from the URL")}}
+	for _, kind := range config.Kinds() {
+		kinds = append(kinds, option{Label: config.Describe(kind).Title, Value: kind})
+	}
+	f.kind.Set(s.Kind, kinds...)
+	for _, k := range f.keys {
+		k.typed = k.Get(s)
+		k.show()
+	}
+	f.rearrange()
+}
+
+func (f *sourceForm) rearrange() {
+	kind := config.Describe(f.kind.Value())
+	f.address.SetPlaceHolder(kind.Example)
+	for _, own := range kind.Keys() {
+		for _, k := range f.keys {
+			if k.Name == own.Name && k.entry != nil {
+				k.entry.SetPlaceHolder(own.Example)
+			}
+		}
+	}
+	f.login.offer(f.outline())
 	f.arrange()
 }
 
-// source is what the form says, without what is left in its hidden fields.
-func (f *sourceForm) source() (s config.Source, err error) {
-	s = f.typed
-	if s.Kind != config.WebSocket {
-		s.Hello, s.Ack = "", false
-	}
-	if s.Kind != config.NATS {
-		s.Stream, s.Subject, s.Consumer, s.Domain = "", "", "", ""
-	}
-	if !s.ReadsFrames() {
-		s.Identify, s.Encoding = "", ""
-	}
-	f.setLogin(&s)
-	if s.Fields = (config.Fields{}); f.is(config.WebSocket, config.NATS)() {
-		if s.Fields, err = config.ParseFields(f.mapping); err != nil {
+// source is what the form says, without what is left in its hidden fields. It may have no kind yet.
+func (f *sourceForm) source() (config.Source, error) {
+	s, outline := f.old, f.outline()
+	s.Name, s.URL, s.Kind = f.name, strings.TrimSpace(f.url), f.kind.Value()
+	f.login.apply(&s)
+	for _, k := range f.keys {
+		typed := k.typed
+		if !outline.Takes(k.Name) {
+			typed = ""
+		}
+		if typed == k.Get(f.old) { // not every value survives its typed form
+			continue
+		}
+		if err := k.Set(&s, typed); err != nil {
 			return s, err
 		}
 	}
-	if s.Headers, err = config.ParseHeaders(f.headers); err != nil {
-		return s, err
-	}
-	return s.Checked()
-}
-
-func (f *sourceForm) setLogin(s *config.Source) {
-	chosen, token, password := f.login.Value(), f.token, f.password
-	if chosen != byToken {
-		token = ""
-	}
-	if chosen != byPassword {
-		s.User, password = "", ""
-	}
-	if chosen != byCredsFile {
-		s.CredsFile = ""
-	}
-	if token+password != "" || chosen != loginOf(f.old) {
-		s.Token, s.Password, s.TokenEnv, s.TokenFile, s.Keyring = token, password, "", "", false
-	}
+	return s, nil
 }
 
 func (f *sourceForm) test() {
 	s, err := f.source()
-	f.try(i18n.T("Connecting…"), func(ctx context.Context) error {
-		if err != nil {
-			return err
+	if err != nil {
+		f.say(i18n.Error(err), kit.Bad)
+		return
+	}
+	s.Name = cmp.Or(strings.TrimSpace(s.Name), "messages")
+	f.say(i18n.T("Listening for a few seconds…"), kit.Faint)
+	try := func(ctx context.Context) (engine.Trial, error) { return engine.TrySource(ctx, f.w.file(), s), nil }
+	start(f.w, &f.job, try, func(trial engine.Trial, _ error) {
+		if s.Kind == "" && trial.Proposal != nil { // the user has asked for that much
+			s.Kind, s.Protocol = trial.Proposal.Kind, trial.Proposal.Protocol
+			f.take(s)
 		}
-		return engine.CheckSource(ctx, f.w.file(), s)
-	}, func() { f.say(i18n.T("It works: connected and logged in."), kit.Good) })
+		f.trial.show(s, trial)
+		f.say(verdict(trial))
+		f.settle()
+		f.scroll.ScrollToBottom()
+	})
+}
+
+func (f *sourceForm) applyProposal(s config.Source) {
+	f.advanced.Set(true)
+	f.take(s)
+	f.test()
 }
 
 func (f *sourceForm) save() {
-	w, write := f.w, f.w.file().UpdateSource
-	if f.adding() {
+	w, adding, write := f.w, f.adding(), f.w.file().UpdateSource
+	if adding {
 		write = w.file().AddSource
 	}
-	s, err := f.source()
+	s, typo := f.source()
 	var inFile bool
-	f.try(i18n.T("Saving…"), func(ctx context.Context) error {
-		if err == nil {
-			inFile, err = write(s)
+	f.try(i18n.T("Saving…"), func(ctx context.Context) (err error) {
+		if typo != nil {
+			return typo
 		}
-		if err = w.applied(ctx, err); err == nil && !f.adding() {
-			return w.Hub.ReconnectSource(ctx, s.Name) // a new secret in the keyring leaves the config as it was
+		if s.Kind == "" {
+			if s, err = engine.DetectSource(ctx, w.file(), s); err != nil {
+				return err
+			}
+			s = s.Fitted()
 		}
-		return err
+		inFile, err = write(s)
+		if err = w.applied(ctx, err); err != nil || adding {
+			return err
+		}
+		return w.Hub.ReconnectSource(ctx, s.Name) // a new secret in the keyring leaves the config as it was
 	}, func() {
-		if f.leave(); inFile {
+		f.leave()
+		if inFile {
 			w.ask(i18n.T("Saved without a keyring"), i18n.T("This system has no keyring, so the secret is in config.toml, which only you can read."))
 		}
 	})

@@ -24,7 +24,7 @@ type sourcesView struct {
 }
 
 func newSourcesView(w *Window) *sourcesView {
-	v := &sourcesView{w: w, none: newPlaceholder(i18n.T("No sources"), i18n.T("A source is an ntfy, Gotify or NATS server, or your own WebSocket backend."))}
+	v := &sourcesView{w: w, none: newPlaceholder(i18n.T("No sources"), i18n.T("A source is an ntfy, Gotify, NATS or MQTT server, or a backend of your own."))}
 	v.cards = kit.NewStack(10, v.newCard)
 	add := kit.NewButton(i18n.T("Add a source"), theme.ContentAddIcon(), widget.HighImportance, w.addSource)
 	v.scrolling = newScrolling(heading(i18n.T("Sources"), i18n.T("The backends that messages come from."), add), v.cards.Container, v.none.Container)
@@ -66,7 +66,7 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 	return kit.Card(kit.Column(2, kit.Row(12, kit.Grow(name), state.Container), address), trouble.root, actions), func(status engine.SourceStatus) {
 		s = status
 		name.SetText(text.Line(s.Name))
-		address.SetText(kindName(s.Kind) + " · " + text.Short(s.URL, 200))
+		address.SetText(config.Describe(s.Kind).Title + " · " + text.Short(s.URL, 200))
 		color, words := kit.Bad, i18n.Tf("%s since %s", i18n.SourceState(s), i18n.When(s.Since))
 		if s.State == engine.Connected && s.Problem == nil {
 			color = kit.Good

@@ -25,7 +25,7 @@ func newWelcome(w *Window) fyne.CanvasObject {
 		kit.Pad(0, 8, container.NewCenter(kit.Row(10,
 			kit.NewButton(i18n.T("Add a source"), theme.ContentAddIcon(), widget.HighImportance, w.addSource),
 			kit.NewButton(i18n.T("Try the demo"), theme.MediaPlayIcon(), widget.MediumImportance, func() { w.change(launchDemo) })))),
-		centred(i18n.T("A source is an ntfy, Gotify or NATS server, or your own WebSocket backend."), kit.Caption),
+		centred(i18n.T("A source is an ntfy, Gotify, NATS or MQTT server, or a backend of your own."), kit.Caption),
 		kit.Gap())))
 }
 
