@@ -26,8 +26,14 @@ func Grow(o fyne.CanvasObject) *fyne.Container {
 	return container.New(growing{}, o)
 }
 
-// Gap takes up the space left over.
-func Gap() fyne.CanvasObject { return Grow(layout.NewSpacer()) }
+// Spacer takes up the space left over.
+func Spacer() fyne.CanvasObject { return Grow(layout.NewSpacer()) }
+
+// Left keeps an object of a column from being stretched to the right.
+func Left(o fyne.CanvasObject) fyne.CanvasObject { return Row(0, o) }
+
+// Flush stacks objects with no gap.
+func Flush(objects ...fyne.CanvasObject) *fyne.Container { return Column(0, objects...) }
 
 // Top keeps an object of a row from being stretched downwards.
 func Top(o fyne.CanvasObject) fyne.CanvasObject { return Column(0, o) }

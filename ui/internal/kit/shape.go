@@ -57,11 +57,16 @@ func (s *Shape) CreateRenderer() fyne.WidgetRenderer {
 	}, rectangle)
 }
 
+// Backed puts a colour behind an object.
+func Backed(colour fyne.ThemeColorName, o fyne.CanvasObject) *fyne.Container {
+	return container.NewStack(NewShape(colour, 0), o)
+}
+
 // Card sets its content off from the page.
 func Card(content ...fyne.CanvasObject) *fyne.Container {
 	back := NewShape(Surface, radius+2)
 	back.stroke = Border
-	return container.NewStack(back, Pad(16, 14, Column(8, content...)))
+	return container.NewStack(back, Pad(Inset, GapLarge, Column(GapMedium, content...)))
 }
 
 // State is a coloured dot with a few words.
@@ -74,7 +79,7 @@ type State struct {
 // NewState returns an empty state. Add its Container to a layout.
 func NewState(style Style) *State {
 	s := &State{dot: NewDot(Faint), words: NewLine("", style)}
-	s.Container = Row(6, container.NewCenter(s.dot), s.words)
+	s.Container = Row(GapControls, container.NewCenter(s.dot), s.words)
 	return s
 }
 

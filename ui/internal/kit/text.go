@@ -156,7 +156,7 @@ func (p *Paragraph) Centered() *Paragraph {
 func Wrapped(text string, style Style) fyne.CanvasObject { return NewParagraph(text, style).Container }
 
 // Bare takes the padding off one of Fyne's text widgets.
-func Bare(text fyne.CanvasObject) *fyne.Container { return Pad(-innerPadding, -innerPadding, text) }
+func Bare(text fyne.CanvasObject) *fyne.Container { return Pad(-InnerPadding, -InnerPadding, text) }
 
 // HasCJK reports whether text has Chinese, Japanese or Korean, or their punctuation.
 func HasCJK(text string) bool {

@@ -46,11 +46,13 @@ const (
 
 // The spaces between things.
 const (
-	GapTiny   = 2
-	GapSmall  = 4
-	GapMedium = 8
-	GapLarge  = 14
-	Margin    = 24
+	GapTiny     = 2 // between the lines of one thing
+	GapSmall    = 4
+	GapControls = 6 // between neighbours in a bar
+	GapMedium   = 8
+	GapLarge    = 14 // between the sections of a page
+	Inset       = 16 // inside a card or a dialog
+	Margin      = 24 // around a page
 )
 
 // palette gives each colour as RGBA, in light and in dark.
@@ -87,14 +89,14 @@ var palette = map[fyne.ThemeColorName][2]uint32{
 
 var sizes = map[fyne.ThemeSizeName]float32{
 	theme.SizeNameText: 13.5, Small: 12, Medium: 15.5, Large: 18, Huge: 24, monospaced: monospacedSize,
-	theme.SizeNameInnerPadding: innerPadding, theme.SizeNameInlineIcon: 18, theme.SizeNameLineSpacing: 3,
+	theme.SizeNameInnerPadding: InnerPadding, theme.SizeNameInlineIcon: 18, theme.SizeNameLineSpacing: 3,
 	theme.SizeNameInputRadius: radius, theme.SizeNameSelectionRadius: radius,
 }
 
-const (
-	innerPadding = 7
-	radius       = 6
-)
+// InnerPadding lies between the edge of a control and its text.
+const InnerPadding = 7
+
+const radius = 6
 
 // Theme is pushpipe's theme.
 type Theme struct {

@@ -40,8 +40,10 @@ func newActivityView(w *Window) *activityView {
 
 func newTrafficCard(title string, bars int) *trafficCard {
 	c := &trafficCard{chart: kit.NewChart(bars, i18n.Number), fresh: kit.NewState(kit.Style{}), repeated: kit.NewState(kit.Style{})}
-	c.root = kit.Card(kit.Row(16, kit.Grow(kit.NewCutLine(title, kit.Strong)), container.NewCenter(c.fresh.Container), container.NewCenter(c.repeated.Container)),
-		c.chart.Container)
+	name := kit.NewCutLine(title, kit.Strong)
+	legend := kit.Row(kit.GapLarge, c.fresh.Container, c.repeated.Container)
+	top := kit.Row(kit.GapLarge, kit.Grow(name), container.NewCenter(legend))
+	c.root = kit.Card(top, c.chart.Container)
 	return c
 }
 

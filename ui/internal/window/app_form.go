@@ -55,7 +55,8 @@ func newAppForm(w *Window) *appForm {
 		w.change(func(ctx context.Context) error { return w.Hub.TestToast(ctx, app) })
 	})
 
-	top := kit.Column(kit.GapTiny, kit.Row(kit.GapMedium, kit.Grow(f.title), container.NewCenter(test)), f.why.Container)
+	titleRow := kit.Row(kit.GapMedium, kit.Grow(f.title), container.NewCenter(test))
+	top := kit.Column(kit.GapTiny, titleRow, f.why.Container)
 	notifications := kit.Card(kit.NewLine(i18n.T("Notifications"), kit.Strong),
 		settingRow(i18n.T("Notify"), f.rule), settingRow(i18n.T("Priority"), f.least), tickRow(f.sound), tickRow(f.sticky), tickRow(f.openLink))
 	general := kit.Card(kit.NewLine(i18n.T("General"), kit.Strong), settingRow(i18n.T("Name to show"), f.label), tickRow(f.pictures), f.hostsRow)

@@ -70,7 +70,7 @@ func (d *detail) attachment() (parts []fyne.CanvasObject) {
 		facts = append(facts, text.Short(link.Host, 60))
 	}
 	name := d.rich(kit.Style{}, text.Span{Text: text.Short(text.AttachmentName(&m), 60), Link: m.Attachment})
-	words := kit.Column(0, name, kit.NewCutLine(strings.Join(facts, " · "), kit.Caption))
+	words := kit.Flush(name, kit.NewCutLine(strings.Join(facts, " · "), kit.Caption))
 	load := plainButton(i18n.T("Load"), func() { d.fetch(m.Seq, func() {}) })
 	kit.Show(load, !d.file.kept)
 	save := plainButton(i18n.T("Save…"), func() { d.fetch(m.Seq, func() { w.askToSave(&m) }) })

@@ -48,8 +48,12 @@ type fact struct{ name, value string }
 
 func newDetail(v *messagesView) *detail {
 	d := &detail{
-		v: v, words: kit.Column(12), raw: kit.Column(0), none: newPlaceholder("", i18n.T("Select a message to read it and see where it went.")),
-		facts: kit.NewStack(5, newFactRow), unclaimed: kit.Wrapped(i18n.T("No product subscribes to this message."), kit.Muted),
+		v:         v,
+		words:     kit.Column(kit.GapLarge),
+		raw:       kit.Flush(),
+		none:      newPlaceholder("", i18n.T("Select a message to read it and see where it went.")),
+		facts:     kit.NewStack(kit.GapSmall, newFactRow),
+		unclaimed: kit.Wrapped(i18n.T("No product subscribes to this message."), kit.Muted),
 	}
 	d.products = kit.NewStack(kit.GapSmall, d.newDeliveryRow)
 	d.earlier = kit.NewStack(kit.GapSmall, newFactRow)
@@ -62,10 +66,12 @@ func newDetail(v *messagesView) *detail {
 	section := kit.Style{Color: kit.Faint, Size: kit.Small, Bold: true}
 	d.earlierSection = kit.Column(kit.GapMedium, kit.NewLine(i18n.T("Earlier revisions"), section), d.earlier.Container, kit.Rule())
 	delivery := kit.Column(kit.GapMedium, kit.NewLine(i18n.T("Delivery"), section), d.products.Container, d.unclaimed)
-	rawToggle := kit.Pad(-kit.GapMedium, 0, kit.Row(0, d.rawToggle))
+	rawToggle := kit.Pad(-kit.GapMedium, 0, kit.Left(d.rawToggle))
 	d.scrolling = newScrolling(d.words, d.result.Container, kit.Rule(), d.earlierSection, delivery, kit.Rule(), d.facts.Container, rawToggle, d.raw)
-	tools := kit.Row(2, tool(i18n.T("Copy"), theme.ContentCopyIcon(), d.copy), d.mark, kit.Gap(), tool(i18n.T("Delete"), theme.DeleteIcon(), v.deleteOpen))
-	d.pane = kit.Column(0, kit.Pad(10, 4, tools), kit.Rule(), kit.Grow(d.scroll))
+	copyText := tool(i18n.T("Copy"), theme.ContentCopyIcon(), d.copy)
+	remove := tool(i18n.T("Delete"), theme.DeleteIcon(), v.deleteOpen)
+	tools := kit.Row(kit.GapTiny, copyText, d.mark, kit.Spacer(), remove)
+	d.pane = kit.Flush(kit.Pad(kit.GapMedium, kit.GapSmall, tools), kit.Rule(), kit.Grow(d.scroll))
 	d.pane.Hide()
 	d.root = container.NewStack(d.none.Container, d.pane)
 	return d
@@ -150,7 +156,7 @@ func (d *detail) showRaw(shown bool) {
 		copyRaw := plainButton(i18n.T("Copy JSON"), func() { d.v.w.App.Clipboard().SetContent(d.message.Payload) })
 		const longestShown = 8 << 10 // Copy JSON takes it all
 		shown := d.rich(kit.Style{Mono: true}, text.Span{Text: text.Block(text.Start(raw, longestShown))})
-		d.raw.Objects = []fyne.CanvasObject{kit.Card(shown, kit.Row(0, copyRaw))}
+		d.raw.Objects = []fyne.CanvasObject{kit.Card(shown, kit.Left(copyRaw))}
 	}
 	d.rawToggle.SetIcon(icon)
 	d.raw.Refresh()
@@ -210,7 +216,8 @@ func announcement(outcome store.Announcement, m *store.Message) string {
 func newFactRow() (fyne.CanvasObject, func(fact)) {
 	style := kit.Style{Size: kit.Small}
 	name, value := kit.NewCutLine("", kit.Caption), kit.NewCutLine("", style)
-	return kit.Row(8, kit.Wide(100, name), kit.Grow(value)), func(f fact) {
+	const nameWidth = 100
+	return kit.Row(kit.GapMedium, kit.Wide(nameWidth, name), kit.Grow(value)), func(f fact) {
 		name.SetText(f.name)
 		value.SetText(text.Short(f.value, 200))
 	}
@@ -219,8 +226,9 @@ func newFactRow() (fyne.CanvasObject, func(fact)) {
 func (d *detail) newDeliveryRow() (fyne.CanvasObject, func(store.Delivery)) {
 	name, state, reason := kit.NewCutLine("", kit.Style{}), kit.NewState(kit.Caption), kit.NewParagraph("", kit.Caption)
 	again := plainButton(i18n.T("Deliver again"), nil)
-	words := kit.Grow(kit.Column(1, name, state.Container))
-	return kit.Column(4, kit.Row(8, words, container.NewCenter(again)), reason.Container), func(delivery store.Delivery) {
+	words := kit.Column(kit.GapTiny, name, state.Container)
+	top := kit.Row(kit.GapMedium, kit.Grow(words), container.NewCenter(again))
+	return kit.Column(kit.GapSmall, top, reason.Container), func(delivery store.Delivery) {
 		name.SetText(text.Short(text.Product(delivery.Product), 200))
 		state.Set(deliveryState(delivery.State))
 		reason.Set(text.Block(delivery.Reason), kit.Style{Color: kit.Bad, Mono: true})

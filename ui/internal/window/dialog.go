@@ -31,8 +31,10 @@ func (w *Window) showDialog(title string, body fyne.CanvasObject, answers []answ
 	if w.closeTop != nil {
 		w.closeTop()
 	}
-	buttons := kit.Row(8, kit.Gap())
-	popUp := widget.NewModalPopUp(kit.Wide(width, kit.Pad(18, 16, kit.Column(14, kit.Wrapped(title, kit.Title), body, buttons))), w.native.Canvas())
+	buttons := kit.Row(kit.GapMedium, kit.Spacer())
+	content := kit.Column(kit.GapLarge, kit.Wrapped(title, kit.Title), body, buttons)
+	box := kit.Wide(width, kit.Pad(kit.Inset, kit.Inset, content))
+	popUp := widget.NewModalPopUp(box, w.native.Canvas())
 	dismiss = func() {
 		if popUp.Visible() {
 			popUp.Hide()

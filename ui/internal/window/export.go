@@ -39,7 +39,7 @@ func (w *Window) askToExport(q store.Query, format exportFormat) {
 func (w *Window) export(q store.Query, format exportFormat, file io.WriteCloser, path string) {
 	var running job
 	bar, counted := widget.NewProgressBar(), kit.NewCutLine("", kit.Muted)
-	dismiss := w.showDialog(i18n.T("Exporting…"), kit.Column(8, bar, counted), []answer{{label: i18n.T("Cancel"), do: running.stop}})
+	dismiss := w.showDialog(i18n.T("Exporting…"), kit.Column(kit.GapMedium, bar, counted), []answer{{label: i18n.T("Cancel"), do: running.stop}})
 	start(w, &running, func(ctx context.Context) (count int64, err error) {
 		_ = os.Chmod(path, 0o600) // as private as the history, where the disk allows it
 		messages := withProgress(w.DB.Fetch(ctx, q), &count, func(count int64, done float64) {

@@ -24,10 +24,12 @@ type form struct {
 }
 
 func newForm(w *Window, title, explanation string, save func()) *form {
-	f := &form{w: w, save: save, fields: kit.Column(8), verdict: kit.NewParagraph("", kit.Style{}), wanted: map[fyne.CanvasObject]func() bool{}}
+	f := &form{w: w, save: save, fields: kit.Column(kit.GapMedium), verdict: kit.NewParagraph("", kit.Style{}), wanted: map[fyne.CanvasObject]func() bool{}}
 	f.scrolling = newScrolling(heading(title, explanation), f.fields)
-	f.buttons = kit.Row(8, kit.Gap(), plainButton(i18n.T("Cancel"), f.leave), kit.NewButton(i18n.T("Save"), nil, widget.HighImportance, save))
-	f.root = kit.Column(0, kit.Grow(f.scroll), kit.Rule(), kit.Pad(24, 10, kit.Narrow(pageWidth, kit.Column(8, f.verdict.Container, f.buttons))))
+	cancel := plainButton(i18n.T("Cancel"), f.leave)
+	f.buttons = kit.Row(kit.GapMedium, kit.Spacer(), cancel, kit.NewButton(i18n.T("Save"), nil, widget.HighImportance, save))
+	foot := kit.Narrow(pageWidth, kit.Column(kit.GapMedium, f.verdict.Container, f.buttons))
+	f.root = kit.Flush(kit.Grow(f.scroll), kit.Rule(), kit.Pad(kit.Margin, kit.GapMedium, foot))
 	return f
 }
 
@@ -45,7 +47,8 @@ func always() bool { return true }
 // add appends a field that is shown while wanted is true.
 func (f *form) add(label string, field fyne.CanvasObject, wanted func() bool) {
 	const labelWidth = 150
-	row := kit.Row(12, kit.Top(kit.Wide(labelWidth, kit.Pad(0, 7, kit.NewCutLine(label, kit.Style{})))), kit.Grow(field))
+	name := kit.Pad(0, kit.InnerPadding, kit.NewCutLine(label, kit.Style{})) // in line with the field's text
+	row := kit.Row(kit.GapLarge, kit.Top(kit.Wide(labelWidth, name)), kit.Grow(field))
 	f.fields.Add(row)
 	f.wanted[row] = wanted
 }

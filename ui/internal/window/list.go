@@ -132,7 +132,7 @@ func newMessageList(v *messagesView) *messageList {
 		}
 	})
 	l.rows.OnKey = l.typedKey
-	l.root = container.NewStack(kit.Pad(6, 6, l.rows), l.empty.Container)
+	l.root = container.NewStack(kit.Pad(kit.GapControls, kit.GapControls, l.rows), l.empty.Container)
 	return l
 }
 

@@ -50,9 +50,11 @@ func newMessagesView(w *Window) *messagesView {
 		widget.ShowPopUpMenuAtRelativePosition(v.menu(), w.native.Canvas(), fyne.NewPos(0, more.Size().Height), more)
 	}
 	const leastList, leastDetail = 260, 330
-	v.main = kit.Column(0,
-		kit.Pad(10, 10, kit.Row(6, kit.Grow(v.search), kit.Wide(118, v.source), kit.Wide(100, v.uid), kit.Wide(106, v.days), v.unread, more)), kit.Rule(),
-		kit.Grow(kit.Split(&w.memory.List, leastList, leastDetail, v.list.root, v.detail.root)))
+	const sourceWidth, uidWidth, daysWidth = 118, 100, 106
+	filters := kit.Row(kit.GapControls, kit.Grow(v.search),
+		kit.Wide(sourceWidth, v.source), kit.Wide(uidWidth, v.uid), kit.Wide(daysWidth, v.days), v.unread, more)
+	panes := kit.Split(&w.memory.List, leastList, leastDetail, v.list.root, v.detail.root)
+	v.main = kit.Flush(kit.Pad(kit.GapMedium, kit.GapMedium, filters), kit.Rule(), kit.Grow(panes))
 	v.welcome.Hide()
 	v.root = container.NewStack(v.main, v.welcome)
 	return v

@@ -21,11 +21,13 @@ type notice struct {
 }
 
 func newNotices() *kit.Stack[notice] {
-	return kit.NewStack(1, func() (fyne.CanvasObject, func(notice)) {
+	const hairline = 1
+	return kit.NewStack(hairline, func() (fyne.CanvasObject, func(notice)) {
 		cause, cure := kit.NewParagraph("", kit.Strong), kit.NewParagraph("", kit.Style{})
 		button := kit.NewButton("", nil, widget.MediumImportance, nil)
-		words := kit.Grow(kit.Column(2, cause.Container, cure.Container))
-		return container.NewStack(kit.NewShape(kit.Notice, 0), kit.Pad(16, 10, kit.Row(12, words, container.NewCenter(button)))), func(n notice) {
+		words := kit.Column(kit.GapTiny, cause.Container, cure.Container)
+		row := kit.Row(kit.GapLarge, kit.Grow(words), container.NewCenter(button))
+		return kit.Backed(kit.Notice, kit.Pad(kit.Inset, kit.GapMedium, row)), func(n notice) {
 			cause.Set(n.cause, kit.Strong)
 			cure.Set(n.cure, kit.Style{})
 			button.SetLabel(n.action.label)

@@ -14,7 +14,8 @@ const pageWidth = 780
 type scrolling struct{ scroll *container.Scroll }
 
 func newScrolling(parts ...fyne.CanvasObject) scrolling {
-	return scrolling{container.NewVScroll(kit.Pad(24, 20, kit.Narrow(pageWidth, kit.Column(14, parts...))))}
+	column := kit.Narrow(pageWidth, kit.Column(kit.GapLarge, parts...))
+	return scrolling{container.NewVScroll(kit.Pad(kit.Margin, kit.Inset, column))}
 }
 
 func (s scrolling) content() fyne.CanvasObject { return s.scroll }
@@ -45,11 +46,12 @@ func (s scrolling) scrollBy(key *fyne.KeyEvent) {
 }
 
 func heading(title, explanation string, actions ...fyne.CanvasObject) fyne.CanvasObject {
-	top := kit.Row(8, kit.Grow(kit.NewCutLine(title, kit.Style{Size: kit.Huge, Bold: true})))
+	name := kit.NewCutLine(title, kit.Style{Size: kit.Huge, Bold: true})
+	top := kit.Row(kit.GapMedium, kit.Grow(name))
 	for _, action := range actions {
 		top.Add(container.NewCenter(action))
 	}
-	return kit.Column(2, top, kit.Wrapped(explanation, kit.Muted))
+	return kit.Column(kit.GapTiny, top, kit.Wrapped(explanation, kit.Muted))
 }
 
 // placeholder stands where there is nothing to list.
@@ -60,7 +62,8 @@ type placeholder struct {
 
 func newPlaceholder(title, hint string) *placeholder {
 	p := &placeholder{title: kit.NewParagraph("", kit.Strong).Centered(), hint: kit.NewParagraph("", kit.Muted).Centered()}
-	p.Container = kit.Pad(24, 48, kit.Column(4, kit.Gap(), p.title.Container, p.hint.Container, kit.Gap()))
+	words := kit.Column(kit.GapSmall, kit.Spacer(), p.title.Container, p.hint.Container, kit.Spacer())
+	p.Container = kit.Pad(kit.Margin, 2*kit.Margin, words)
 	p.set(title, hint)
 	return p
 }

@@ -28,8 +28,9 @@ type productsView struct {
 
 func newProductsView(w *Window) *productsView {
 	v := &productsView{w: w, none: newPlaceholder(i18n.T("No products yet"), i18n.T("A program appears here once it subscribes. Try it in a terminal: pushpipe listen APP"))}
-	v.cards, v.setAside = kit.NewStack(10, v.newCard), kit.NewStack(10, v.newSetAsideCard)
-	v.asideHeading = kit.Column(2, kit.NewLine(i18n.T("Set aside"), kit.Title), kit.Wrapped(i18n.T("These kept failing, so the messages behind them went first."), kit.Muted))
+	v.cards, v.setAside = kit.NewStack(kit.GapMedium, v.newCard), kit.NewStack(kit.GapMedium, v.newSetAsideCard)
+	why := kit.Wrapped(i18n.T("These kept failing, so the messages behind them went first."), kit.Muted)
+	v.asideHeading = kit.Column(kit.GapTiny, kit.NewLine(i18n.T("Set aside"), kit.Title), why)
 	v.asideHeading.Hide()
 	v.none.Hide()
 	add := kit.NewButton(i18n.T("Add an outlet"), theme.ContentAddIcon(), widget.MediumImportance, w.addOutlet)
@@ -66,7 +67,8 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 	state, trouble := kit.NewState(kit.Style{Size: kit.Small}), newTrouble()
 	forget := plainButton("", func() { v.askToForget(p) })
 	actions := container.NewCenter(forget)
-	top := kit.Row(14, kit.Grow(kit.Column(2, name, progress)), state.Container, actions)
+	words := kit.Column(kit.GapTiny, name, progress)
+	top := kit.Row(kit.GapLarge, kit.Grow(words), state.Container, actions)
 	command := kit.NewParagraph("", kit.Caption)
 	launch := kit.NewCheck("", func(allowed bool) {
 		product := p.Product()
@@ -132,7 +134,9 @@ func (v *productsView) askToForget(p engine.ProductStatus) {
 func (v *productsView) newSetAsideCard() (fyne.CanvasObject, func(store.Delivery)) {
 	var d store.Delivery
 	name, reason := kit.NewCutLine("", kit.Strong), kit.NewParagraph("", kit.Style{})
-	top := kit.Row(6, kit.Grow(name), plainButton(i18n.T("Open"), func() { v.w.Show(engine.Place{Seq: d.Seq}) }), plainButton(i18n.T("Deliver again"), func() { v.w.deliverAgain(d) }))
+	open := plainButton(i18n.T("Open"), func() { v.w.Show(engine.Place{Seq: d.Seq}) })
+	again := plainButton(i18n.T("Deliver again"), func() { v.w.deliverAgain(d) })
+	top := kit.Row(kit.GapControls, kit.Grow(name), open, again)
 	return kit.Card(top, reason.Container), func(delivery store.Delivery) {
 		d = delivery
 		name.SetText(i18n.Tf("Message %d for %s", d.Seq, text.Short(text.Product(d.Product), 200)))

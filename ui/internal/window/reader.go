@@ -67,10 +67,13 @@ func (r *reader) framed(part text.Part) fyne.CanvasObject {
 	view := r.view(part)
 	if part.Indent > 0 {
 		indent := markerWidth * float32(min(part.Indent, deepest))
-		view = kit.Row(kit.GapSmall, kit.Top(kit.Wide(indent, kit.Row(0, kit.Gap(), marker(part.Marker)))), kit.Grow(view))
+		rightAligned := kit.Row(0, kit.Spacer(), marker(part.Marker))
+		gutter := kit.Top(kit.Wide(indent, rightAligned))
+		view = kit.Row(kit.GapSmall, gutter, kit.Grow(view))
 	}
 	for range min(part.Quote, deepest) {
-		view = kit.Row(kit.GapMedium, kit.Wide(quoteBar, kit.NewShape(kit.Repeated, 1)), kit.Grow(view))
+		bar := kit.Wide(quoteBar, kit.NewShape(kit.Repeated, 1))
+		view = kit.Row(kit.GapMedium, bar, kit.Grow(view))
 	}
 	return view
 }

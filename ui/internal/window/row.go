@@ -33,7 +33,7 @@ func newMessageRow() *messageRow {
 	lower := kit.Row(kit.GapMedium, r.app, kit.Grow(r.excerpt), r.count)
 	words := kit.Column(kit.GapTiny, upper, lower)
 	r.message = kit.Row(kit.GapMedium, container.NewCenter(r.unread), r.avatar, kit.Grow(words))
-	r.heading = kit.Column(kit.GapSmall, kit.Gap(), r.day, kit.Rule())
+	r.heading = kit.Column(kit.GapSmall, kit.Spacer(), r.day, kit.Rule())
 	r.heading.Hide()
 	r.root = kit.Pad(kit.GapMedium, kit.GapMedium-1, container.NewStack(r.message, r.heading))
 	return r

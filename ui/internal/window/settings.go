@@ -43,10 +43,12 @@ func newSettingsView(w *Window) *settingsView {
 	v.language = kit.NewChoice(func(language string) { v.set(func(s *config.Settings) { s.Language = language }) })
 	v.quiet = kit.NewCheck(i18n.T("Quiet hours"), func(bool) { v.setQuietHours() })
 	v.quietFrom, v.quietTo = kit.NewChoice(func(string) { v.setQuietHours() }), kit.NewChoice(func(string) { v.setQuietHours() })
-	v.quietSpan = kit.Row(6, kit.Wide(101, v.quietFrom), kit.NewLine("–", kit.Muted), kit.Wide(101, v.quietTo))
+	const hourWidth = 101 // two and their dash are as wide as the other controls
+	from, to := kit.Wide(hourWidth, v.quietFrom), kit.Wide(hourWidth, v.quietTo)
+	v.quietSpan = kit.Row(kit.GapControls, from, kit.NewLine("–", kit.Muted), to)
 	v.history = kit.NewChoice(func(days int) { v.setRetention(func(s *config.Settings) { s.HistoryDays = days }) })
 	v.keys = kit.NewChoice(func(days int) { v.setRetention(func(s *config.Settings) { s.KeyDays = days }) })
-	eachApp := kit.Row(0, plainButton(i18n.T("Settings for each app…"), func() { w.goTo(pages.Apps) }))
+	eachApp := kit.Left(plainButton(i18n.T("Settings for each app…"), func() { w.goTo(pages.Apps) }))
 
 	general := kit.Card(kit.NewLine(i18n.T("General"), kit.Strong),
 		tickRow(v.atLogin), tickRow(v.hidden), settingRow(i18n.T("Theme"), v.theme), settingRow(i18n.T("Language"), v.language))
@@ -70,7 +72,7 @@ func settingRow(label string, control fyne.CanvasObject) fyne.CanvasObject {
 
 // tickRow takes off the box's own padding, so that it lines up with the text above.
 func tickRow(check *kit.Check) fyne.CanvasObject {
-	return kit.Pad(-kit.GapSmall-kit.GapTiny, -kit.GapTiny, check)
+	return kit.Pad(-kit.GapControls, -kit.GapTiny, check)
 }
 
 func (v *settingsView) refresh() {

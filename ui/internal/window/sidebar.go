@@ -56,9 +56,11 @@ func newSidebar(w *Window) *sidebar {
 	s.others = s.newList(firstPage, func() int { return otherPages })
 	room := canvas.NewRectangle(nil)
 	room.SetMinSize(fyne.NewSize(0, s.others.Pitch()*float32(otherPages)))
-	s.root = container.NewStack(kit.NewShape(kit.Side, 0), kit.Pad(8, 6, kit.Column(6,
-		kit.Pad(8, 8, kit.Row(9, logo(22), kit.NewLine("pushpipe", kit.Title))),
-		kit.Grow(s.apps), kit.Rule(), container.NewStack(room, s.others))))
+	const logoSize = 22
+	brand := kit.Row(kit.GapMedium, logo(logoSize), kit.NewLine("pushpipe", kit.Title))
+	head := kit.Pad(kit.GapMedium, kit.GapMedium, brand)
+	column := kit.Column(kit.GapControls, head, kit.Grow(s.apps), kit.Rule(), container.NewStack(room, s.others))
+	s.root = kit.Backed(kit.Side, kit.Pad(kit.GapMedium, kit.GapControls, column))
 	return s
 }
 

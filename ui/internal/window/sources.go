@@ -25,7 +25,7 @@ type sourcesView struct {
 
 func newSourcesView(w *Window) *sourcesView {
 	v := &sourcesView{w: w, none: newPlaceholder(i18n.T("No sources"), i18n.T("A source is an ntfy, Gotify, NATS or MQTT server, or a backend of your own."))}
-	v.cards = kit.NewStack(10, v.newCard)
+	v.cards = kit.NewStack(kit.GapMedium, v.newCard)
 	add := kit.NewButton(i18n.T("Add a source"), theme.ContentAddIcon(), widget.HighImportance, w.addSource)
 	v.scrolling = newScrolling(heading(i18n.T("Sources"), i18n.T("The backends that messages come from."), add), v.cards.Container, v.none.Container)
 	return v
@@ -46,7 +46,7 @@ type trouble struct {
 
 func newTrouble() *trouble {
 	t := &trouble{cause: kit.NewParagraph("", kit.Style{}), cure: kit.NewParagraph("", kit.Style{})}
-	t.root = kit.Column(2, t.cause.Container, t.cure.Container)
+	t.root = kit.Column(kit.GapTiny, t.cause.Container, t.cure.Container)
 	return t
 }
 
@@ -61,9 +61,13 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 	var s engine.SourceStatus
 	name, address, counts := kit.NewCutLine("", kit.Strong), kit.NewCutLine("", kit.Caption), kit.NewCutLine("", kit.Caption)
 	state, trouble := kit.NewState(kit.Style{Size: kit.Small}), newTrouble()
-	actions := kit.Row(6, kit.Grow(counts), plainButton(i18n.T("Reconnect"), func() { v.reconnect(s.Name) }),
-		plainButton(i18n.T("Edit"), func() { v.edit(s.Name) }), plainButton(i18n.T("Remove"), func() { v.askToRemove(s.Name) }))
-	return kit.Card(kit.Column(2, kit.Row(12, kit.Grow(name), state.Container), address), trouble.root, actions), func(status engine.SourceStatus) {
+	reconnect := plainButton(i18n.T("Reconnect"), func() { v.reconnect(s.Name) })
+	edit := plainButton(i18n.T("Edit"), func() { v.edit(s.Name) })
+	remove := plainButton(i18n.T("Remove"), func() { v.askToRemove(s.Name) })
+	actions := kit.Row(kit.GapControls, kit.Grow(counts), reconnect, edit, remove)
+	top := kit.Row(kit.GapLarge, kit.Grow(name), state.Container)
+	head := kit.Column(kit.GapTiny, top, address)
+	return kit.Card(head, trouble.root, actions), func(status engine.SourceStatus) {
 		s = status
 		name.SetText(text.Line(s.Name))
 		address.SetText(config.Describe(s.Kind).Title + " · " + text.Short(s.URL, 200))

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
@@ -25,7 +24,8 @@ func newStatusBar(w *Window) *statusBar {
 		paused := !w.status.Paused
 		w.change(func(ctx context.Context) error { return w.Hub.SetPaused(ctx, paused) })
 	})
-	b.root = container.NewStack(kit.NewShape(kit.Side, 0), kit.Row(12, kit.Pad(18, 0, b.state.Container), kit.Gap(), b.counts, b.pause))
+	state := kit.Pad(kit.Inset, 0, b.state.Container)
+	b.root = kit.Backed(kit.Side, kit.Row(kit.GapLarge, state, kit.Spacer(), b.counts, b.pause))
 	b.refresh()
 	return b
 }

@@ -18,15 +18,19 @@ func newWelcome(w *Window) fyne.CanvasObject {
 	centred := func(words string, style kit.Style) fyne.CanvasObject {
 		return kit.NewParagraph(words, style).Centered().Container
 	}
-	return kit.Pad(24, 24, kit.Narrow(480, kit.Column(14, kit.Gap(),
-		container.NewCenter(logo(72)),
+	const width, logoSize = 480, 72
+	add := kit.NewButton(i18n.T("Add a source"), theme.ContentAddIcon(), widget.HighImportance, w.addSource)
+	demo := kit.NewButton(i18n.T("Try the demo"), theme.MediaPlayIcon(), widget.MediumImportance, func() { w.change(launchDemo) })
+	buttons := container.NewCenter(kit.Row(kit.GapMedium, add, demo))
+	column := kit.Column(kit.GapLarge,
+		kit.Spacer(),
+		container.NewCenter(logo(logoSize)),
 		centred(i18n.T("Welcome to pushpipe"), kit.Style{Size: kit.Huge, Bold: true}),
 		centred(i18n.T("The one place where your pushed messages arrive.\nNothing lost, nothing twice."), kit.Style{}),
-		kit.Pad(0, 8, container.NewCenter(kit.Row(10,
-			kit.NewButton(i18n.T("Add a source"), theme.ContentAddIcon(), widget.HighImportance, w.addSource),
-			kit.NewButton(i18n.T("Try the demo"), theme.MediaPlayIcon(), widget.MediumImportance, func() { w.change(launchDemo) })))),
+		kit.Pad(0, kit.GapMedium, buttons),
 		centred(i18n.T("A source is an ntfy, Gotify, NATS or MQTT server, or a backend of your own."), kit.Caption),
-		kit.Gap())))
+		kit.Spacer())
+	return kit.Pad(kit.Margin, kit.Margin, kit.Narrow(width, column))
 }
 
 // launchDemo starts a second app with a throw-away home, so that nothing of the

@@ -108,9 +108,9 @@ func (w *Window) build() {
 	w.stage, w.sidebar, w.messages = container.NewStack(), newSidebar(w), newMessagesView(w)
 	w.notices, w.statusBar = newNotices(), newStatusBar(w)
 	const leastSidebar, leastStage = 150, 600
-	main := kit.Column(0, w.notices.Container, kit.Grow(w.stage))
+	main := kit.Flush(w.notices.Container, kit.Grow(w.stage))
 	columns := kit.Split(&w.memory.Sidebar, leastSidebar, leastStage, w.sidebar.root, main)
-	w.native.SetContent(kit.Column(0, kit.Grow(columns), kit.Rule(), w.statusBar.root))
+	w.native.SetContent(kit.Flush(kit.Grow(columns), kit.Rule(), w.statusBar.root))
 	w.messages.restore(w.memory.App, w.memory.Seq)
 	w.goTo(w.page)
 }
