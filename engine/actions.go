@@ -20,7 +20,7 @@ var errConnected = problem.New("The product is connected", "Close it, or remove 
 // acknowledges to backends. A hub always starts unpaused.
 func (e *WorkEngine) SetPaused(paused bool) {
 	e.log.Info("pause", "paused", paused)
-	e.board.SetPaused(paused)
+	e.subscriptions.SetPaused(paused)
 }
 
 // Reconnect makes the named sources, or all, connect anew at once.
@@ -74,7 +74,7 @@ func (e *WorkEngine) Send(ctx context.Context, object []byte) (store.Receipt, er
 // Forget removes a subscription that is not connected, so that it no longer
 // keeps messages from being pruned.
 func (e *WorkEngine) Forget(ctx context.Context, p store.Product) error {
-	err := e.board.Forget(ctx, p)
+	err := e.subscriptions.Forget(ctx, p)
 	if errors.Is(err, feed.ErrInUse) {
 		return errConnected
 	}
@@ -88,7 +88,7 @@ func (e *WorkEngine) DeliverAgain(ctx context.Context, p store.Product, seq int6
 	if err := e.db.DeliverAgain(ctx, p, seq); err != nil {
 		return err
 	}
-	e.board.Reread()
+	e.subscriptions.Reread()
 	e.watchers.notify()
 	return nil
 }

@@ -22,14 +22,14 @@ type Claimer func(key store.Key, seq int64) Claim
 // WithClaims runs use while no product can subscribe. What it records with
 // [store.DB.Announce] is therefore true for every line that a product gets.
 func (e *WorkEngine) WithClaims(use func(Claimer) error) error {
-	return e.board.WithClaims(func(claims feed.Claims) error { return use(claims.Of) })
+	return e.subscriptions.WithClaims(func(claims feed.Claims) error { return use(claims.Of) })
 }
 
 // StartProduct starts the closed product that asked to be notified of messages
 // with this key, and reports whether there is one that the hub may start.
 // token is the desktop's proof of the user's click.
 func (e *WorkEngine) StartProduct(key store.Key, token string) (bool, error) {
-	for _, s := range e.board.States() {
+	for _, s := range e.subscriptions.States() {
 		if s.Takes(key) && s.WhenClosed == pipe.Notify && s.Launch != "" && !s.LaunchOff && !s.Held {
 			return true, e.launcher.Start(s, token)
 		}
@@ -40,7 +40,7 @@ func (e *WorkEngine) StartProduct(key store.Key, token string) (bool, error) {
 // AllowLaunch says whether the hub may start a product.
 func (e *WorkEngine) AllowLaunch(p store.Product, allowed bool) error {
 	defer e.watchers.notify()
-	return e.board.AllowLaunch(p, allowed)
+	return e.subscriptions.AllowLaunch(p, allowed)
 }
 
 // AllowLaunch says whether the hub may start a product.

@@ -30,8 +30,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/runner"
 	"github.com/pushpipe/pushpipe/engine/internal/server"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
 	"github.com/pushpipe/pushpipe/engine/internal/upkeep"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -70,27 +70,27 @@ type Options struct {
 
 // WorkEngine is a running hub. Its methods are safe for concurrent use.
 type WorkEngine struct {
-	options  Options
-	file     config.File
-	lock     *flock.Flock
-	log      *logFile
-	db       *store.DB
-	intake   *intake.Intake
-	board    *feed.Board
-	files    *files.Keeper
-	launcher *launch.Launcher
-	started  time.Time
+	options       Options
+	file          config.File
+	lock          *flock.Flock
+	log           *logFile
+	db            *store.DB
+	intake        *intake.Intake
+	subscriptions *feed.Registry
+	files         *files.Keeper
+	launcher      *launch.Launcher
+	started       time.Time
 
 	watchers watchers
 	window   server.WindowSlot
-	arrived  signal.Flag // for the search index
-	prune    signal.Flag
-	restart  signal.Flag // of the sources, after a repair
+	arrived  wait.Flag // for the search index
+	prune    wait.Flag
+	restart  wait.Flag // of the sources, after a repair
 	storage  storageHealth
 
 	reloading sync.Mutex
-	sources   crew[config.Source, *runner.Runner]
-	outlets   crew[config.Outlet, *outletState]
+	sources   workerSet[config.Source, *runner.Runner]
+	outlets   workerSet[config.Outlet, *outletState]
 
 	mu            sync.Mutex
 	config        config.Config
@@ -126,7 +126,7 @@ func Start(ctx context.Context, options Options) (*WorkEngine, error) {
 			told = p
 			options.Waiting(p)
 		}
-		if !signal.Sleep(ctx, time.Second) {
+		if !wait.Sleep(ctx, time.Second) {
 			return nil, p
 		}
 	}
@@ -135,7 +135,7 @@ func Start(ctx context.Context, options Options) (*WorkEngine, error) {
 func start(ctx context.Context, options Options) (*WorkEngine, error) {
 	e := &WorkEngine{
 		options: options, file: config.File(options.Home.Config), started: options.Now(),
-		arrived: signal.NewFlag(), prune: signal.NewFlag(), restart: signal.NewFlag(), done: make(chan struct{}),
+		arrived: wait.NewFlag(), prune: wait.NewFlag(), restart: wait.NewFlag(), done: make(chan struct{}),
 	}
 	listener, err := e.open(ctx)
 	if err != nil {
@@ -148,7 +148,7 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 	e.files = files.New(files.Options{
 		Dir: filesDir(options.Home), File: e.file, DB: e.db, Log: e.log.Logger, Config: e.Config, Changed: e.watchers.notify,
 	})
-	e.launcher = &launch.Launcher{DB: e.db, Board: e.board, Log: e.log.Logger, Address: options.Home.Address, Changed: e.watchers.notify}
+	e.launcher = &launch.Launcher{DB: e.db, Subscriptions: e.subscriptions, Log: e.log.Logger, Address: options.Home.Address, Changed: e.watchers.notify}
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
 	e.loadLosses()
@@ -175,7 +175,7 @@ func (e *WorkEngine) open(ctx context.Context) (net.Listener, error) {
 	if err := e.openStore(ctx); err != nil {
 		return nil, err
 	}
-	e.board = feed.NewBoard(e.db, e.log.Logger, e.options.Now, e.watchers.notify)
+	e.subscriptions = feed.NewRegistry(e.db, e.log.Logger, e.options.Now, e.watchers.notify)
 	if err := e.loadSubscriptions(ctx); err != nil {
 		return nil, err
 	}
@@ -205,9 +205,9 @@ func (e *WorkEngine) release() error {
 func (e *WorkEngine) run(listener net.Listener) {
 	ctx := e.running
 	var workers sync.WaitGroup
-	pipeServer := &server.Server{Board: e.board, Log: e.log.Logger, StoreID: e.db.ID, Window: &e.window, Watch: e.Watch, Command: e.command}
+	pipeServer := &server.Server{Subscriptions: e.subscriptions, Log: e.log.Logger, StoreID: e.db.ID, Window: &e.window, Watch: e.Watch, Command: e.command}
 	workers.Go(func() { pipeServer.Serve(ctx, listener) })
-	workers.Go(func() { e.board.KeepSaved(ctx) })
+	workers.Go(func() { e.subscriptions.KeepSaved(ctx) })
 	workers.Go(func() { upkeep.Index(ctx, e.db, e.log.Logger, e.arrived) })
 	workers.Go(func() { e.pruner().Run(ctx) })
 	workers.Go(func() { e.files.Run(ctx) })
@@ -228,7 +228,7 @@ func (e *WorkEngine) run(listener net.Listener) {
 		e.applyInTurn(config.Config{})
 		stopIntake()
 	}()
-	err := errors.Join(e.intake.Run(intakeCtx), e.board.Save(context.WithoutCancel(ctx)))
+	err := errors.Join(e.intake.Run(intakeCtx), e.subscriptions.Save(context.WithoutCancel(ctx)))
 	e.log.Info("stopped")
 	e.err = errors.Join(err, e.release())
 	close(e.done)
@@ -254,7 +254,7 @@ func (e *WorkEngine) pruner() upkeep.Pruner {
 
 func (e *WorkEngine) stored(fresh []*store.Message) {
 	if len(fresh) > 0 {
-		e.board.Publish(fresh)
+		e.subscriptions.Publish(fresh)
 	}
 	for _, m := range fresh {
 		e.files.Arrived(m)

@@ -64,7 +64,7 @@ func (e *WorkEngine) apply(c config.Config) {
 	e.outlets.update(e.running, c.Outlets, func(o config.Outlet) (*outletState, func(context.Context)) {
 		state := &outletState{}
 		return state, func(ctx context.Context) {
-			outlet.Run(ctx, o, e.file, e.board, func(p *Problem) {
+			outlet.Run(ctx, o, e.file, e.subscriptions, func(p *Problem) {
 				if was := state.Swap(p); p != nil && was == nil {
 					e.log.Warn("outlet is not delivering", "outlet", o.Name, "cause", p.Error())
 				}

@@ -72,8 +72,8 @@ type SourceStatus struct {
 // Status returns the hub's state. It reads no disk, so it can be asked often.
 func (e *WorkEngine) Status() Status {
 	s := Status{
-		PID: os.Getpid(), Store: e.db.ID(), Started: e.started.Unix(), Paused: e.board.Paused(),
-		Counts: countsOf(&e.intake.Total), Forwarded: e.board.Forwarded.Load(),
+		PID: os.Getpid(), Store: e.db.ID(), Started: e.started.Unix(), Paused: e.subscriptions.Paused(),
+		Counts: countsOf(&e.intake.Total), Forwarded: e.subscriptions.Forwarded.Load(),
 		StorageProblem: e.storage.failing.Load(), Salvaged: e.storage.salvaged.Load(), Sources: []SourceStatus{},
 	}
 	e.mu.Lock()
@@ -119,7 +119,7 @@ func (p ProductStatus) Product() store.Product {
 
 // Products lists the subscriptions, by name, with what each is owed.
 func (e *WorkEngine) Products(ctx context.Context) ([]ProductStatus, error) {
-	products, err := describe(ctx, e.db, e.board.States(), e.options.Now(), e.launcher.Problem)
+	products, err := describe(ctx, e.db, e.subscriptions.States(), e.options.Now(), e.launcher.Problem)
 	for _, m := range e.outlets.list() {
 		for i := range products {
 			if p := &products[i]; p.Product() == outlet.Product(m.config) {

@@ -105,7 +105,7 @@ func (e *WorkEngine) upgradeProgress() func(percent int) {
 func (e *WorkEngine) loadSubscriptions(ctx context.Context) error {
 	err := e.db.Check(ctx)
 	if err == nil {
-		err = e.board.Load(ctx)
+		err = e.subscriptions.Load(ctx)
 	}
 	if errors.Is(err, store.ErrDamaged) {
 		return e.repair(ctx)
@@ -116,15 +116,15 @@ func (e *WorkEngine) loadSubscriptions(ctx context.Context) error {
 // repair replaces a damaged store under the running hub. Products reconnect, and
 // sources start over, since their checkpoints may cover what was lost.
 func (e *WorkEngine) repair(ctx context.Context) error {
-	_ = e.board.Save(ctx) // may well still work
-	e.window.Dismiss()    // it reads the file that is about to be set aside
+	_ = e.subscriptions.Save(ctx) // may well still work
+	e.window.Dismiss()            // it reads the file that is about to be set aside
 	report, err := e.db.Repair(ctx)
 	if err != nil {
 		return err
 	}
 	e.noteSalvage(report)
 	e.restart.Raise()
-	return e.board.Load(ctx)
+	return e.subscriptions.Load(ctx)
 }
 
 func (e *WorkEngine) noteSalvage(report store.Salvaged) {

@@ -4,12 +4,12 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
 type watchers struct {
 	mu    sync.Mutex
-	flags []signal.Flag
+	flags []wait.Flag
 }
 
 func (w *watchers) notify() {
@@ -24,7 +24,7 @@ func (w *watchers) notify() {
 // config or the store may have changed since it was last read. Changes never
 // queue up, so a reader can take its time. Call stop when done.
 func (e *WorkEngine) Watch() (changed <-chan struct{}, stop func()) {
-	w, flag := &e.watchers, signal.NewFlag()
+	w, flag := &e.watchers, wait.NewFlag()
 	flag.Raise()
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -32,7 +32,7 @@ func (e *WorkEngine) Watch() (changed <-chan struct{}, stop func()) {
 	return flag, func() {
 		w.mu.Lock()
 		defer w.mu.Unlock()
-		w.flags = slices.DeleteFunc(w.flags, func(other signal.Flag) bool { return other == flag })
+		w.flags = slices.DeleteFunc(w.flags, func(other wait.Flag) bool { return other == flag })
 	}
 }
 

@@ -36,7 +36,7 @@ func (f *Feed) markShown(ctx context.Context, page []store.Message) error {
 	if len(page) == 0 {
 		return nil
 	}
-	outcomes, err := f.board.db.Announcements(ctx, page[0].Seq, page[len(page)-1].Seq)
+	outcomes, err := f.registry.db.Announcements(ctx, page[0].Seq, page[len(page)-1].Seq)
 	for i := range page {
 		page[i].Shown = outcomes[page[i].Seq].Shown()
 	}
@@ -44,18 +44,18 @@ func (f *Feed) markShown(ctx context.Context, page []store.Message) error {
 }
 
 // endIfTemporary remembers what the subscription took, or that would be announced after all.
-func (b *Board) endIfTemporary(s *slot) {
+func (r *Registry) endIfTemporary(s *slot) {
 	const remembered = 64
-	b.mu.Lock()
+	r.mu.Lock()
 	ended := State{Subscription: s.Subscription}
-	b.mu.Unlock()
-	if ended.WhenClosed != temporary || b.db.Forget(context.Background(), ended.Product) != nil {
+	r.mu.Unlock()
+	if ended.WhenClosed != temporary || r.db.Forget(context.Background(), ended.Product) != nil {
 		return
 	}
-	b.mu.Lock()
-	defer b.mu.Unlock()
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	s.ID, s.unsaved = 0, false
-	b.departed = append(b.departed[max(len(b.departed)+1-remembered, 0):], ended)
+	r.departed = append(r.departed[max(len(r.departed)+1-remembered, 0):], ended)
 }
 
 // Claim says who tells the user of a message.
@@ -68,11 +68,11 @@ type Claim struct {
 type Claims map[string][]State
 
 // Claims returns the subscriptions as they are now.
-func (b *Board) Claims() Claims {
-	states := b.States()
-	b.mu.Lock()
-	states = append(states, b.departed...)
-	b.mu.Unlock()
+func (r *Registry) Claims() Claims {
+	states := r.States()
+	r.mu.Lock()
+	states = append(states, r.departed...)
+	r.mu.Unlock()
 	claims := Claims{}
 	for _, s := range states {
 		claims[s.App] = append(claims[s.App], s)
@@ -97,21 +97,21 @@ func (c Claims) Of(key store.Key, seq int64) (claim Claim) {
 }
 
 // WithClaims runs use while no product can subscribe.
-func (b *Board) WithClaims(use func(Claims) error) error {
-	b.arriving.Lock()
-	defer b.arriving.Unlock()
-	return use(b.Claims())
+func (r *Registry) WithClaims(use func(Claims) error) error {
+	r.arriving.Lock()
+	defer r.arriving.Unlock()
+	return use(r.Claims())
 }
 
 // AllowLaunch says whether the hub may start a product.
-func (b *Board) AllowLaunch(p store.Product, allowed bool) error {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	s := b.slots[p]
+func (r *Registry) AllowLaunch(p store.Product, allowed bool) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	s := r.slots[p]
 	if s == nil || s.ID == 0 {
 		return fmt.Errorf("the subscription was %w", store.ErrNotFound)
 	}
 	s.LaunchOff = !allowed
-	b.touch(s)
+	r.touch(s)
 	return nil
 }

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/config"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -43,7 +43,7 @@ type Keeper struct {
 	Options
 	queue    chan task
 	underWay sync.Map // of paths, since many messages share an icon
-	sweep    signal.Flag
+	sweep    wait.Flag
 }
 
 type task struct {
@@ -54,7 +54,7 @@ type task struct {
 
 // New returns a keeper that queues until it is run.
 func New(options Options) *Keeper {
-	return &Keeper{Options: options, queue: make(chan task, queued), sweep: signal.NewFlag()}
+	return &Keeper{Options: options, queue: make(chan task, queued), sweep: wait.NewFlag()}
 }
 
 // Arrived queues the files of a new message. It never blocks.
@@ -107,7 +107,7 @@ func (k *Keeper) Run(ctx context.Context) {
 		if err := sweep(ctx, k.DB, k.Dir, maxCache); err != nil && ctx.Err() == nil {
 			k.Log.Warn("cannot remove old files", "error", err)
 		}
-		signal.Sleep(ctx, time.Second)
+		wait.Sleep(ctx, time.Second)
 	}
 }
 

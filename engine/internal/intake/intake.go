@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -220,7 +220,7 @@ func (in *Intake) commitPatiently(ctx context.Context, b *batch) error {
 			clear(b.checkpoints) // they may cover what is lost
 			in.Failing(in.repair(ctx))
 		}
-		if !signal.Sleep(ctx, retryDelay) {
+		if !wait.Sleep(ctx, retryDelay) {
 			return err
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -31,11 +31,11 @@ const (
 
 // Launcher watches the subscriptions whose products want to be started.
 type Launcher struct {
-	DB      *store.DB
-	Board   *feed.Board
-	Log     *slog.Logger
-	Address string // of the pipe
-	Changed func()
+	DB            *store.DB
+	Subscriptions *feed.Registry
+	Log           *slog.Logger
+	Address       string // of the pipe
+	Changed       func()
 
 	mu    sync.Mutex
 	tries map[store.Product]*try
@@ -63,16 +63,16 @@ func (l *Launcher) Run(ctx context.Context, changed <-chan struct{}) {
 		if next := l.wake(ctx); !next.IsZero() {
 			due = time.After(time.Until(next))
 		}
-		signal.Sleep(ctx, restBetween)
+		wait.Sleep(ctx, restBetween)
 	}
 }
 
 // wake starts the products that are due, and returns when one is next, if any.
 func (l *Launcher) wake(ctx context.Context) (next time.Time) {
-	for _, s := range l.Board.States() {
+	for _, s := range l.Subscriptions.States() {
 		// What it was sent and left unacknowledged must not start it again and again.
 		s.Acked = max(s.Acked, s.Sent)
-		if s.WhenClosed != pipe.Launch || s.LaunchOff || s.Held || l.Board.Paused() {
+		if s.WhenClosed != pipe.Launch || s.LaunchOff || s.Held || l.Subscriptions.Paused() {
 			continue
 		}
 		if owed, _, err := l.DB.Backlog(ctx, s.Subscription, time.Now()); err != nil || owed == 0 {

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 
 // Watch calls changed, with the reason, until ctx ends.
 func Watch(ctx context.Context, log *slog.Logger, changed func(reason string)) {
-	events := signal.NewFlag()
+	events := wait.NewFlag()
 	var listener sync.WaitGroup
 	defer listener.Wait()
 	listener.Go(func() {

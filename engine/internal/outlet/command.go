@@ -11,8 +11,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
-	"github.com/pushpipe/pushpipe/engine/internal/source"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
 var errNoCommand = problem.New("The command cannot be started", "Check its path, and that it is executable. Its messages are kept meanwhile.")
@@ -47,13 +46,13 @@ func (c *command) prepare() error {
 func (c *command) close() {}
 
 func (c *command) deliver(ctx context.Context, line []byte, wanted func() bool) error {
-	var backoff source.Backoff
+	var backoff wait.Backoff
 	for attempt := 1; ; attempt++ {
 		err := c.run(ctx, line)
 		if _, refused := errors.AsType[refusedError](err); !refused || attempt >= c.outlet.MaxAttempts() {
 			return err
 		}
-		if !signal.Sleep(ctx, backoff.Next(0)) || !wanted() {
+		if !wait.Sleep(ctx, backoff.Next(0)) || !wanted() {
 			return errInterrupted
 		}
 	}

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
 var (
@@ -68,14 +68,15 @@ func (f *fifo) deliver(ctx context.Context, line []byte, wanted func() bool) err
 		if err == nil {
 			return nil
 		}
-		if f.close(); !errors.Is(err, errReaderLeft) { // closing discards what is unread
+		f.close()
+		if !errors.Is(err, errReaderLeft) { // closing discards what is unread
 			return err
 		}
 	}
 }
 
 func (f *fifo) awaitReader(ctx context.Context, wanted func() bool) error {
-	for wait := time.Millisecond; f.fd < 0; wait = min(2*wait, slowestPoll) {
+	for pause := time.Millisecond; f.fd < 0; pause = min(2*pause, slowestPoll) {
 		if err := f.prepare(); err != nil {
 			return err
 		}
@@ -89,7 +90,7 @@ func (f *fifo) awaitReader(ctx context.Context, wanted func() bool) error {
 			f.renew()
 		case !errors.Is(err, unix.ENXIO) && !errors.Is(err, unix.EINTR):
 			return errFIFO.With(f.path + ": " + err.Error())
-		case !signal.Sleep(ctx, wait):
+		case !wait.Sleep(ctx, pause):
 			return errInterrupted
 		}
 	}
@@ -117,19 +118,19 @@ func (f *fifo) renew() {
 
 // write returns nil once the reader has drained all of line.
 func (f *fifo) write(ctx context.Context, line []byte) error {
-	for wait := firstPoll; ; wait = min(2*wait, slowestPoll) {
+	for pause := firstPoll; ; pause = min(2*pause, slowestPoll) {
 		if len(line) > 0 {
 			n, err := unix.Write(f.fd, line)
 			switch {
 			case err == nil:
-				line, wait = line[n:], firstPoll
+				line, pause = line[n:], firstPoll
 			case errors.Is(err, unix.EPIPE):
 				return errReaderLeft
 			case !errors.Is(err, unix.EAGAIN) && !errors.Is(err, unix.EINTR):
 				return errFIFO.With(f.path + ": " + err.Error())
 			}
 		}
-		stopping := !signal.Sleep(ctx, wait)
+		stopping := !wait.Sleep(ctx, pause)
 		// In this order: a reader that drains the line and then leaves has got it.
 		polled := []unix.PollFd{{Fd: int32(f.fd), Events: unix.POLLOUT}}
 		_, _ = unix.Poll(polled, 0)

@@ -9,7 +9,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -41,32 +41,32 @@ func Product(o config.Outlet) store.Product {
 
 // Run delivers an outlet's messages until ctx ends, and tells report what is
 // wrong with the outlet, or nil.
-func Run(ctx context.Context, o config.Outlet, file config.File, board *feed.Board, report func(*problem.Problem)) {
+func Run(ctx context.Context, o config.Outlet, file config.File, subscriptions *feed.Registry, report func(*problem.Problem)) {
 	var t target = newCommand(o, file)
 	if o.FIFO != "" {
 		t = newFIFO(file.Path(o.FIFO))
 	}
 	defer t.close()
 	for {
-		err := run(ctx, o, t, board, report)
+		err := run(ctx, o, t, subscriptions, report)
 		if ctx.Err() != nil {
 			return
 		}
 		if !errors.Is(err, errInterrupted) {
 			report(problem.From(err, errStopped))
-			signal.Sleep(ctx, retryDelay)
+			wait.Sleep(ctx, retryDelay)
 		}
 	}
 }
 
-func run(ctx context.Context, o config.Outlet, t target, board *feed.Board, report func(*problem.Problem)) error {
-	f, err := board.Hold(ctx, Product(o), feed.Start{Updates: o.Updates})
+func run(ctx context.Context, o config.Outlet, t target, subscriptions *feed.Registry, report func(*problem.Problem)) error {
+	f, err := subscriptions.Hold(ctx, Product(o), feed.Start{Updates: o.Updates})
 	if err != nil {
 		return err
 	}
 	defer f.Release()
 	for err := t.prepare(); err != nil; err = t.prepare() {
-		if report(problem.From(err, errStopped)); !signal.Sleep(ctx, retryDelay) {
+		if report(problem.From(err, errStopped)); !wait.Sleep(ctx, retryDelay) {
 			return ctx.Err()
 		}
 	}

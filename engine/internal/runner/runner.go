@@ -13,8 +13,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/intake"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
-	"github.com/pushpipe/pushpipe/engine/internal/source"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -58,7 +57,7 @@ type Runner struct {
 	source         config.Source
 	checkpointName string
 	checkpoint     string
-	asked          signal.Flag
+	asked          wait.Flag
 	// onlyRejectedBefore carries the warning over a restart, which clears the counts.
 	onlyRejectedBefore atomic.Bool
 	cleared            atomic.Int64 // how many of the counted rejections the user has removed
@@ -72,7 +71,7 @@ func New(hub Hub, s config.Source) *Runner {
 	// A checkpoint means nothing to another server or stream.
 	name := strings.Join([]string{"checkpoint", s.Name, s.Kind, s.PublicURL(), s.Stream, s.Subject}, "\n")
 	return &Runner{
-		hub: hub, source: s, checkpointName: name, asked: signal.NewFlag(),
+		hub: hub, source: s, checkpointName: name, asked: wait.NewFlag(),
 		status: Status{State: Connecting, Since: time.Now()},
 	}
 }
@@ -82,7 +81,7 @@ func (r *Runner) Run(ctx context.Context) {
 	// If it cannot be read, the source starts over, which only brings repeats.
 	r.checkpoint, _ = r.hub.DB.State(ctx, r.checkpointName)
 	r.reread(ctx)
-	var backoff source.Backoff
+	var backoff wait.Backoff
 	for {
 		r.update(func(s *Status) { s.State, s.RetryAt = Connecting, time.Time{} })
 		before := r.Counts.New.Load()

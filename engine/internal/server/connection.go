@@ -147,7 +147,7 @@ func (c *connection) subscribe(ctx context.Context, r pipe.Request) (err error) 
 	if r.Store == id {
 		start.After = r.After
 	}
-	if c.feed, err = c.Board.Hold(ctx, Product(r), start); errors.Is(err, feed.ErrInUse) {
+	if c.feed, err = c.Subscriptions.Hold(ctx, Product(r), start); errors.Is(err, feed.ErrInUse) {
 		return err
 	} else if err != nil {
 		return unavailableError{err}

@@ -11,16 +11,16 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
 // Server serves the hub's pipe.
 type Server struct {
-	Board   *feed.Board
-	Log     *slog.Logger
-	StoreID func() string
-	Window  *WindowSlot
-	Watch   func() (changed <-chan struct{}, stop func())
+	Subscriptions *feed.Registry
+	Log           *slog.Logger
+	StoreID       func() string
+	Window        *WindowSlot
+	Watch         func() (changed <-chan struct{}, stop func())
 	// Command answers every op that needs no connection of its own.
 	Command func(context.Context, pipe.Request) (json.RawMessage, error)
 }
@@ -39,7 +39,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) {
 		conn, err := listener.Accept()
 		if err == nil {
 			running.Go(func() { s.serve(ctx, conn) })
-		} else if signal.Sleep(ctx, retryDelay) { // out of file descriptors, most likely
+		} else if wait.Sleep(ctx, retryDelay) { // out of file descriptors, most likely
 			s.Log.Error("cannot accept on the pipe", "error", err)
 		}
 	}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
 // ErrNoWindow means that no window is attached, or that it has stopped answering.
@@ -30,7 +30,7 @@ type WindowSlot struct {
 
 type window struct {
 	*connection
-	raised signal.Flag
+	raised wait.Flag
 	gone   chan struct{}
 }
 
@@ -82,7 +82,7 @@ func (s *WindowSlot) dismiss(w *window) {
 
 // attachWindow tells the connection of changes until ctx ends.
 func (c *connection) attachWindow(ctx context.Context) error {
-	w := &window{connection: c, raised: signal.NewFlag(), gone: make(chan struct{})}
+	w := &window{connection: c, raised: wait.NewFlag(), gone: make(chan struct{})}
 	if !c.Window.swap(nil, w) {
 		return feed.ErrInUse
 	}
@@ -100,7 +100,7 @@ func (c *connection) attachWindow(ctx context.Context) error {
 				return
 			}
 			c.reply(pipe.Reply{Type: pipe.TypeChanged})
-			signal.Sleep(ctx, changedEvery)
+			wait.Sleep(ctx, changedEvery)
 		}
 	})
 	return nil

@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -68,7 +68,7 @@ func Converse(ctx context.Context, link Link, open func(context.Context) (Conver
 func Every(interval time.Duration, do func()) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	go func() {
-		for signal.Sleep(ctx, interval) {
+		for wait.Sleep(ctx, interval) {
 			do()
 		}
 	}()

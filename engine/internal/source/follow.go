@@ -9,6 +9,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
 var errCatchUp = problem.New("Missed messages could not be fetched yet", "pushpipe keeps trying; new messages still arrive.")
@@ -36,7 +37,7 @@ type Follower struct {
 	// Present, if set, is told now and then, and at the end, until when nothing was missed.
 	Present func(ctx context.Context, until time.Time)
 
-	backoff  Backoff
+	backoff  wait.Backoff
 	due      *time.Timer // for the next catch-up
 	passes   int         // catch-ups that have worked
 	caughtUp bool        // the last one did

@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
 // Outbox carries acknowledgements from the commit, which must not wait, to a
@@ -13,14 +13,14 @@ type Outbox[T any] struct {
 	mu    sync.Mutex
 	items []T
 	bytes int
-	ready signal.Flag
+	ready wait.Flag
 }
 
 // What does not fit is dropped: the backend sends it again, and is answered then.
 const outboxBytes = 32 << 20
 
 // NewOutbox returns an empty outbox.
-func NewOutbox[T any]() *Outbox[T] { return &Outbox[T]{ready: signal.NewFlag()} }
+func NewOutbox[T any]() *Outbox[T] { return &Outbox[T]{ready: wait.NewFlag()} }
 
 // Put adds an item that holds about size bytes of memory.
 func (o *Outbox[T]) Put(item T, size int) {

@@ -6,7 +6,7 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -17,7 +17,7 @@ type Pruner struct {
 	Now func() time.Time
 	// Every is the interval. A clock that is wrong for less than this is never believed.
 	Every time.Duration
-	Asked signal.Flag
+	Asked wait.Flag
 	// Retention is false while the user's wishes are not known.
 	Retention func() (store.Retention, bool)
 	Pruned    func()
@@ -51,9 +51,9 @@ func (p Pruner) Run(ctx context.Context) {
 
 // Index builds the search index until ctx ends. arrived is raised by messages,
 // new or repeated; while they keep coming it does only one step a second.
-func Index(ctx context.Context, db *store.DB, log *slog.Logger, arrived signal.Flag) {
+func Index(ctx context.Context, db *store.DB, log *slog.Logger, arrived wait.Flag) {
 	const pause = time.Second
-	for signal.Sleep(ctx, pause) {
+	for wait.Sleep(ctx, pause) {
 		busy := arrived.Lower()
 		more, err := db.IndexStep(ctx)
 		for ; more && !busy; more, err = db.IndexStep(ctx) {

@@ -13,16 +13,16 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/store/extra"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // buttons has the open message's actions, three to a row.
 func (d *detail) buttons() fyne.CanvasObject {
 	const perRow = 3
-	rows := kit.Column(kit.GapMedium)
+	rows := widgets.Column(widgets.GapMedium)
 	for indexes := range slices.Chunk(text.Buttons(&d.message), perRow) {
-		row := kit.Row(kit.GapMedium)
+		row := widgets.Row(widgets.GapMedium)
 		for _, i := range indexes {
 			row.Add(plainButton(text.Short(text.ButtonLabel(d.message.Actions[i]), 20), func() { d.act(i) }))
 		}
@@ -42,7 +42,7 @@ func (d *detail) act(index int) {
 		w.openLink(text.WebLink(action.URL))
 	case extra.Copy:
 		w.App.Clipboard().SetContent(text.Block(action.Value))
-		d.say(i18n.T("Copied."), kit.Good)
+		d.say(i18n.T("Copied."), widgets.Good)
 	case extra.HTTP:
 		d.askToSend(d.message, index)
 	}
@@ -56,11 +56,11 @@ func (d *detail) askToSend(m store.Message, index int) {
 		send()
 		return
 	}
-	always := kit.NewCheck(i18n.T("Always for this app and host"), nil)
+	always := widgets.NewCheck(i18n.T("Always for this app and host"), nil)
 	request := text.Short(strings.ToUpper(cmp.Or(action.Method, http.MethodPost)), 20) + " " + text.Line(host)
-	body := kit.Column(kit.GapMedium,
-		kit.Wrapped(request, kit.Style{Mono: true}),
-		kit.Wrapped(i18n.Tf("%s asks to send this request. It carries none of your logins.", text.Short(m.App, 40)), kit.Muted),
+	body := widgets.Column(widgets.GapMedium,
+		widgets.Wrapped(request, widgets.Style{Mono: true}),
+		widgets.Wrapped(i18n.Tf("%s asks to send this request. It carries none of your logins.", text.Short(m.App, 40)), widgets.Muted),
 		always)
 	confirmed := func() {
 		if always.Checked {
@@ -74,19 +74,19 @@ func (d *detail) askToSend(m store.Message, index int) {
 }
 
 func (d *detail) send(seq int64, index int) {
-	d.say(i18n.T("Sending…"), kit.Faint)
+	d.say(i18n.T("Sending…"), widgets.Faint)
 	request := func(ctx context.Context) (string, error) { return d.v.w.Hub.Act(ctx, seq, index) }
 	start(d.v.w, &d.actionJob, request, func(status string, err error) {
 		if err != nil {
-			d.say(i18n.Error(err), kit.Bad)
+			d.say(i18n.Error(err), widgets.Bad)
 		} else {
-			d.say(i18n.Tf("Sent: %s", status), kit.Good)
+			d.say(i18n.Tf("Sent: %s", status), widgets.Good)
 		}
 	})
 }
 
 // say shows the result of a click under the message.
 func (d *detail) say(words string, color fyne.ThemeColorName) {
-	d.result.Set(words, kit.Style{Color: color})
+	d.result.Set(words, widgets.Style{Color: color})
 	d.relayout()
 }

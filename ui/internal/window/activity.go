@@ -10,7 +10,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 const (
@@ -27,8 +27,8 @@ type activityView struct {
 
 type trafficCard struct {
 	root            fyne.CanvasObject
-	chart           *kit.Chart
-	fresh, repeated *kit.State
+	chart           *widgets.Chart
+	fresh, repeated *widgets.State
 }
 
 func newActivityView(w *Window) *activityView {
@@ -39,21 +39,21 @@ func newActivityView(w *Window) *activityView {
 }
 
 func newTrafficCard(title string, bars int) *trafficCard {
-	c := &trafficCard{chart: kit.NewChart(bars, i18n.Number), fresh: kit.NewState(kit.Style{}), repeated: kit.NewState(kit.Style{})}
-	name := kit.NewCutLine(title, kit.Strong)
-	legend := kit.Row(kit.GapLarge, c.fresh.Container, c.repeated.Container)
-	top := kit.Row(kit.GapLarge, kit.Grow(name), container.NewCenter(legend))
-	c.root = kit.Card(top, c.chart.Container)
+	c := &trafficCard{chart: widgets.NewChart(bars, i18n.Number), fresh: widgets.NewState(widgets.Style{}), repeated: widgets.NewState(widgets.Style{})}
+	name := widgets.NewCutLine(title, widgets.Strong)
+	legend := widgets.Row(widgets.GapLarge, c.fresh.Container, c.repeated.Container)
+	top := widgets.Row(widgets.GapLarge, widgets.Grow(name), container.NewCenter(legend))
+	c.root = widgets.Card(top, c.chart.Container)
 	return c
 }
 
-func (c *trafficCard) set(bars []kit.Bar) {
+func (c *trafficCard) set(bars []widgets.Bar) {
 	var fresh, repeated int64
 	for _, bar := range bars {
 		fresh, repeated = fresh+bar.Lower, repeated+bar.Upper
 	}
-	c.fresh.Set(kit.Accent, i18n.Tf("%s new", i18n.Number(fresh)))
-	c.repeated.Set(kit.Repeated, i18n.Tf("%s repeats held back", i18n.Number(repeated)))
+	c.fresh.Set(widgets.Accent, i18n.Tf("%s new", i18n.Number(fresh)))
+	c.repeated.Set(widgets.Repeated, i18n.Tf("%s repeats held back", i18n.Number(repeated)))
 	c.chart.Set(bars)
 }
 
@@ -70,8 +70,8 @@ func (v *activityView) refresh() {
 }
 
 // trafficBars ends both charts at now.
-func trafficBars(traffic []store.Traffic, now time.Time) (hours, days []kit.Bar) {
-	hours, days = make([]kit.Bar, chartHours), make([]kit.Bar, chartDays)
+func trafficBars(traffic []store.Traffic, now time.Time) (hours, days []widgets.Bar) {
+	hours, days = make([]widgets.Bar, chartHours), make([]widgets.Bar, chartDays)
 	thisHour, today := now.Truncate(time.Hour), midnight(now)
 	for ago := 0; ago < chartHours; ago += 4 {
 		hours[chartHours-1-ago].Label = thisHour.Add(-time.Duration(ago) * time.Hour).Format("15:04")
@@ -80,7 +80,7 @@ func trafficBars(traffic []store.Traffic, now time.Time) (hours, days []kit.Bar)
 		days[chartDays-1-ago].Label = i18n.Day(today.AddDate(0, 0, -ago))
 	}
 	for _, t := range traffic {
-		add := func(bars []kit.Bar, ago float64) {
+		add := func(bars []widgets.Bar, ago float64) {
 			if i := len(bars) - 1 - int(math.Round(ago)); i >= 0 && i < len(bars) {
 				bars[i].Lower, bars[i].Upper = bars[i].Lower+t.New, bars[i].Upper+t.Repeated
 			}

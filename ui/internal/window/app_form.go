@@ -14,8 +14,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // appForm is one app's settings. It saves each change at once.
@@ -26,40 +26,40 @@ type appForm struct {
 	app, shown string
 	job        job
 
-	title                             *kit.Line
-	why                               *kit.Paragraph
-	label                             *kit.Entry
-	rule                              *kit.Choice[string]
-	least                             *kit.Choice[int]
-	sound, sticky, openLink, pictures *kit.Check
-	hosts                             *kit.Paragraph
+	title                             *widgets.Line
+	why                               *widgets.Paragraph
+	label                             *widgets.Entry
+	rule                              *widgets.Choice[string]
+	least                             *widgets.Choice[int]
+	sound, sticky, openLink, pictures *widgets.Check
+	hosts                             *widgets.Paragraph
 	hostsRow                          fyne.CanvasObject
 }
 
 func newAppForm(w *Window) *appForm {
 	f := &appForm{
-		w: w, title: kit.NewCutLine("", kit.Style{Size: kit.Huge, Bold: true}), why: kit.NewParagraph("", kit.Muted),
-		label: kit.NewEntry(""), hosts: kit.NewParagraph("", kit.Caption),
+		w: w, title: widgets.NewCutLine("", widgets.Style{Size: widgets.Huge, Bold: true}), why: widgets.NewParagraph("", widgets.Muted),
+		label: widgets.NewEntry(""), hosts: widgets.NewParagraph("", widgets.Caption),
 	}
 	f.label.OnChanged = func(typed string) { f.set(func(a *config.App) { a.Label = strings.TrimSpace(typed) }) }
-	f.rule = kit.NewChoice(f.setRule)
-	f.least = kit.NewChoice(func(priority int) { f.set(func(a *config.App) { a.MinPriority = priority }) })
-	f.sound = kit.NewCheck(i18n.T("Play a sound"), func(on bool) { f.set(func(a *config.App) { a.Silent = !on }) })
-	f.sticky = kit.NewCheck(i18n.T("Stay until dismissed"), func(on bool) { f.set(func(a *config.App) { a.Sticky = on }) })
-	f.openLink = kit.NewCheck(i18n.T("A click opens the message's link"), func(on bool) { f.set(func(a *config.App) { a.OpenLink = on }) })
-	f.pictures = kit.NewCheck(i18n.T("Load pictures from any host"), func(on bool) { f.set(func(a *config.App) { a.LoadPictures = on }) })
+	f.rule = widgets.NewChoice(f.setRule)
+	f.least = widgets.NewChoice(func(priority int) { f.set(func(a *config.App) { a.MinPriority = priority }) })
+	f.sound = widgets.NewCheck(i18n.T("Play a sound"), func(on bool) { f.set(func(a *config.App) { a.Silent = !on }) })
+	f.sticky = widgets.NewCheck(i18n.T("Stay until dismissed"), func(on bool) { f.set(func(a *config.App) { a.Sticky = on }) })
+	f.openLink = widgets.NewCheck(i18n.T("A click opens the message's link"), func(on bool) { f.set(func(a *config.App) { a.OpenLink = on }) })
+	f.pictures = widgets.NewCheck(i18n.T("Load pictures from any host"), func(on bool) { f.set(func(a *config.App) { a.LoadPictures = on }) })
 	askAgain := plainButton(i18n.T("Ask again"), func() { f.set(func(a *config.App) { a.AllowHosts = nil }) })
-	f.hostsRow = kit.Row(kit.GapMedium, kit.Grow(f.hosts.Container), container.NewCenter(askAgain))
+	f.hostsRow = widgets.Row(widgets.GapMedium, widgets.Grow(f.hosts.Container), container.NewCenter(askAgain))
 	test := plainButton(i18n.T("Send a test"), func() {
 		app := f.app
 		w.change(func(ctx context.Context) error { return w.Hub.TestToast(ctx, app) })
 	})
 
-	titleRow := kit.Row(kit.GapMedium, kit.Grow(f.title), container.NewCenter(test))
-	top := kit.Column(kit.GapTiny, titleRow, f.why.Container)
-	notifications := kit.Card(kit.NewLine(i18n.T("Notifications"), kit.Strong),
+	titleRow := widgets.Row(widgets.GapMedium, widgets.Grow(f.title), container.NewCenter(test))
+	top := widgets.Column(widgets.GapTiny, titleRow, f.why.Container)
+	notifications := widgets.Card(widgets.NewLine(i18n.T("Notifications"), widgets.Strong),
 		settingRow(i18n.T("Notify"), f.rule), settingRow(i18n.T("Priority"), f.least), tickRow(f.sound), tickRow(f.sticky), tickRow(f.openLink))
-	general := kit.Card(kit.NewLine(i18n.T("General"), kit.Strong), settingRow(i18n.T("Name to show"), f.label), tickRow(f.pictures), f.hostsRow)
+	general := widgets.Card(widgets.NewLine(i18n.T("General"), widgets.Strong), settingRow(i18n.T("Name to show"), f.label), tickRow(f.pictures), f.hostsRow)
 	f.scrolling = newScrolling(top, notifications, general)
 	return f
 }
@@ -76,10 +76,10 @@ func (f *appForm) refresh() {
 	}
 	f.rule.Set(w.config.Settings.Notify[f.app], option{Label: i18n.T("If no product takes it")},
 		option{Label: i18n.T("Always notify"), Value: config.Always}, option{Label: i18n.T("Never notify"), Value: config.Never})
-	priorities := []kit.Option[int]{{Label: i18n.T("Any priority")}}
+	priorities := []widgets.Option[int]{{Label: i18n.T("Any priority")}}
 	for priority := store.PrioritySilent + 1; priority <= store.PriorityUrgent; priority++ {
 		name, _ := priorityName(priority)
-		priorities = append(priorities, kit.Option[int]{Label: i18n.Tf("From %d · %s", priority, name), Value: priority})
+		priorities = append(priorities, widgets.Option[int]{Label: i18n.Tf("From %d · %s", priority, name), Value: priority})
 	}
 	if app.MinPriority == store.PrioritySilent {
 		app.MinPriority = 0
@@ -89,10 +89,10 @@ func (f *appForm) refresh() {
 	f.sticky.Set(app.Sticky)
 	f.openLink.Set(app.OpenLink)
 	f.pictures.Set(app.LoadPictures)
-	f.hosts.Set(i18n.Tf("Its buttons send requests to %s without asking.", text.Short(strings.Join(app.AllowHosts, ", "), 200)), kit.Caption)
-	kit.Show(f.hostsRow, len(app.AllowHosts) > 0)
+	f.hosts.Set(i18n.Tf("Its buttons send requests to %s without asking.", text.Short(strings.Join(app.AllowHosts, ", "), 200)), widgets.Caption)
+	widgets.Show(f.hostsRow, len(app.AllowHosts) > 0)
 	keepFresh(w, &f.job, w.Hub.Report, func(report engine.Report) {
-		f.why.Set(silence(w.config, f.app, report), kit.Muted)
+		f.why.Set(silence(w.config, f.app, report), widgets.Muted)
 		f.settle()
 	})
 	f.settle()

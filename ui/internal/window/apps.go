@@ -11,16 +11,16 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // appsView is each app's own settings: a list to search, beside those of the chosen one.
 type appsView struct {
 	w      *Window
 	root   *fyne.Container
-	search *kit.Entry
-	list   *kit.List
+	search *widgets.Entry
+	list   *widgets.List
 	names  []string // that match the search
 	form   *appForm
 	none   *placeholder
@@ -30,25 +30,25 @@ type appsView struct {
 func newAppsView(w *Window) *appsView {
 	const leastList, leastForm, avatarSide = 150, 400, 22
 	v := &appsView{
-		w: w, search: kit.NewEntry(i18n.T("Search")), form: newAppForm(w), width: 220,
+		w: w, search: widgets.NewEntry(i18n.T("Search")), form: newAppForm(w), width: 220,
 		none: newPlaceholder(i18n.T("No apps"), i18n.T("An app appears here with its first message.")),
 	}
 	v.form.app = w.messages.query.App
 	v.search.Icon = theme.SearchIcon()
 	v.search.OnChanged = func(string) { v.refresh() }
 	v.search.OnDown = func() { w.focus(v.list) }
-	v.list = kit.NewList(func() int { return len(v.names) }, func() kit.RowView {
-		avatar, name := kit.NewAvatar(avatarSide), kit.NewCutLine("", kit.Style{})
-		row := kit.Row(kit.GapMedium, avatar, kit.Grow(name))
-		return kit.RowView{Content: kit.Pad(kit.GapMedium, kit.GapSmall, row), Fill: func(i int) bool {
+	v.list = widgets.NewList(func() int { return len(v.names) }, func() widgets.RowView {
+		avatar, name := widgets.NewAvatar(avatarSide), widgets.NewCutLine("", widgets.Style{})
+		row := widgets.Row(widgets.GapMedium, avatar, widgets.Grow(name))
+		return widgets.RowView{Content: widgets.Pad(widgets.GapMedium, widgets.GapSmall, row), Fill: func(i int) bool {
 			avatar.Set(w.appName(v.names[i]), w.icons.get(engine.AppIcon(w.Home, v.names[i])))
 			name.SetText(text.Short(w.appName(v.names[i]), 60))
 			return v.names[i] == v.form.app
 		}}
 	}, v.choose)
 	v.list.OnKey = v.typedKey
-	left := kit.Pad(kit.GapMedium, kit.GapMedium, kit.Column(kit.GapMedium, v.search, kit.Grow(v.list)))
-	v.root = kit.Split(&v.width, leastList, leastForm, left, container.NewStack(v.form.scroll, v.none.Container))
+	left := widgets.Pad(widgets.GapMedium, widgets.GapMedium, widgets.Column(widgets.GapMedium, v.search, widgets.Grow(v.list)))
+	v.root = widgets.Split(&v.width, leastList, leastForm, left, container.NewStack(v.form.scroll, v.none.Container))
 	return v
 }
 
@@ -66,8 +66,8 @@ func (v *appsView) refresh() {
 	if !slices.Contains(v.names, v.form.app) && len(v.names) > 0 {
 		v.form.app = v.names[0]
 	}
-	kit.Show(v.none.Container, len(v.names) == 0)
-	kit.Show(v.form.scroll, len(v.names) > 0)
+	widgets.Show(v.none.Container, len(v.names) == 0)
+	widgets.Show(v.form.scroll, len(v.names) > 0)
 	v.list.Refresh()
 	v.form.refresh()
 }

@@ -19,8 +19,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // keptFile is the hub's copy of an attachment.
@@ -51,7 +51,7 @@ func readKeptFile(paths engine.Files) keptFile {
 func (d *detail) attachment() (parts []fyne.CanvasObject) {
 	m, w, size := d.message, d.v.w, d.file.size
 	if d.file.picture != nil {
-		parts = append(parts, kit.Picture(d.file.picture))
+		parts = append(parts, widgets.Picture(d.file.picture))
 	} else if d.file.sheets != nil {
 		parts = append(parts, newReader(d, d.file.sheets).Container)
 	}
@@ -64,31 +64,31 @@ func (d *detail) attachment() (parts []fyne.CanvasObject) {
 	}
 	link := text.WebLink(m.Attachment)
 	if link == nil {
-		return append(parts, kit.NewCutLine(text.Short(m.Attachment, 200), kit.Muted))
+		return append(parts, widgets.NewCutLine(text.Short(m.Attachment, 200), widgets.Muted))
 	}
 	if !d.file.kept {
 		facts = append(facts, text.Short(link.Host, 60))
 	}
-	name := d.rich(kit.Style{}, text.Span{Text: text.Short(text.AttachmentName(&m), 60), Link: m.Attachment})
-	words := kit.Flush(name, kit.NewCutLine(strings.Join(facts, " · "), kit.Caption))
+	name := d.rich(widgets.Style{}, text.Span{Text: text.Short(text.AttachmentName(&m), 60), Link: m.Attachment})
+	words := widgets.Flush(name, widgets.NewCutLine(strings.Join(facts, " · "), widgets.Caption))
 	load := plainButton(i18n.T("Load"), func() { d.fetch(m.Seq, func() {}) })
-	kit.Show(load, !d.file.kept)
+	widgets.Show(load, !d.file.kept)
 	save := plainButton(i18n.T("Save…"), func() { d.fetch(m.Seq, func() { w.askToSave(&m) }) })
-	buttons := container.NewCenter(kit.Row(kit.GapSmall, load, save))
-	return append(parts, kit.Row(kit.GapMedium, widget.NewIcon(theme.MailAttachmentIcon()), kit.Grow(words), buttons))
+	buttons := container.NewCenter(widgets.Row(widgets.GapSmall, load, save))
+	return append(parts, widgets.Row(widgets.GapMedium, widget.NewIcon(theme.MailAttachmentIcon()), widgets.Grow(words), buttons))
 }
 
 func (d *detail) fetch(seq int64, then func()) {
 	w := d.v.w
 	if !d.file.kept {
-		d.say(i18n.T("Loading…"), kit.Faint)
+		d.say(i18n.T("Loading…"), widgets.Faint)
 	}
 	w.attempt(&d.actionJob, func(ctx context.Context) error { return w.Hub.Fetch(ctx, seq) }, func(err error) {
 		if err != nil {
-			d.say(i18n.Error(err), kit.Bad)
+			d.say(i18n.Error(err), widgets.Bad)
 			return
 		}
-		d.say("", kit.Faint)
+		d.say("", widgets.Faint)
 		then()
 	})
 }
@@ -118,6 +118,6 @@ func (w *Window) askForFile(name string, chosen func(fyne.URIWriteCloser)) {
 	save.SetConfirmText(i18n.T("Save"))
 	save.SetDismissText(i18n.T("Cancel"))
 	save.Show()
-	save.Resize(w.native.Canvas().Size().SubtractWidthHeight(3*kit.Margin, 3*kit.Margin))
+	save.Resize(w.native.Canvas().Size().SubtractWidthHeight(3*widgets.Margin, 3*widgets.Margin))
 	w.closeTop = save.Hide
 }

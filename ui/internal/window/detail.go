@@ -15,8 +15,8 @@ import (
 
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // detail is the open message: what it says, and what became of it.
@@ -31,16 +31,16 @@ type detail struct {
 	seq int64 // 0 is none
 	opened
 	whenOpen   func() // waits for the message to be read
-	selectedIn *kit.Rich
+	selectedIn *widgets.Rich
 	selection  string
 
-	mark, rawToggle *kit.Button
+	mark, rawToggle *widgets.Button
 	words, raw      *fyne.Container
-	result          *kit.Paragraph
-	facts           *kit.Stack[fact]
-	products        *kit.Stack[store.Delivery]
+	result          *widgets.Paragraph
+	facts           *widgets.Stack[fact]
+	products        *widgets.Stack[store.Delivery]
 	unclaimed       fyne.CanvasObject
-	earlier         *kit.Stack[fact]
+	earlier         *widgets.Stack[fact]
 	earlierSection  fyne.CanvasObject
 }
 
@@ -49,29 +49,29 @@ type fact struct{ name, value string }
 func newDetail(v *messagesView) *detail {
 	d := &detail{
 		v:         v,
-		words:     kit.Column(kit.GapLarge),
-		raw:       kit.Flush(),
+		words:     widgets.Column(widgets.GapLarge),
+		raw:       widgets.Flush(),
 		none:      newPlaceholder("", i18n.T("Select a message to read it and see where it went.")),
-		facts:     kit.NewStack(kit.GapSmall, newFactRow),
-		unclaimed: kit.Wrapped(i18n.T("No product subscribes to this message."), kit.Muted),
+		facts:     widgets.NewStack(widgets.GapSmall, newFactRow),
+		unclaimed: widgets.Wrapped(i18n.T("No product subscribes to this message."), widgets.Muted),
 	}
-	d.products = kit.NewStack(kit.GapSmall, d.newDeliveryRow)
-	d.earlier = kit.NewStack(kit.GapSmall, newFactRow)
-	d.result = kit.NewParagraph("", kit.Style{})
-	tool := func(label string, icon fyne.Resource, do func()) *kit.Button {
-		return kit.NewButton(label, icon, widget.LowImportance, do)
+	d.products = widgets.NewStack(widgets.GapSmall, d.newDeliveryRow)
+	d.earlier = widgets.NewStack(widgets.GapSmall, newFactRow)
+	d.result = widgets.NewParagraph("", widgets.Style{})
+	tool := func(label string, icon fyne.Resource, do func()) *widgets.Button {
+		return widgets.NewButton(label, icon, widget.LowImportance, do)
 	}
 	d.mark = tool("", theme.VisibilityIcon(), func() { v.markRead(d.seq, d.message.Unread) })
 	d.rawToggle = tool(i18n.T("Raw JSON"), theme.MenuExpandIcon(), func() { d.showRaw(len(d.raw.Objects) == 0) })
-	section := kit.Style{Color: kit.Faint, Size: kit.Small, Bold: true}
-	d.earlierSection = kit.Column(kit.GapMedium, kit.NewLine(i18n.T("Earlier revisions"), section), d.earlier.Container, kit.Rule())
-	delivery := kit.Column(kit.GapMedium, kit.NewLine(i18n.T("Delivery"), section), d.products.Container, d.unclaimed)
-	rawToggle := kit.Pad(-kit.GapMedium, 0, kit.Left(d.rawToggle))
-	d.scrolling = newScrolling(d.words, d.result.Container, kit.Rule(), d.earlierSection, delivery, kit.Rule(), d.facts.Container, rawToggle, d.raw)
+	section := widgets.Style{Color: widgets.Faint, Size: widgets.Small, Bold: true}
+	d.earlierSection = widgets.Column(widgets.GapMedium, widgets.NewLine(i18n.T("Earlier revisions"), section), d.earlier.Container, widgets.Rule())
+	delivery := widgets.Column(widgets.GapMedium, widgets.NewLine(i18n.T("Delivery"), section), d.products.Container, d.unclaimed)
+	rawToggle := widgets.Pad(-widgets.GapMedium, 0, widgets.Left(d.rawToggle))
+	d.scrolling = newScrolling(d.words, d.result.Container, widgets.Rule(), d.earlierSection, delivery, widgets.Rule(), d.facts.Container, rawToggle, d.raw)
 	copyText := tool(i18n.T("Copy"), theme.ContentCopyIcon(), d.copy)
 	remove := tool(i18n.T("Delete"), theme.DeleteIcon(), v.deleteOpen)
-	tools := kit.Row(kit.GapTiny, copyText, d.mark, kit.Spacer(), remove)
-	d.pane = kit.Flush(kit.Pad(kit.GapMedium, kit.GapSmall, tools), kit.Rule(), kit.Grow(d.scroll))
+	tools := widgets.Row(widgets.GapTiny, copyText, d.mark, widgets.Spacer(), remove)
+	d.pane = widgets.Flush(widgets.Pad(widgets.GapMedium, widgets.GapSmall, tools), widgets.Rule(), widgets.Grow(d.scroll))
 	d.pane.Hide()
 	d.root = container.NewStack(d.none.Container, d.pane)
 	return d
@@ -81,7 +81,7 @@ func newDetail(v *messagesView) *detail {
 func (d *detail) show(seq int64) {
 	d.job.stop()
 	d.seq, d.whenOpen = seq, nil
-	d.result.Set("", kit.Style{})
+	d.result.Set("", widgets.Style{})
 	d.actionJob.stop() // the hub finishes a request that is under way
 	if seq == 0 {
 		d.opened = opened{}
@@ -116,7 +116,7 @@ func (d *detail) refresh() {
 }
 
 func (d *detail) relayout() {
-	kit.Relayout(d.pane)
+	widgets.Relayout(d.pane)
 	d.settle()
 }
 
@@ -129,13 +129,13 @@ func (d *detail) fill(changed bool) {
 	}
 	d.facts.Set(append([]fact{{i18n.T("Notification"), announcement(d.announced, m)}}, factsOf(m)...))
 	d.products.Set(d.deliveries)
-	kit.Show(d.unclaimed, len(d.deliveries) == 0)
+	widgets.Show(d.unclaimed, len(d.deliveries) == 0)
 	var earlier []fact
 	for _, revision := range d.revisions {
 		earlier = append(earlier, fact{i18n.ShortMoment(revision.Time()), text.Summary(&revision)})
 	}
 	d.earlier.Set(earlier)
-	kit.Show(d.earlierSection, len(earlier) > 0)
+	widgets.Show(d.earlierSection, len(earlier) > 0)
 	if changed {
 		d.selection = ""
 		d.words.Objects = d.messageWords()
@@ -155,8 +155,8 @@ func (d *detail) showRaw(shown bool) {
 		raw := strings.TrimSpace(string(pretty.Pretty([]byte(d.message.Payload))))
 		copyRaw := plainButton(i18n.T("Copy JSON"), func() { d.v.w.App.Clipboard().SetContent(d.message.Payload) })
 		const longestShown = 8 << 10 // Copy JSON takes it all
-		shown := d.rich(kit.Style{Mono: true}, text.Span{Text: text.Block(text.Start(raw, longestShown))})
-		d.raw.Objects = []fyne.CanvasObject{kit.Card(shown, kit.Left(copyRaw))}
+		shown := d.rich(widgets.Style{Mono: true}, text.Span{Text: text.Block(text.Start(raw, longestShown))})
+		d.raw.Objects = []fyne.CanvasObject{widgets.Card(shown, widgets.Left(copyRaw))}
 	}
 	d.rawToggle.SetIcon(icon)
 	d.raw.Refresh()
@@ -214,26 +214,26 @@ func announcement(outcome store.Announcement, m *store.Message) string {
 }
 
 func newFactRow() (fyne.CanvasObject, func(fact)) {
-	style := kit.Style{Size: kit.Small}
-	name, value := kit.NewCutLine("", kit.Caption), kit.NewCutLine("", style)
+	style := widgets.Style{Size: widgets.Small}
+	name, value := widgets.NewCutLine("", widgets.Caption), widgets.NewCutLine("", style)
 	const nameWidth = 100
-	return kit.Row(kit.GapMedium, kit.Wide(nameWidth, name), kit.Grow(value)), func(f fact) {
+	return widgets.Row(widgets.GapMedium, widgets.Wide(nameWidth, name), widgets.Grow(value)), func(f fact) {
 		name.SetText(f.name)
 		value.SetText(text.Short(f.value, 200))
 	}
 }
 
 func (d *detail) newDeliveryRow() (fyne.CanvasObject, func(store.Delivery)) {
-	name, state, reason := kit.NewCutLine("", kit.Style{}), kit.NewState(kit.Caption), kit.NewParagraph("", kit.Caption)
+	name, state, reason := widgets.NewCutLine("", widgets.Style{}), widgets.NewState(widgets.Caption), widgets.NewParagraph("", widgets.Caption)
 	again := plainButton(i18n.T("Deliver again"), nil)
-	words := kit.Column(kit.GapTiny, name, state.Container)
-	top := kit.Row(kit.GapMedium, kit.Grow(words), container.NewCenter(again))
-	return kit.Column(kit.GapSmall, top, reason.Container), func(delivery store.Delivery) {
+	words := widgets.Column(widgets.GapTiny, name, state.Container)
+	top := widgets.Row(widgets.GapMedium, widgets.Grow(words), container.NewCenter(again))
+	return widgets.Column(widgets.GapSmall, top, reason.Container), func(delivery store.Delivery) {
 		name.SetText(text.Short(text.Product(delivery.Product), 200))
 		state.Set(deliveryState(delivery.State))
-		reason.Set(text.Block(delivery.Reason), kit.Style{Color: kit.Bad, Mono: true})
+		reason.Set(text.Block(delivery.Reason), widgets.Style{Color: widgets.Bad, Mono: true})
 		again.OnTapped = func() { d.v.w.deliverAgain(delivery) }
-		kit.Show(again, delivery.State != store.Owed)
+		widgets.Show(again, delivery.State != store.Owed)
 	}
 }
 
@@ -244,16 +244,16 @@ func (w *Window) deliverAgain(d store.Delivery) {
 func deliveryState(state store.DeliveryState) (fyne.ThemeColorName, string) {
 	switch state {
 	case store.Acknowledged:
-		return kit.Good, i18n.T("Acknowledged")
+		return widgets.Good, i18n.T("Acknowledged")
 	case store.Owed:
-		return kit.Caution, i18n.T("Still owed")
+		return widgets.Caution, i18n.T("Still owed")
 	case store.SetAside:
-		return kit.Bad, i18n.T("Set aside")
+		return widgets.Bad, i18n.T("Set aside")
 	case store.Expired:
-		return kit.Faint, i18n.T("Expired, no longer owed")
+		return widgets.Faint, i18n.T("Expired, no longer owed")
 	case store.Earlier:
 	}
-	return kit.Faint, i18n.T("Came before it subscribed")
+	return widgets.Faint, i18n.T("Came before it subscribed")
 }
 
 func (d *detail) copy() {

@@ -5,7 +5,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // answer is a button of a dialog.
@@ -22,7 +22,7 @@ func (w *Window) ask(title, explanation string, answers ...answer) {
 	if len(answers) == 0 {
 		dismiss.label = i18n.T("Close")
 	}
-	w.showDialog(title, kit.Wrapped(explanation, kit.Style{}), append([]answer{dismiss}, answers...))
+	w.showDialog(title, widgets.Wrapped(explanation, widgets.Style{}), append([]answer{dismiss}, answers...))
 }
 
 // showDialog takes the place of any other dialog. Its first answer is the one for Esc.
@@ -31,9 +31,9 @@ func (w *Window) showDialog(title string, body fyne.CanvasObject, answers []answ
 	if w.closeTop != nil {
 		w.closeTop()
 	}
-	buttons := kit.Row(kit.GapMedium, kit.Spacer())
-	content := kit.Column(kit.GapLarge, kit.Wrapped(title, kit.Title), body, buttons)
-	box := kit.Wide(width, kit.Pad(kit.Inset, kit.Inset, content))
+	buttons := widgets.Row(widgets.GapMedium, widgets.Spacer())
+	content := widgets.Column(widgets.GapLarge, widgets.Wrapped(title, widgets.Title), body, buttons)
+	box := widgets.Wide(width, widgets.Pad(widgets.Inset, widgets.Inset, content))
 	popUp := widget.NewModalPopUp(box, w.native.Canvas())
 	dismiss = func() {
 		if popUp.Visible() {
@@ -41,9 +41,9 @@ func (w *Window) showDialog(title string, body fyne.CanvasObject, answers []answ
 			w.closeTop = nil
 		}
 	}
-	var first, focused *kit.Button
+	var first, focused *widgets.Button
 	for i, a := range answers {
-		button := kit.NewButton(a.label, nil, widget.MediumImportance, func() {
+		button := widgets.NewButton(a.label, nil, widget.MediumImportance, func() {
 			if dismiss(); a.do != nil {
 				a.do()
 			}

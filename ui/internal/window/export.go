@@ -13,7 +13,7 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/export"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 const progressEvery = 250 * time.Millisecond
@@ -38,8 +38,8 @@ func (w *Window) askToExport(q store.Query, format exportFormat) {
 // export leaves no file behind unless it is complete.
 func (w *Window) export(q store.Query, format exportFormat, file io.WriteCloser, path string) {
 	var running job
-	bar, counted := widget.NewProgressBar(), kit.NewCutLine("", kit.Muted)
-	dismiss := w.showDialog(i18n.T("Exporting…"), kit.Column(kit.GapMedium, bar, counted), []answer{{label: i18n.T("Cancel"), do: running.stop}})
+	bar, counted := widget.NewProgressBar(), widgets.NewCutLine("", widgets.Muted)
+	dismiss := w.showDialog(i18n.T("Exporting…"), widgets.Column(widgets.GapMedium, bar, counted), []answer{{label: i18n.T("Cancel"), do: running.stop}})
 	start(w, &running, func(ctx context.Context) (count int64, err error) {
 		_ = os.Chmod(path, 0o600) // as private as the history, where the disk allows it
 		messages := withProgress(w.DB.Fetch(ctx, q), &count, func(count int64, done float64) {

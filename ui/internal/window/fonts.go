@@ -10,7 +10,7 @@ import (
 	"github.com/go-text/typesetting/fontscan"
 	"github.com/go-text/typesetting/language"
 
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // fontHint finds out whether text would show as boxes, once there is such text.
@@ -43,10 +43,10 @@ func (w *Window) seeText(words string) {
 
 // missingScript names a letter's script, if no font has the letter.
 func missingScript(letter rune) string {
-	if slices.ContainsFunc(kit.SystemFonts(), func(f fontscan.Footprint) bool { return f.Runes.Contains(letter) }) {
+	if slices.ContainsFunc(widgets.SystemFonts(), func(f fontscan.Footprint) bool { return f.Runes.Contains(letter) }) {
 		return ""
 	}
-	if kit.HasCJK(string(letter)) {
+	if widgets.HasCJK(string(letter)) {
 		return cjk
 	}
 	for name, letters := range unicode.Scripts {

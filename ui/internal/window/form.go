@@ -7,7 +7,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // form is a page of labelled fields. Its buttons and its verdict stay in view.
@@ -17,19 +17,19 @@ type form struct {
 	root    *fyne.Container
 	fields  *fyne.Container
 	buttons *fyne.Container
-	verdict *kit.Paragraph
+	verdict *widgets.Paragraph
 	job     job
 	save    func()
 	wanted  map[fyne.CanvasObject]func() bool
 }
 
 func newForm(w *Window, title, explanation string, save func()) *form {
-	f := &form{w: w, save: save, fields: kit.Column(kit.GapMedium), verdict: kit.NewParagraph("", kit.Style{}), wanted: map[fyne.CanvasObject]func() bool{}}
+	f := &form{w: w, save: save, fields: widgets.Column(widgets.GapMedium), verdict: widgets.NewParagraph("", widgets.Style{}), wanted: map[fyne.CanvasObject]func() bool{}}
 	f.scrolling = newScrolling(heading(title, explanation), f.fields)
 	cancel := plainButton(i18n.T("Cancel"), f.leave)
-	f.buttons = kit.Row(kit.GapMedium, kit.Spacer(), cancel, kit.NewButton(i18n.T("Save"), nil, widget.HighImportance, save))
-	foot := kit.Narrow(pageWidth, kit.Column(kit.GapMedium, f.verdict.Container, f.buttons))
-	f.root = kit.Flush(kit.Grow(f.scroll), kit.Rule(), kit.Pad(kit.Margin, kit.GapMedium, foot))
+	f.buttons = widgets.Row(widgets.GapMedium, widgets.Spacer(), cancel, widgets.NewButton(i18n.T("Save"), nil, widget.HighImportance, save))
+	foot := widgets.Narrow(pageWidth, widgets.Column(widgets.GapMedium, f.verdict.Container, f.buttons))
+	f.root = widgets.Flush(widgets.Grow(f.scroll), widgets.Rule(), widgets.Pad(widgets.Margin, widgets.GapMedium, foot))
 	return f
 }
 
@@ -47,15 +47,15 @@ func always() bool { return true }
 // add appends a field that is shown while wanted is true.
 func (f *form) add(label string, field fyne.CanvasObject, wanted func() bool) {
 	const labelWidth = 150
-	name := kit.Pad(0, kit.InnerPadding, kit.NewCutLine(label, kit.Style{})) // in line with the field's text
-	row := kit.Row(kit.GapLarge, kit.Top(kit.Wide(labelWidth, name)), kit.Grow(field))
+	name := widgets.Pad(0, widgets.InnerPadding, widgets.NewCutLine(label, widgets.Style{})) // in line with the field's text
+	row := widgets.Row(widgets.GapLarge, widgets.Top(widgets.Wide(labelWidth, name)), widgets.Grow(field))
 	f.fields.Add(row)
 	f.wanted[row] = wanted
 }
 
 // entry appends a text field that writes to value.
-func (f *form) entry(label, placeholder string, value *string, wanted func() bool) *kit.Entry {
-	e := kit.NewEntry(placeholder)
+func (f *form) entry(label, placeholder string, value *string, wanted func() bool) *widgets.Entry {
+	e := widgets.NewEntry(placeholder)
 	e.Text, e.OnChanged, e.OnSubmitted = *value, func(typed string) { *value = typed }, func(string) { f.save() }
 	e.OnFocus = func() { f.reveal(e) }
 	f.add(label, e, wanted)
@@ -63,7 +63,7 @@ func (f *form) entry(label, placeholder string, value *string, wanted func() boo
 }
 
 // lines is entry for several lines.
-func (f *form) lines(label, placeholder string, value *string, wanted func() bool) *kit.Entry {
+func (f *form) lines(label, placeholder string, value *string, wanted func() bool) *widgets.Entry {
 	e := f.entry(label, placeholder, value, wanted)
 	e.MultiLine = true
 	e.SetMinRowsVisible(3)
@@ -73,22 +73,22 @@ func (f *form) lines(label, placeholder string, value *string, wanted func() boo
 // arrange shows the fields that the choices made so far call for.
 func (f *form) arrange() {
 	for row, wanted := range f.wanted {
-		kit.Show(row, wanted())
+		widgets.Show(row, wanted())
 	}
 	f.root.Refresh()
 }
 
 func (f *form) say(words string, color fyne.ThemeColorName) {
-	f.verdict.Set(words, kit.Style{Color: color})
+	f.verdict.Set(words, widgets.Style{Color: color})
 	f.root.Refresh()
 }
 
 // try runs work, and shows why it failed or calls succeeded.
 func (f *form) try(meanwhile string, work func(context.Context) error, succeeded func()) {
-	f.say(meanwhile, kit.Faint)
+	f.say(meanwhile, widgets.Faint)
 	f.w.attempt(&f.job, work, func(err error) {
 		if err != nil {
-			f.say(i18n.Error(err), kit.Bad)
+			f.say(i18n.Error(err), widgets.Bad)
 		} else {
 			succeeded()
 		}

@@ -17,7 +17,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/store"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // user works a window on a real hub. The test's goroutine stands for Fyne's.
@@ -141,12 +141,12 @@ func find[T fyne.CanvasObject](u *user, what string, match func(T) bool) (found 
 
 func (u *user) click(label string) {
 	u.t.Helper()
-	test.Tap(find(u, label, func(b *kit.Button) bool { return b.Text == label }))
+	test.Tap(find(u, label, func(b *widgets.Button) bool { return b.Text == label }))
 }
 
 func (u *user) tick(label string) {
 	u.t.Helper()
-	box := find(u, label, func(c *kit.Check) bool { return c.Text == label })
+	box := find(u, label, func(c *widgets.Check) bool { return c.Text == label })
 	box.SetChecked(!box.Checked)
 }
 
@@ -156,13 +156,13 @@ func (u *user) pick(option string) {
 	var list *widget.Select
 	find(u, option, func(o fyne.CanvasObject) bool {
 		switch choice := o.(type) {
-		case *kit.Choice[string]:
+		case *widgets.Choice[string]:
 			list = &choice.Select
-		case *kit.Choice[int]:
+		case *widgets.Choice[int]:
 			list = &choice.Select
-		case *kit.Choice[bool]:
+		case *widgets.Choice[bool]:
 			list = &choice.Select
-		case *kit.Choice[login]:
+		case *widgets.Choice[login]:
 			list = &choice.Select
 		default:
 			return false
@@ -175,10 +175,10 @@ func (u *user) pick(option string) {
 // fill types into the field that follows a label.
 func (u *user) fill(label, value string) {
 	u.t.Helper()
-	name := find(u, label, func(l *kit.Line) bool { return l.Text == label })
+	name := find(u, label, func(l *widgets.Line) bool { return l.Text == label })
 	all := u.visible()
 	for _, o := range all[slices.Index(all, fyne.CanvasObject(name)):] {
-		if entry, ok := o.(*kit.Entry); ok {
+		if entry, ok := o.(*widgets.Entry); ok {
 			entry.SetText(value)
 			return
 		}
@@ -225,7 +225,7 @@ func (u *user) reading(id string) {
 // clickText clicks at the start of the styled text that is so, as the only text of its widget.
 func (u *user) clickText(words string) {
 	u.t.Helper()
-	test.TapAt(find(u, words, func(r *kit.Rich) bool {
+	test.TapAt(find(u, words, func(r *widgets.Rich) bool {
 		return slices.ContainsFunc(test.WidgetRenderer(r).Objects(), func(o fyne.CanvasObject) bool {
 			text, ok := o.(*canvas.Text)
 			return ok && strings.HasSuffix(text.Text, words)

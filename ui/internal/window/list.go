@@ -13,7 +13,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 const (
@@ -103,7 +103,7 @@ type messageList struct {
 	iconsDrawn int64 // their version
 	v          *messagesView
 	root       *fyne.Container
-	rows       *kit.List
+	rows       *widgets.List
 	empty      *placeholder
 	job        job
 	slowSearch bool
@@ -112,9 +112,9 @@ type messageList struct {
 
 func newMessageList(v *messagesView) *messageList {
 	l := &messageList{v: v, empty: newPlaceholder("", "")}
-	l.rows = kit.NewList(func() int { return len(l.lines) }, func() kit.RowView {
+	l.rows = widgets.NewList(func() int { return len(l.lines) }, func() widgets.RowView {
 		row := newMessageRow()
-		return kit.RowView{Content: row.root, Fill: func(at int) bool {
+		return widgets.RowView{Content: row.root, Fill: func(at int) bool {
 			i := l.lines[at].item
 			if l.lines[at].heading {
 				row.fillHeading(&l.items[i])
@@ -132,7 +132,7 @@ func newMessageList(v *messagesView) *messageList {
 		}
 	})
 	l.rows.OnKey = l.typedKey
-	l.root = container.NewStack(kit.Pad(kit.GapControls, kit.GapControls, l.rows), l.empty.Container)
+	l.root = container.NewStack(widgets.Pad(widgets.GapControls, widgets.GapControls, l.rows), l.empty.Container)
 	return l
 }
 
@@ -223,7 +223,7 @@ func (l *messageList) place(s stretch, top int64, offset float32) {
 	for i := range s.items {
 		l.v.w.seeText(s.items[i].Title + s.items[i].Body)
 	}
-	if kit.Show(l.empty.Container, len(s.items) == 0); l.v.filtered() {
+	if widgets.Show(l.empty.Container, len(s.items) == 0); l.v.filtered() {
 		l.empty.set(i18n.T("Nothing matches"), i18n.T("Esc clears the search and the filters."))
 	} else {
 		l.empty.set(i18n.T("No messages yet"), i18n.T("They appear here as they arrive."))

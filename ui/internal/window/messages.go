@@ -12,8 +12,8 @@ import (
 
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // messagesView is the history: search and filters above the list and the detail.
@@ -25,36 +25,36 @@ type messagesView struct {
 	list          *messageList
 	detail        *detail
 
-	search      *kit.Entry
-	source, uid *kit.Choice[string]
-	days        *kit.Choice[int]
-	unread      *kit.Check
+	search      *widgets.Entry
+	source, uid *widgets.Choice[string]
+	days        *widgets.Choice[int]
+	unread      *widgets.Check
 	filtersJob  job
 }
 
 func newMessagesView(w *Window) *messagesView {
-	v := &messagesView{w: w, welcome: newWelcome(w), search: kit.NewEntry(i18n.T("Search"))}
+	v := &messagesView{w: w, welcome: newWelcome(w), search: widgets.NewEntry(i18n.T("Search"))}
 	v.list, v.detail = newMessageList(v), newDetail(v)
 	v.search.Icon = theme.SearchIcon()
 	v.search.OnChanged = func(string) { v.filterChanged() }
 	v.search.OnSubmitted = func(string) { v.focusList() }
 	v.search.OnDown = v.focusList
-	v.source = kit.NewChoice(func(string) { v.filterChanged() })
-	v.uid = kit.NewChoice(func(string) { v.filterChanged() })
-	v.days = kit.NewChoice(func(int) { v.filterChanged() })
-	v.unread = kit.NewCheck(i18n.T("Unread"), func(bool) { v.filterChanged() })
+	v.source = widgets.NewChoice(func(string) { v.filterChanged() })
+	v.uid = widgets.NewChoice(func(string) { v.filterChanged() })
+	v.days = widgets.NewChoice(func(int) { v.filterChanged() })
+	v.unread = widgets.NewCheck(i18n.T("Unread"), func(bool) { v.filterChanged() })
 	v.resetFilters()
 
-	more := kit.NewButton("", theme.MoreHorizontalIcon(), widget.LowImportance, nil)
+	more := widgets.NewButton("", theme.MoreHorizontalIcon(), widget.LowImportance, nil)
 	more.OnTapped = func() {
 		widget.ShowPopUpMenuAtRelativePosition(v.menu(), w.native.Canvas(), fyne.NewPos(0, more.Size().Height), more)
 	}
 	const leastList, leastDetail = 260, 330
 	const sourceWidth, uidWidth, daysWidth = 118, 100, 106
-	filters := kit.Row(kit.GapControls, kit.Grow(v.search),
-		kit.Wide(sourceWidth, v.source), kit.Wide(uidWidth, v.uid), kit.Wide(daysWidth, v.days), v.unread, more)
-	panes := kit.Split(&w.memory.List, leastList, leastDetail, v.list.root, v.detail.root)
-	v.main = kit.Flush(kit.Pad(kit.GapMedium, kit.GapMedium, filters), kit.Rule(), kit.Grow(panes))
+	filters := widgets.Row(widgets.GapControls, widgets.Grow(v.search),
+		widgets.Wide(sourceWidth, v.source), widgets.Wide(uidWidth, v.uid), widgets.Wide(daysWidth, v.days), v.unread, more)
+	panes := widgets.Split(&w.memory.List, leastList, leastDetail, v.list.root, v.detail.root)
+	v.main = widgets.Flush(widgets.Pad(widgets.GapMedium, widgets.GapMedium, filters), widgets.Rule(), widgets.Grow(panes))
 	v.welcome.Hide()
 	v.root = container.NewStack(v.main, v.welcome)
 	return v
@@ -78,13 +78,13 @@ func (v *messagesView) refresh() {
 	})
 }
 
-func offer(choice *kit.Choice[string], value, anyLabel string, names []string) {
+func offer(choice *widgets.Choice[string], value, anyLabel string, names []string) {
 	if value != "" && !slices.Contains(names, value) {
 		names = append(names, value)
 	}
-	options := []kit.Option[string]{{Label: anyLabel}}
+	options := []widgets.Option[string]{{Label: anyLabel}}
 	for _, name := range names {
-		options = append(options, kit.Option[string]{Label: text.Short(name, 40), Value: name})
+		options = append(options, widgets.Option[string]{Label: text.Short(name, 40), Value: name})
 	}
 	choice.Set(value, options...)
 }
@@ -92,8 +92,8 @@ func offer(choice *kit.Choice[string], value, anyLabel string, names []string) {
 func (v *messagesView) showWelcomeIfNew() {
 	fresh := len(v.w.status.Sources) == 0 && !slices.ContainsFunc(v.w.apps, func(a store.App) bool { return a.Listed > 0 })
 	if fresh != v.welcome.Visible() {
-		kit.Show(v.welcome, fresh)
-		kit.Show(v.main, !fresh)
+		widgets.Show(v.welcome, fresh)
+		widgets.Show(v.main, !fresh)
 		v.root.Refresh()
 	}
 }
@@ -103,8 +103,8 @@ func (v *messagesView) resetFilters() {
 	v.search.Refresh()
 	offer(v.source, "", i18n.T("Any source"), nil)
 	offer(v.uid, "", i18n.T("Any uid"), nil)
-	v.days.Set(0, kit.Option[int]{Label: i18n.T("Any time")}, kit.Option[int]{Label: i18n.T("Today"), Value: 1},
-		kit.Option[int]{Label: i18n.Tf("%d days", 7), Value: 7}, kit.Option[int]{Label: i18n.Tf("%d days", 30), Value: 30})
+	v.days.Set(0, widgets.Option[int]{Label: i18n.T("Any time")}, widgets.Option[int]{Label: i18n.T("Today"), Value: 1},
+		widgets.Option[int]{Label: i18n.Tf("%d days", 7), Value: 7}, widgets.Option[int]{Label: i18n.Tf("%d days", 30), Value: 30})
 	v.unread.Set(false)
 	v.query = store.Query{App: v.query.App}
 }

@@ -11,7 +11,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // notice is a strip above every page, for what the user should deal with.
@@ -20,19 +20,19 @@ type notice struct {
 	action      answer
 }
 
-func newNotices() *kit.Stack[notice] {
+func newNotices() *widgets.Stack[notice] {
 	const hairline = 1
-	return kit.NewStack(hairline, func() (fyne.CanvasObject, func(notice)) {
-		cause, cure := kit.NewParagraph("", kit.Strong), kit.NewParagraph("", kit.Style{})
-		button := kit.NewButton("", nil, widget.MediumImportance, nil)
-		words := kit.Column(kit.GapTiny, cause.Container, cure.Container)
-		row := kit.Row(kit.GapLarge, kit.Grow(words), container.NewCenter(button))
-		return kit.Backed(kit.Notice, kit.Pad(kit.Inset, kit.GapMedium, row)), func(n notice) {
-			cause.Set(n.cause, kit.Strong)
-			cure.Set(n.cure, kit.Style{})
+	return widgets.NewStack(hairline, func() (fyne.CanvasObject, func(notice)) {
+		cause, cure := widgets.NewParagraph("", widgets.Strong), widgets.NewParagraph("", widgets.Style{})
+		button := widgets.NewButton("", nil, widget.MediumImportance, nil)
+		words := widgets.Column(widgets.GapTiny, cause.Container, cure.Container)
+		row := widgets.Row(widgets.GapLarge, widgets.Grow(words), container.NewCenter(button))
+		return widgets.Backed(widgets.Notice, widgets.Pad(widgets.Inset, widgets.GapMedium, row)), func(n notice) {
+			cause.Set(n.cause, widgets.Strong)
+			cure.Set(n.cure, widgets.Style{})
 			button.SetLabel(n.action.label)
 			button.OnTapped = n.action.do
-			kit.Show(button, n.action.do != nil)
+			widgets.Show(button, n.action.do != nil)
 		}
 	})
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 func (w *Window) addOutlet() {
@@ -16,7 +16,7 @@ func (w *Window) addOutlet() {
 		typed                    config.Outlet
 		fifo, program, arguments string
 	)
-	usesFIFO := kit.NewChoice(func(bool) { f.arrange() })
+	usesFIFO := widgets.NewChoice(func(bool) { f.arrange() })
 	save := func() {
 		o := typed
 		if usesFIFO.Value() {
@@ -30,7 +30,7 @@ func (w *Window) addOutlet() {
 	name := f.entry(i18n.T("Name"), "backup-log", &typed.Name, always)
 	f.entry(i18n.T("App"), "backup", &typed.App, always)
 	f.entry("uid", i18n.T("all"), &typed.UID, always)
-	usesFIFO.Set(false, kit.Option[bool]{Label: i18n.T("Run a command")}, kit.Option[bool]{Label: i18n.T("Write to a named pipe (FIFO)"), Value: true})
+	usesFIFO.Set(false, widgets.Option[bool]{Label: i18n.T("Run a command")}, widgets.Option[bool]{Label: i18n.T("Write to a named pipe (FIFO)"), Value: true})
 	f.add(i18n.T("Kind"), usesFIFO, func() bool { return runtime.GOOS != "windows" })
 	runsCommand := func() bool { return !usesFIFO.Value() }
 	f.entry(i18n.T("Program"), i18n.T("It gets the line on stdin; exit 0 acknowledges"), &program, runsCommand)

@@ -5,7 +5,7 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 const pageWidth = 780
@@ -14,8 +14,8 @@ const pageWidth = 780
 type scrolling struct{ scroll *container.Scroll }
 
 func newScrolling(parts ...fyne.CanvasObject) scrolling {
-	column := kit.Narrow(pageWidth, kit.Column(kit.GapLarge, parts...))
-	return scrolling{container.NewVScroll(kit.Pad(kit.Margin, kit.Inset, column))}
+	column := widgets.Narrow(pageWidth, widgets.Column(widgets.GapLarge, parts...))
+	return scrolling{container.NewVScroll(widgets.Pad(widgets.Margin, widgets.Inset, column))}
 }
 
 func (s scrolling) content() fyne.CanvasObject { return s.scroll }
@@ -23,7 +23,7 @@ func (s scrolling) content() fyne.CanvasObject { return s.scroll }
 // settle is for after a change that may have changed the height of the content.
 func (s scrolling) settle() {
 	for range 2 { // text that has wrapped anew moves what follows it
-		kit.Relayout(s.scroll.Content)
+		widgets.Relayout(s.scroll.Content)
 	}
 	if want := s.scroll.Content.MinSize().Max(s.scroll.Size()); want.Height != s.scroll.Content.Size().Height {
 		s.scroll.Refresh()
@@ -34,8 +34,8 @@ func (s scrolling) settle() {
 func (s scrolling) reveal(part fyne.CanvasObject) {
 	place := fyne.CurrentApp().Driver().AbsolutePositionForObject
 	top := place(part).Y - place(s.scroll.Content).Y
-	lowest := top + part.Size().Height + kit.GapLarge - s.scroll.Size().Height
-	s.scroll.ScrollToOffset(fyne.NewPos(0, min(max(s.scroll.Offset.Y, lowest), max(top-kit.GapLarge, 0))))
+	lowest := top + part.Size().Height + widgets.GapLarge - s.scroll.Size().Height
+	s.scroll.ScrollToOffset(fyne.NewPos(0, min(max(s.scroll.Offset.Y, lowest), max(top-widgets.GapLarge, 0))))
 }
 
 func (s scrolling) scrollBy(key *fyne.KeyEvent) {
@@ -46,34 +46,34 @@ func (s scrolling) scrollBy(key *fyne.KeyEvent) {
 }
 
 func heading(title, explanation string, actions ...fyne.CanvasObject) fyne.CanvasObject {
-	name := kit.NewCutLine(title, kit.Style{Size: kit.Huge, Bold: true})
-	top := kit.Row(kit.GapMedium, kit.Grow(name))
+	name := widgets.NewCutLine(title, widgets.Style{Size: widgets.Huge, Bold: true})
+	top := widgets.Row(widgets.GapMedium, widgets.Grow(name))
 	for _, action := range actions {
 		top.Add(container.NewCenter(action))
 	}
-	return kit.Column(kit.GapTiny, top, kit.Wrapped(explanation, kit.Muted))
+	return widgets.Column(widgets.GapTiny, top, widgets.Wrapped(explanation, widgets.Muted))
 }
 
 // placeholder stands where there is nothing to list.
 type placeholder struct {
 	*fyne.Container
-	title, hint *kit.Paragraph
+	title, hint *widgets.Paragraph
 }
 
 func newPlaceholder(title, hint string) *placeholder {
-	p := &placeholder{title: kit.NewParagraph("", kit.Strong).Centered(), hint: kit.NewParagraph("", kit.Muted).Centered()}
-	words := kit.Column(kit.GapSmall, kit.Spacer(), p.title.Container, p.hint.Container, kit.Spacer())
-	p.Container = kit.Pad(kit.Margin, 2*kit.Margin, words)
+	p := &placeholder{title: widgets.NewParagraph("", widgets.Strong).Centered(), hint: widgets.NewParagraph("", widgets.Muted).Centered()}
+	words := widgets.Column(widgets.GapSmall, widgets.Spacer(), p.title.Container, p.hint.Container, widgets.Spacer())
+	p.Container = widgets.Pad(widgets.Margin, 2*widgets.Margin, words)
 	p.set(title, hint)
 	return p
 }
 
 func (p *placeholder) set(title, hint string) {
-	p.title.Set(title, kit.Strong)
-	p.hint.Set(hint, kit.Muted)
-	kit.Relayout(p.Container)
+	p.title.Set(title, widgets.Strong)
+	p.hint.Set(hint, widgets.Muted)
+	widgets.Relayout(p.Container)
 }
 
-func plainButton(label string, tapped func()) *kit.Button {
-	return kit.NewButton(label, nil, widget.MediumImportance, tapped)
+func plainButton(label string, tapped func()) *widgets.Button {
+	return widgets.NewButton(label, nil, widget.MediumImportance, tapped)
 }

@@ -16,8 +16,8 @@ import (
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/autostart"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/pages"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
@@ -153,7 +153,7 @@ func TestSettingsApplyAtOnce(t *testing.T) {
 	u.pick("Dark")
 	want := config.Settings{StartHidden: true, QuietHours: "22:00-07:00", HistoryDays: 7, Theme: "dark", Language: "en"}
 	u.await("the settings", func() bool { return assert.ObjectsAreEqual(want, hub.Config().Settings) && autostart.Enabled() })
-	u.await("the theme", func() bool { return u.App.Settings().Theme() == (kit.Theme{Variant: config.Dark}) })
+	u.await("the theme", func() bool { return u.App.Settings().Theme() == (widgets.Theme{Variant: config.Dark}) })
 	u.pick("简体中文")
 	u.sees("所有消息", "登录时启动")
 	u.pick("English")
@@ -205,7 +205,7 @@ func TestChartsPutTrafficInItsHourAndDay(t *testing.T) {
 	now := time.Date(2026, 12, 21, 1, 30, 0, 0, time.FixedZone("", 8*3600))
 	ago := func(hours int64) int64 { return now.Truncate(time.Hour).Unix() - 3600*hours }
 	hours, days := trafficBars([]store.Traffic{{Hour: ago(24 * 40), New: 9}, {Hour: ago(24), New: 100}, {Hour: ago(2), New: 10, Repeated: 20}, {Hour: ago(0), New: 1, Repeated: 2}}, now)
-	require.Equal(t, []kit.Bar{{Lower: 10, Upper: 20}, {}, {Lower: 1, Upper: 2, Label: "01:00"}}, hours[21:])
+	require.Equal(t, []widgets.Bar{{Lower: 10, Upper: 20}, {}, {Lower: 1, Upper: 2, Label: "01:00"}}, hours[21:])
 	require.Zero(t, hours[0])
 	require.Equal(t, []int64{110, 1}, []int64{days[28].Lower, days[29].Lower})
 }

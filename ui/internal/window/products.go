@@ -12,28 +12,28 @@ import (
 	"github.com/pushpipe/pushpipe/engine/client"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 type productsView struct {
 	scrolling
 	w            *Window
 	job          job
-	cards        *kit.Stack[engine.ProductStatus]
-	setAside     *kit.Stack[store.Delivery]
+	cards        *widgets.Stack[engine.ProductStatus]
+	setAside     *widgets.Stack[store.Delivery]
 	asideHeading fyne.CanvasObject
 	none         *placeholder
 }
 
 func newProductsView(w *Window) *productsView {
 	v := &productsView{w: w, none: newPlaceholder(i18n.T("No products yet"), i18n.T("A program appears here once it subscribes. Try it in a terminal: pushpipe listen APP"))}
-	v.cards, v.setAside = kit.NewStack(kit.GapMedium, v.newCard), kit.NewStack(kit.GapMedium, v.newSetAsideCard)
-	why := kit.Wrapped(i18n.T("These kept failing, so the messages behind them went first."), kit.Muted)
-	v.asideHeading = kit.Column(kit.GapTiny, kit.NewLine(i18n.T("Set aside"), kit.Title), why)
+	v.cards, v.setAside = widgets.NewStack(widgets.GapMedium, v.newCard), widgets.NewStack(widgets.GapMedium, v.newSetAsideCard)
+	why := widgets.Wrapped(i18n.T("These kept failing, so the messages behind them went first."), widgets.Muted)
+	v.asideHeading = widgets.Column(widgets.GapTiny, widgets.NewLine(i18n.T("Set aside"), widgets.Title), why)
 	v.asideHeading.Hide()
 	v.none.Hide()
-	add := kit.NewButton(i18n.T("Add an outlet"), theme.ContentAddIcon(), widget.MediumImportance, w.addOutlet)
+	add := widgets.NewButton(i18n.T("Add an outlet"), theme.ContentAddIcon(), widget.MediumImportance, w.addOutlet)
 	v.scrolling = newScrolling(heading(i18n.T("Products"), i18n.T("The programs that take messages. One that is closed gets them when it is back."), add),
 		v.cards.Container, v.none.Container, v.asideHeading, v.setAside.Container)
 	return v
@@ -55,29 +55,29 @@ func (v *productsView) refresh() {
 	}, func(l listing) {
 		v.cards.Set(l.products)
 		v.setAside.Set(l.setAside)
-		kit.Show(v.none.Container, len(l.products) == 0)
-		kit.Show(v.asideHeading, len(l.setAside) > 0)
+		widgets.Show(v.none.Container, len(l.products) == 0)
+		widgets.Show(v.asideHeading, len(l.setAside) > 0)
 		v.settle()
 	})
 }
 
 func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus)) {
 	var p engine.ProductStatus
-	name, progress, away := kit.NewCutLine("", kit.Strong), kit.NewCutLine("", kit.Caption), kit.NewParagraph("", kit.Style{})
-	state, trouble := kit.NewState(kit.Style{Size: kit.Small}), newTrouble()
+	name, progress, away := widgets.NewCutLine("", widgets.Strong), widgets.NewCutLine("", widgets.Caption), widgets.NewParagraph("", widgets.Style{})
+	state, trouble := widgets.NewState(widgets.Style{Size: widgets.Small}), newTrouble()
 	forget := plainButton("", func() { v.askToForget(p) })
 	actions := container.NewCenter(forget)
-	words := kit.Column(kit.GapTiny, name, progress)
-	top := kit.Row(kit.GapLarge, kit.Grow(words), state.Container, actions)
-	command := kit.NewParagraph("", kit.Caption)
-	launch := kit.NewCheck("", func(allowed bool) {
+	words := widgets.Column(widgets.GapTiny, name, progress)
+	top := widgets.Row(widgets.GapLarge, widgets.Grow(words), state.Container, actions)
+	command := widgets.NewParagraph("", widgets.Caption)
+	launch := widgets.NewCheck("", func(allowed bool) {
 		product := p.Product()
 		v.w.change(func(ctx context.Context) error { return v.w.Hub.AllowLaunch(ctx, product, allowed) })
 	})
-	whenClosed := kit.Column(kit.GapTiny, tickRow(launch), command.Container)
-	return kit.Card(top, whenClosed, trouble.root, away.Container), func(status engine.ProductStatus) {
+	whenClosed := widgets.Column(widgets.GapTiny, tickRow(launch), command.Container)
+	return widgets.Card(top, whenClosed, trouble.root, away.Container), func(status engine.ProductStatus) {
 		p = status
-		kit.Show(whenClosed, p.Command != "" && (p.WhenClosed == client.Launch || p.WhenClosed == client.Notify))
+		widgets.Show(whenClosed, p.Command != "" && (p.WhenClosed == client.Launch || p.WhenClosed == client.Notify))
 		label := i18n.T("Start it when a message comes")
 		if p.WhenClosed == client.Notify {
 			label = i18n.T("Start it when I click its notification")
@@ -86,30 +86,30 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 			launch.SetText(label)
 		}
 		launch.Set(!p.LaunchOff)
-		command.Set(text.Short(p.Command, 400), kit.Style{Color: kit.Faint, Mono: true})
+		command.Set(text.Short(p.Command, 400), widgets.Style{Color: widgets.Faint, Mono: true})
 		name.SetText(text.Short(text.Product(p.Product()), 200))
 		progress.SetText(i18n.Tf("Owed: %s · Last acknowledged: %s", i18n.Number(p.Owed), i18n.Moment(p.LastAck)))
 		action := i18n.T("Forget")
 		switch {
 		case p.Outlet && p.Problem != nil:
 			action = i18n.T("Remove")
-			state.Set(kit.Bad, i18n.T("Outlet"))
+			state.Set(widgets.Bad, i18n.T("Outlet"))
 		case p.Outlet:
 			action = i18n.T("Remove")
-			state.Set(kit.Good, i18n.T("Outlet"))
+			state.Set(widgets.Good, i18n.T("Outlet"))
 		case p.Connected:
-			state.Set(kit.Good, i18n.T("Connected"))
+			state.Set(widgets.Good, i18n.T("Connected"))
 		default:
-			state.Set(kit.Faint, i18n.T("Closed"))
+			state.Set(widgets.Faint, i18n.T("Closed"))
 		}
 		forget.SetLabel(action)
-		kit.Show(actions, p.Outlet || !p.Connected)
+		widgets.Show(actions, p.Outlet || !p.Connected)
 		trouble.set(p.Problem)
 		warning := ""
 		if p.Away {
 			warning = i18n.Tf("Away since %s. What it is owed is never pruned, so forget it if it is gone for good.", i18n.When(p.LastSeen))
 		}
-		away.Set(warning, kit.Style{Color: kit.Caution})
+		away.Set(warning, widgets.Style{Color: widgets.Caution})
 	}
 }
 
@@ -133,13 +133,13 @@ func (v *productsView) askToForget(p engine.ProductStatus) {
 
 func (v *productsView) newSetAsideCard() (fyne.CanvasObject, func(store.Delivery)) {
 	var d store.Delivery
-	name, reason := kit.NewCutLine("", kit.Strong), kit.NewParagraph("", kit.Style{})
+	name, reason := widgets.NewCutLine("", widgets.Strong), widgets.NewParagraph("", widgets.Style{})
 	open := plainButton(i18n.T("Open"), func() { v.w.Show(engine.Place{Seq: d.Seq}) })
 	again := plainButton(i18n.T("Deliver again"), func() { v.w.deliverAgain(d) })
-	top := kit.Row(kit.GapControls, kit.Grow(name), open, again)
-	return kit.Card(top, reason.Container), func(delivery store.Delivery) {
+	top := widgets.Row(widgets.GapControls, widgets.Grow(name), open, again)
+	return widgets.Card(top, reason.Container), func(delivery store.Delivery) {
 		d = delivery
 		name.SetText(i18n.Tf("Message %d for %s", d.Seq, text.Short(text.Product(d.Product), 200)))
-		reason.Set(text.Block(d.Reason), kit.Style{Color: kit.Bad, Mono: true})
+		reason.Set(text.Block(d.Reason), widgets.Style{Color: widgets.Bad, Mono: true})
 	}
 }

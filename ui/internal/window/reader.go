@@ -7,8 +7,8 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // reader shows a text of any length, a sheet at a time.
@@ -19,8 +19,8 @@ type reader struct {
 }
 
 func newReader(d *detail, sheets [][]text.Part) *reader {
-	r := &reader{Container: kit.Column(kit.GapMedium), d: d, sheets: sheets}
-	kit.Show(r.Container, len(sheets) > 0)
+	r := &reader{Container: widgets.Column(widgets.GapMedium), d: d, sheets: sheets}
+	widgets.Show(r.Container, len(sheets) > 0)
 	if len(sheets) > 0 {
 		r.turnTo(0)
 	}
@@ -36,7 +36,7 @@ func (r *reader) turnTo(sheet int) {
 		case part.Indent == 0:
 			r.Objects, items = append(r.Objects, view), nil
 		case items == nil:
-			items = kit.Column(kit.GapTiny, view)
+			items = widgets.Column(widgets.GapTiny, view)
 			r.Objects = append(r.Objects, items)
 		default:
 			items.Objects = append(items.Objects, view)
@@ -54,11 +54,11 @@ func (r *reader) turner(sheet int) fyne.CanvasObject {
 			r.d.relayout()
 			r.d.scroll.ScrollToTop()
 		})
-		kit.Show(b, to >= 0 && to < len(r.sheets))
+		widgets.Show(b, to >= 0 && to < len(r.sheets))
 		return b
 	}
-	place := kit.NewCutLine(i18n.Tf("Part %d of %d", sheet+1, len(r.sheets)), kit.Caption)
-	return kit.Row(kit.GapMedium, kit.Grow(place), button(i18n.T("Previous"), sheet-1), button(i18n.T("Next"), sheet+1), button(i18n.T("Last"), len(r.sheets)-1))
+	place := widgets.NewCutLine(i18n.Tf("Part %d of %d", sheet+1, len(r.sheets)), widgets.Caption)
+	return widgets.Row(widgets.GapMedium, widgets.Grow(place), button(i18n.T("Previous"), sheet-1), button(i18n.T("Next"), sheet+1), button(i18n.T("Last"), len(r.sheets)-1))
 }
 
 // framed puts a part in its lists and quotes.
@@ -67,13 +67,13 @@ func (r *reader) framed(part text.Part) fyne.CanvasObject {
 	view := r.view(part)
 	if part.Indent > 0 {
 		indent := markerWidth * float32(min(part.Indent, deepest))
-		rightAligned := kit.Row(0, kit.Spacer(), marker(part.Marker))
-		gutter := kit.Top(kit.Wide(indent, rightAligned))
-		view = kit.Row(kit.GapSmall, gutter, kit.Grow(view))
+		rightAligned := widgets.Row(0, widgets.Spacer(), marker(part.Marker))
+		gutter := widgets.Top(widgets.Wide(indent, rightAligned))
+		view = widgets.Row(widgets.GapSmall, gutter, widgets.Grow(view))
 	}
 	for range min(part.Quote, deepest) {
-		bar := kit.Wide(quoteBar, kit.NewShape(kit.Repeated, 1))
-		view = kit.Row(kit.GapMedium, bar, kit.Grow(view))
+		bar := widgets.Wide(quoteBar, widgets.NewShape(widgets.Repeated, 1))
+		view = widgets.Row(widgets.GapMedium, bar, widgets.Grow(view))
 	}
 	return view
 }
@@ -85,43 +85,43 @@ func marker(mark string) fyne.CanvasObject {
 	case text.TaskOpen:
 		return widget.NewIcon(theme.CheckButtonIcon())
 	}
-	return kit.NewLine(mark+" ", kit.Muted)
+	return widgets.NewLine(mark+" ", widgets.Muted)
 }
 
 func (r *reader) view(part text.Part) fyne.CanvasObject {
-	var style kit.Style
+	var style widgets.Style
 	switch part.Kind {
 	case text.Rule:
-		return kit.Rule()
+		return widgets.Rule()
 	case text.Code:
 		return r.code(part)
 	case text.Table:
 		return r.table(part)
 	case text.Heading:
-		style.Size = map[int]fyne.ThemeSizeName{1: kit.Large, 2: kit.Medium}[part.Level]
+		style.Size = map[int]fyne.ThemeSizeName{1: widgets.Large, 2: widgets.Medium}[part.Level]
 	case text.Paragraph:
 	}
 	if part.Quote > 0 {
-		style.Color = kit.Faint
+		style.Color = widgets.Faint
 	}
 	return r.d.rich(style, part.Spans...)
 }
 
 func (r *reader) code(part text.Part) fyne.CanvasObject {
-	code := r.d.rich(kit.Style{Mono: true}, part.Spans...)
+	code := r.d.rich(widgets.Style{Mono: true}, part.Spans...)
 	code.Unwrapped = true
-	view := kit.Sideways(kit.Pad(kit.GapMedium, kit.GapMedium, code), r.d.scroll)
-	return container.NewStack(kit.NewShape(kit.Side, kit.GapSmall), view)
+	view := widgets.Sideways(widgets.Pad(widgets.GapMedium, widgets.GapMedium, code), r.d.scroll)
+	return container.NewStack(widgets.NewShape(widgets.Side, widgets.GapSmall), view)
 }
 
 func (r *reader) table(part text.Part) fyne.CanvasObject {
-	rows := make([][]*kit.Rich, len(part.Rows))
+	rows := make([][]*widgets.Rich, len(part.Rows))
 	for i, cells := range part.Rows {
 		for _, cell := range cells[:min(len(cells), len(part.Rows[0]))] {
-			view := r.d.rich(kit.Style{}, cell.Spans...)
+			view := r.d.rich(widgets.Style{}, cell.Spans...)
 			view.Right = cell.Right
 			rows[i] = append(rows[i], view)
 		}
 	}
-	return kit.Table(rows)
+	return widgets.Table(rows)
 }

@@ -10,21 +10,21 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 type rejectedView struct {
 	scrolling
 	w     *Window
 	job   job
-	cards *kit.Stack[rejection]
+	cards *widgets.Stack[rejection]
 	none  *placeholder
 }
 
 func newRejectedView(w *Window) *rejectedView {
 	v := &rejectedView{w: w, none: newPlaceholder(i18n.T("Nothing was rejected"), i18n.T("Every message so far was usable."))}
-	v.cards = kit.NewStack(kit.GapMedium, v.newCard)
+	v.cards = widgets.NewStack(widgets.GapMedium, v.newCard)
 	v.none.Hide()
 	explanation := i18n.T("What a backend sent that gave no message. It is kept, and read again when you change its source.")
 	top := heading(i18n.T("Rejected"), explanation, plainButton(i18n.T("Clear…"), v.askToClear))
@@ -51,7 +51,7 @@ func (v *rejectedView) refresh() {
 	w, sources := v.w, v.w.config.Sources
 	keepFresh(w, &v.job, func(ctx context.Context) ([]rejection, error) { return readRejections(ctx, w.DB, sources) }, func(rejections []rejection) {
 		v.cards.Set(rejections)
-		kit.Show(v.none.Container, len(rejections) == 0)
+		widgets.Show(v.none.Container, len(rejections) == 0)
 		v.settle()
 	})
 }
@@ -90,14 +90,14 @@ func (v *rejectedView) apply(proposal config.Source) {
 
 func (v *rejectedView) newCard() (fyne.CanvasObject, func(rejection)) {
 	proposal := newProposalView()
-	reason, origin, excerpt := kit.NewCutLine("", kit.Strong), kit.NewLine("", kit.Caption), kit.NewParagraph("", kit.Style{})
-	cure := kit.NewParagraph("", kit.Style{})
-	top := kit.Row(kit.GapLarge, kit.Grow(reason), origin)
-	return kit.Card(top, excerpt.Container, cure.Container, proposal.root), func(r rejection) {
+	reason, origin, excerpt := widgets.NewCutLine("", widgets.Strong), widgets.NewLine("", widgets.Caption), widgets.NewParagraph("", widgets.Style{})
+	cure := widgets.NewParagraph("", widgets.Style{})
+	top := widgets.Row(widgets.GapLarge, widgets.Grow(reason), origin)
+	return widgets.Card(top, excerpt.Container, cure.Container, proposal.root), func(r rejection) {
 		proposal.set(r.changes, func() { v.apply(r.proposal) })
-		cure.Set(i18n.T(engine.Explain(r.Rejection).Cure), kit.Style{})
+		cure.Set(i18n.T(engine.Explain(r.Rejection).Cure), widgets.Style{})
 		reason.SetText(i18n.T(r.Reason))
 		origin.SetText(text.Short(r.Source, 24) + " · " + i18n.When(r.LastAt) + " · ×" + i18n.Number(r.Count))
-		excerpt.Set(text.Line(r.Excerpt), kit.Style{Color: kit.Faint, Mono: true})
+		excerpt.Set(text.Line(r.Excerpt), widgets.Style{Color: widgets.Faint, Mono: true})
 	}
 }

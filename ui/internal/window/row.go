@@ -8,76 +8,76 @@ import (
 
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // messageRow is a line of the list: a message, or the heading of a day.
 type messageRow struct {
 	root, message, heading fyne.CanvasObject
 
-	unread                    *kit.Shape
-	avatar                    *kit.Avatar
-	day, title, urgency, when *kit.Line
-	app, excerpt, count       *kit.Line
+	unread                    *widgets.Shape
+	avatar                    *widgets.Avatar
+	day, title, urgency, when *widgets.Line
+	app, excerpt, count       *widgets.Line
 }
 
 func newMessageRow() *messageRow {
 	const avatarSide = 30
 	r := &messageRow{
-		unread: kit.NewDot(kit.Clear), avatar: kit.NewAvatar(avatarSide), day: kit.NewCutLine("", kit.Style{Color: kit.Faint, Size: kit.Small, Bold: true}),
-		title: kit.NewCutLine("", kit.Style{}), urgency: kit.NewLine("", kit.Caption), when: kit.NewLine("", kit.Caption),
-		app: kit.NewLine("", kit.Style{Color: kit.Accent, Size: kit.Small}), excerpt: kit.NewCutLine("", kit.Caption), count: kit.NewLine("", kit.Caption),
+		unread: widgets.NewDot(widgets.Clear), avatar: widgets.NewAvatar(avatarSide), day: widgets.NewCutLine("", widgets.Style{Color: widgets.Faint, Size: widgets.Small, Bold: true}),
+		title: widgets.NewCutLine("", widgets.Style{}), urgency: widgets.NewLine("", widgets.Caption), when: widgets.NewLine("", widgets.Caption),
+		app: widgets.NewLine("", widgets.Style{Color: widgets.Accent, Size: widgets.Small}), excerpt: widgets.NewCutLine("", widgets.Caption), count: widgets.NewLine("", widgets.Caption),
 	}
-	upper := kit.Row(kit.GapMedium, kit.Grow(r.title), r.urgency, r.when)
-	lower := kit.Row(kit.GapMedium, r.app, kit.Grow(r.excerpt), r.count)
-	words := kit.Column(kit.GapTiny, upper, lower)
-	r.message = kit.Row(kit.GapMedium, container.NewCenter(r.unread), r.avatar, kit.Grow(words))
-	r.heading = kit.Column(kit.GapSmall, kit.Spacer(), r.day, kit.Rule())
+	upper := widgets.Row(widgets.GapMedium, widgets.Grow(r.title), r.urgency, r.when)
+	lower := widgets.Row(widgets.GapMedium, r.app, widgets.Grow(r.excerpt), r.count)
+	words := widgets.Column(widgets.GapTiny, upper, lower)
+	r.message = widgets.Row(widgets.GapMedium, container.NewCenter(r.unread), r.avatar, widgets.Grow(words))
+	r.heading = widgets.Column(widgets.GapSmall, widgets.Spacer(), r.day, widgets.Rule())
 	r.heading.Hide()
-	r.root = kit.Pad(kit.GapMedium, kit.GapMedium-1, container.NewStack(r.message, r.heading))
+	r.root = widgets.Pad(widgets.GapMedium, widgets.GapMedium-1, container.NewStack(r.message, r.heading))
 	return r
 }
 
 func (r *messageRow) fillHeading(m *store.Message) {
 	r.day.SetText(i18n.DayHeading(m.Time()))
-	kit.Show(r.message, false)
-	kit.Show(r.heading, true)
+	widgets.Show(r.message, false)
+	widgets.Show(r.heading, true)
 }
 
 func (r *messageRow) fill(w *Window, m *store.Message, withApp bool) {
 	const widest = 160
-	kit.Show(r.message, true)
-	kit.Show(r.heading, false)
+	widgets.Show(r.message, true)
+	widgets.Show(r.heading, false)
 	r.avatar.Set(w.appName(m.App), w.iconOf(m))
 	title, body := text.TitleAndBody(m)
-	r.title.Set(text.Short(title, widest), kit.Style{Bold: m.Unread})
+	r.title.Set(text.Short(title, widest), widgets.Style{Bold: m.Unread})
 	r.excerpt.SetText(text.Short(body, widest))
 	r.when.SetText(time.Unix(m.Time(), 0).Format("15:04"))
 	r.app.SetText(text.Short(w.appName(m.App), 16))
-	kit.Show(r.app, withApp)
+	widgets.Show(r.app, withApp)
 	r.count.SetText("×" + i18n.Number(m.Count))
-	kit.Show(r.count, m.Count > 1)
+	widgets.Show(r.count, m.Count > 1)
 	name, color := priorityName(m.Priority)
-	r.urgency.Set(name, kit.Style{Color: color, Size: kit.Small, Bold: true})
-	kit.Show(r.urgency, m.Priority > store.PriorityDefault)
+	r.urgency.Set(name, widgets.Style{Color: color, Size: widgets.Small, Bold: true})
+	widgets.Show(r.urgency, m.Priority > store.PriorityDefault)
 	if m.Unread {
-		r.unread.Paint(kit.Accent, "")
+		r.unread.Paint(widgets.Accent, "")
 	} else {
-		r.unread.Paint(kit.Clear, "")
+		r.unread.Paint(widgets.Clear, "")
 	}
 }
 
 func priorityName(priority int) (string, fyne.ThemeColorName) {
 	switch {
 	case priority >= store.PriorityUrgent:
-		return i18n.T("Urgent"), kit.Bad
+		return i18n.T("Urgent"), widgets.Bad
 	case priority > store.PriorityDefault:
-		return i18n.T("High"), kit.Caution
+		return i18n.T("High"), widgets.Caution
 	case priority == store.PriorityDefault:
-		return i18n.T("Normal"), kit.Ink
+		return i18n.T("Normal"), widgets.Ink
 	case priority > store.PrioritySilent:
-		return i18n.T("Low"), kit.Ink
+		return i18n.T("Low"), widgets.Ink
 	}
-	return i18n.T("Least"), kit.Ink
+	return i18n.T("Least"), widgets.Ink
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/autostart"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/pages"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 const usualQuietHours = "22:00-07:00"
@@ -22,57 +22,57 @@ const usualQuietHours = "22:00-07:00"
 type settingsView struct {
 	scrolling
 	w                      *Window
-	atLogin, hidden, quiet *kit.Check
-	theme, language        *kit.Choice[string]
-	quietFrom, quietTo     *kit.Choice[string]
+	atLogin, hidden, quiet *widgets.Check
+	theme, language        *widgets.Choice[string]
+	quietFrom, quietTo     *widgets.Choice[string]
 	quietSpan              fyne.CanvasObject
-	history, keys          *kit.Choice[int]
+	history, keys          *widgets.Choice[int]
 	saver
 }
 
-type option = kit.Option[string]
+type option = widgets.Option[string]
 
 func newSettingsView(w *Window) *settingsView {
 	v := &settingsView{w: w}
-	v.atLogin = kit.NewCheck(i18n.T("Start at login"), func(on bool) { v.save(w, func(context.Context) error { return autostart.Set(w.Home, on) }) })
+	v.atLogin = widgets.NewCheck(i18n.T("Start at login"), func(on bool) { v.save(w, func(context.Context) error { return autostart.Set(w.Home, on) }) })
 	if w.Demo {
 		v.atLogin.Disable()
 	}
-	v.hidden = kit.NewCheck(i18n.T("Start hidden in the tray"), func(on bool) { v.set(func(s *config.Settings) { s.StartHidden = on }) })
-	v.theme = kit.NewChoice(func(theme string) { v.set(func(s *config.Settings) { s.Theme = theme }) })
-	v.language = kit.NewChoice(func(language string) { v.set(func(s *config.Settings) { s.Language = language }) })
-	v.quiet = kit.NewCheck(i18n.T("Quiet hours"), func(bool) { v.setQuietHours() })
-	v.quietFrom, v.quietTo = kit.NewChoice(func(string) { v.setQuietHours() }), kit.NewChoice(func(string) { v.setQuietHours() })
+	v.hidden = widgets.NewCheck(i18n.T("Start hidden in the tray"), func(on bool) { v.set(func(s *config.Settings) { s.StartHidden = on }) })
+	v.theme = widgets.NewChoice(func(theme string) { v.set(func(s *config.Settings) { s.Theme = theme }) })
+	v.language = widgets.NewChoice(func(language string) { v.set(func(s *config.Settings) { s.Language = language }) })
+	v.quiet = widgets.NewCheck(i18n.T("Quiet hours"), func(bool) { v.setQuietHours() })
+	v.quietFrom, v.quietTo = widgets.NewChoice(func(string) { v.setQuietHours() }), widgets.NewChoice(func(string) { v.setQuietHours() })
 	const hourWidth = 101 // two and their dash are as wide as the other controls
-	from, to := kit.Wide(hourWidth, v.quietFrom), kit.Wide(hourWidth, v.quietTo)
-	v.quietSpan = kit.Row(kit.GapControls, from, kit.NewLine("–", kit.Muted), to)
-	v.history = kit.NewChoice(func(days int) { v.setRetention(func(s *config.Settings) { s.HistoryDays = days }) })
-	v.keys = kit.NewChoice(func(days int) { v.setRetention(func(s *config.Settings) { s.KeyDays = days }) })
-	eachApp := kit.Left(plainButton(i18n.T("Settings for each app…"), func() { w.goTo(pages.Apps) }))
+	from, to := widgets.Wide(hourWidth, v.quietFrom), widgets.Wide(hourWidth, v.quietTo)
+	v.quietSpan = widgets.Row(widgets.GapControls, from, widgets.NewLine("–", widgets.Muted), to)
+	v.history = widgets.NewChoice(func(days int) { v.setRetention(func(s *config.Settings) { s.HistoryDays = days }) })
+	v.keys = widgets.NewChoice(func(days int) { v.setRetention(func(s *config.Settings) { s.KeyDays = days }) })
+	eachApp := widgets.Left(plainButton(i18n.T("Settings for each app…"), func() { w.goTo(pages.Apps) }))
 
-	general := kit.Card(kit.NewLine(i18n.T("General"), kit.Strong),
+	general := widgets.Card(widgets.NewLine(i18n.T("General"), widgets.Strong),
 		tickRow(v.atLogin), tickRow(v.hidden), settingRow(i18n.T("Theme"), v.theme), settingRow(i18n.T("Language"), v.language))
-	notifications := kit.Card(kit.NewLine(i18n.T("Notifications"), kit.Strong),
-		kit.Wrapped(i18n.T("pushpipe notifies of messages that no product takes. In quiet hours, only urgent ones get through."), kit.Caption),
-		kit.Row(kit.GapLarge, kit.Grow(tickRow(v.quiet)), v.quietSpan), eachApp)
-	keeping := kit.Card(kit.NewLine(i18n.T("Keeping"), kit.Strong),
-		kit.Wrapped(i18n.T("Both count from the last time that a message was received. A message that is still owed is always kept."), kit.Caption),
+	notifications := widgets.Card(widgets.NewLine(i18n.T("Notifications"), widgets.Strong),
+		widgets.Wrapped(i18n.T("pushpipe notifies of messages that no product takes. In quiet hours, only urgent ones get through."), widgets.Caption),
+		widgets.Row(widgets.GapLarge, widgets.Grow(tickRow(v.quiet)), v.quietSpan), eachApp)
+	keeping := widgets.Card(widgets.NewLine(i18n.T("Keeping"), widgets.Strong),
+		widgets.Wrapped(i18n.T("Both count from the last time that a message was received. A message that is still owed is always kept."), widgets.Caption),
 		settingRow(i18n.T("Keep messages in the history"), v.history), settingRow(i18n.T("Recognise repeats"), v.keys))
-	version := kit.NewCutLine("pushpipe "+w.Version, kit.Caption)
+	version := widgets.NewCutLine("pushpipe "+w.Version, widgets.Caption)
 	folder := plainButton(i18n.T("Open the data folder"), func() { w.openPath(w.Home.Dir) })
-	foot := kit.Row(kit.GapMedium, kit.Grow(version), folder, plainButton(i18n.T("Quit"), w.quit))
+	foot := widgets.Row(widgets.GapMedium, widgets.Grow(version), folder, plainButton(i18n.T("Quit"), w.quit))
 	v.scrolling = newScrolling(heading(i18n.T("Settings"), ""), general, notifications, keeping, foot)
 	return v
 }
 
 func settingRow(label string, control fyne.CanvasObject) fyne.CanvasObject {
 	const controlWidth = 220
-	return kit.Row(kit.GapLarge, kit.Grow(kit.NewCutLine(label, kit.Style{})), kit.Wide(controlWidth, control))
+	return widgets.Row(widgets.GapLarge, widgets.Grow(widgets.NewCutLine(label, widgets.Style{})), widgets.Wide(controlWidth, control))
 }
 
 // tickRow takes off the box's own padding, so that it lines up with the text above.
-func tickRow(check *kit.Check) fyne.CanvasObject {
-	return kit.Pad(-kit.GapControls, -kit.GapTiny, check)
+func tickRow(check *widgets.Check) fyne.CanvasObject {
+	return widgets.Pad(-widgets.GapControls, -widgets.GapTiny, check)
 }
 
 func (v *settingsView) refresh() {
@@ -89,14 +89,14 @@ func (v *settingsView) refresh() {
 	v.quiet.Set(s.QuietHours != "")
 	offerHours(v.quietFrom, from)
 	offerHours(v.quietTo, to)
-	kit.Show(v.quietSpan, v.quiet.Checked)
+	widgets.Show(v.quietSpan, v.quiet.Checked)
 	history, keys := s.Days()
 	offerDays(v.history, history, 1)
 	offerDays(v.keys, keys, history)
 	v.settle()
 }
 
-func offerHours(choice *kit.Choice[string], value string) {
+func offerHours(choice *widgets.Choice[string], value string) {
 	times := []string{value}
 	for hour := range 24 {
 		times = append(times, fmt.Sprintf("%02d:00", hour))
@@ -109,11 +109,11 @@ func offerHours(choice *kit.Choice[string], value string) {
 	choice.Set(value, options...)
 }
 
-func offerDays(choice *kit.Choice[int], value, least int) {
-	var options []kit.Option[int]
+func offerDays(choice *widgets.Choice[int], value, least int) {
+	var options []widgets.Option[int]
 	for _, days := range slices.Compact(slices.Sorted(slices.Values([]int{value, 7, 30, 90, 180, 365, 730, 3650}))) {
 		if days >= least {
-			options = append(options, kit.Option[int]{Label: i18n.Tf("%d days", days), Value: days})
+			options = append(options, widgets.Option[int]{Label: i18n.Tf("%d days", days), Value: days})
 		}
 	}
 	choice.Set(value, options...)

@@ -13,9 +13,9 @@ import (
 	"github.com/pushpipe/pushpipe/assets"
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/pages"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // sidebar has the apps, which scroll, above the other pages, which stay put.
@@ -23,7 +23,7 @@ import (
 type sidebar struct {
 	w            *Window
 	root         fyne.CanvasObject
-	apps, others *kit.List
+	apps, others *widgets.List
 	entries      []sidebarEntry
 }
 
@@ -57,28 +57,28 @@ func newSidebar(w *Window) *sidebar {
 	room := canvas.NewRectangle(nil)
 	room.SetMinSize(fyne.NewSize(0, s.others.Pitch()*float32(otherPages)))
 	const logoSize = 22
-	brand := kit.Row(kit.GapMedium, logo(logoSize), kit.NewLine("pushpipe", kit.Title))
-	head := kit.Pad(kit.GapMedium, kit.GapMedium, brand)
-	column := kit.Column(kit.GapControls, head, kit.Grow(s.apps), kit.Rule(), container.NewStack(room, s.others))
-	s.root = kit.Backed(kit.Side, kit.Pad(kit.GapMedium, kit.GapControls, column))
+	brand := widgets.Row(widgets.GapMedium, logo(logoSize), widgets.NewLine("pushpipe", widgets.Title))
+	head := widgets.Pad(widgets.GapMedium, widgets.GapMedium, brand)
+	column := widgets.Column(widgets.GapControls, head, widgets.Grow(s.apps), widgets.Rule(), container.NewStack(room, s.others))
+	s.root = widgets.Backed(widgets.Side, widgets.Pad(widgets.GapMedium, widgets.GapControls, column))
 	return s
 }
 
-func (s *sidebar) newList(first, length func() int) *kit.List {
-	list := kit.NewList(length, func() kit.RowView {
-		icon, label, badge := widget.NewIcon(nil), kit.NewCutLine("", kit.Style{}), kit.NewLine("", kit.Caption)
-		avatar := kit.NewAvatar(theme.IconInlineSize())
-		row := kit.Row(kit.GapMedium, container.NewStack(icon, avatar), kit.Grow(label), badge)
-		return kit.RowView{Content: kit.Pad(kit.GapMedium+kit.GapTiny, kit.GapSmall+1, row), Fill: func(i int) bool {
+func (s *sidebar) newList(first, length func() int) *widgets.List {
+	list := widgets.NewList(length, func() widgets.RowView {
+		icon, label, badge := widget.NewIcon(nil), widgets.NewCutLine("", widgets.Style{}), widgets.NewLine("", widgets.Caption)
+		avatar := widgets.NewAvatar(theme.IconInlineSize())
+		row := widgets.Row(widgets.GapMedium, container.NewStack(icon, avatar), widgets.Grow(label), badge)
+		return widgets.RowView{Content: widgets.Pad(widgets.GapMedium+widgets.GapTiny, widgets.GapSmall+1, row), Fill: func(i int) bool {
 			e := s.entries[first()+i]
-			kit.Show(icon, e.icon != "")
-			kit.Show(avatar, e.icon == "")
+			widgets.Show(icon, e.icon != "")
+			widgets.Show(avatar, e.icon == "")
 			avatar.Set(e.label, e.picture)
 			if e.icon != "" {
 				icon.SetResource(theme.Icon(e.icon))
 			}
-			label.Set(e.label, kit.Style{Bold: e.selected})
-			badge.Set(e.badge, kit.Style{Color: e.badgeColor, Size: kit.Small, Bold: true})
+			label.Set(e.label, widgets.Style{Bold: e.selected})
+			badge.Set(e.badge, widgets.Style{Color: e.badgeColor, Size: widgets.Small, Bold: true})
 			return e.selected
 		}}
 	}, func(i int) { s.choose(first() + i) })
@@ -106,18 +106,18 @@ func (s *sidebar) current() []sidebarEntry {
 		if unread += a.Unread; a.Listed > 0 || a.Name == app {
 			entries = append(entries, sidebarEntry{
 				page: pages.Messages, app: a.Name, label: text.Short(w.appName(a.Name), 60), picture: w.icons.get(engine.AppIcon(w.Home, a.Name)),
-				badge: count(a.Unread), badgeColor: kit.Accent,
+				badge: count(a.Unread), badgeColor: widgets.Accent,
 			})
 		}
 	}
-	entries[0].badge, entries[0].badgeColor = count(unread), kit.Accent
+	entries[0].badge, entries[0].badgeColor = count(unread), widgets.Accent
 	troubled := slices.DeleteFunc(slices.Clone(w.status.Sources), func(s engine.SourceStatus) bool { return s.Problem == nil })
 	entries = append(entries,
 		sidebarEntry{page: pages.Apps, label: i18n.T("Apps"), icon: theme.IconNameGrid},
 		sidebarEntry{page: pages.Activity, label: i18n.T("Activity"), icon: theme.IconNameHistory},
-		sidebarEntry{page: pages.Sources, label: i18n.T("Sources"), icon: theme.IconNameStorage, badge: count(int64(len(troubled))), badgeColor: kit.Bad},
+		sidebarEntry{page: pages.Sources, label: i18n.T("Sources"), icon: theme.IconNameStorage, badge: count(int64(len(troubled))), badgeColor: widgets.Bad},
 		sidebarEntry{page: pages.Products, label: i18n.T("Products"), icon: theme.IconNameComputer},
-		sidebarEntry{page: pages.Rejected, label: i18n.T("Rejected"), icon: theme.IconNameWarning, badge: count(w.status.Rejected), badgeColor: kit.Faint},
+		sidebarEntry{page: pages.Rejected, label: i18n.T("Rejected"), icon: theme.IconNameWarning, badge: count(w.status.Rejected), badgeColor: widgets.Faint},
 		sidebarEntry{page: pages.Settings, label: i18n.T("Settings"), icon: theme.IconNameSettings})
 	for i := range entries {
 		e := &entries[i]
@@ -149,7 +149,7 @@ func (s *sidebar) typedKey(key *fyne.KeyEvent) bool {
 		i = max(i-1, 0)
 	case key.Name == fyne.KeyDown:
 		i = min(i+1, len(s.entries)-1)
-	case (key.Name == fyne.KeyRight || kit.IsEnter(key)) && s.w.view == s.w.messages:
+	case (key.Name == fyne.KeyRight || widgets.IsEnter(key)) && s.w.view == s.w.messages:
 		s.w.messages.focusList()
 		return true
 	default:

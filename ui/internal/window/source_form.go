@@ -12,8 +12,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/pages"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // sourceForm adds a source, or edits one. Its fields follow from the kinds' descriptions.
@@ -23,10 +23,10 @@ type sourceForm struct {
 	name, url string
 	keys      []*keyField
 
-	kind     *kit.Choice[string]
-	address  *kit.Entry
+	kind     *widgets.Choice[string]
+	address  *widgets.Entry
 	login    *loginFields
-	advanced *kit.Check
+	advanced *widgets.Check
 	trial    *trialView
 }
 
@@ -35,7 +35,7 @@ type keyField struct {
 	config.Key
 	typed string
 	show  func() // makes the field say what typed does
-	entry *kit.Entry
+	entry *widgets.Entry
 }
 
 func (w *Window) addSource() { w.editSource(config.Source{}) }
@@ -50,11 +50,11 @@ func (w *Window) editSource(s config.Source) {
 	f.buttons.Objects = slices.Insert(f.buttons.Objects, 0, fyne.CanvasObject(plainButton(i18n.T("Test"), f.test)))
 	name := f.entry(i18n.T("Name"), i18n.T("home, office, …"), &f.name, always)
 	f.address = f.entry("URL", "", &f.url, always)
-	f.kind = kit.NewChoice(func(string) { f.rearrange() })
+	f.kind = widgets.NewChoice(func(string) { f.rearrange() })
 	f.add(i18n.T("Kind"), f.kind, always)
 	f.addKeys(false)
 	f.login = newLoginFields(f.form, s)
-	f.advanced = kit.NewCheck(i18n.T("More options"), func(bool) { f.arrange() })
+	f.advanced = widgets.NewCheck(i18n.T("More options"), func(bool) { f.arrange() })
 	f.add("", f.advanced, always)
 	f.addKeys(true)
 	f.trial = newTrialView(f.applyProposal)
@@ -86,7 +86,7 @@ func (f *sourceForm) addKey(key config.Key) *keyField {
 	wanted := func() bool { return f.outline().Takes(key.Name) && (!key.Advanced || f.advanced.Checked) }
 	switch {
 	case key.Form == config.Tick:
-		check := kit.NewCheck(i18n.T(key.Label), func(on bool) { k.typed = strconv.FormatBool(on) })
+		check := widgets.NewCheck(i18n.T(key.Label), func(on bool) { k.typed = strconv.FormatBool(on) })
 		k.show = func() { check.Set(k.typed == "true") }
 		f.add("", check, wanted)
 	case key.Choices != nil:
@@ -94,7 +94,7 @@ func (f *sourceForm) addKey(key config.Key) *keyField {
 		for _, choice := range key.Choices {
 			options = append(options, option{Label: choice, Value: choice})
 		}
-		choice := kit.NewChoice(func(chosen string) {
+		choice := widgets.NewChoice(func(chosen string) {
 			k.typed = chosen
 			f.arrange()
 		})
@@ -176,11 +176,11 @@ func (f *sourceForm) source() (config.Source, error) {
 func (f *sourceForm) test() {
 	s, err := f.source()
 	if err != nil {
-		f.say(i18n.Error(err), kit.Bad)
+		f.say(i18n.Error(err), widgets.Bad)
 		return
 	}
 	s.Name = cmp.Or(strings.TrimSpace(s.Name), "messages")
-	f.say(i18n.T("Listening for a few seconds…"), kit.Faint)
+	f.say(i18n.T("Listening for a few seconds…"), widgets.Faint)
 	try := func(ctx context.Context) (engine.Trial, error) { return engine.TrySource(ctx, f.w.file(), s), nil }
 	start(f.w, &f.job, try, func(trial engine.Trial, _ error) {
 		if s.Kind == "" && trial.Proposal != nil { // the user has asked for that much

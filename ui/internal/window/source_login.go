@@ -6,7 +6,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // login is a way to log in.
@@ -37,14 +37,14 @@ func loginOf(s config.Source) login {
 // loginFields never show a saved secret.
 type loginFields struct {
 	old    config.Source
-	choice *kit.Choice[login]
+	choice *widgets.Choice[login]
 
 	token, user, password, command, credsFile string
 }
 
 func newLoginFields(f *form, old config.Source) *loginFields {
 	l := &loginFields{old: old, user: old.User, command: strings.Join(old.TokenCommand, "\n"), credsFile: old.CredsFile}
-	l.choice = kit.NewChoice(func(login) { f.arrange() }).Set(loginOf(old))
+	l.choice = widgets.NewChoice(func(login) { f.arrange() }).Set(loginOf(old))
 	f.add(i18n.T("Login"), l.choice, always)
 	by := func(wanted login) func() bool { return func() bool { return l.choice.Value() == wanted } }
 	kept := func(wanted login) string {
@@ -64,12 +64,12 @@ func newLoginFields(f *form, old config.Source) *loginFields {
 // offer has the ways that a source's kind takes.
 func (l *loginFields) offer(s config.Source) {
 	chosen := l.choice.Value()
-	ways := []kit.Option[login]{
+	ways := []widgets.Option[login]{
 		{Label: i18n.T("None"), Value: noLogin}, {Label: i18n.T("Token"), Value: byToken},
 		{Label: i18n.T("User and password"), Value: byPassword}, {Label: i18n.T("Token from a command"), Value: byCommand},
 	}
 	if s.Takes("creds_file") {
-		ways = append(ways, kit.Option[login]{Label: i18n.T("Credentials file"), Value: byCredsFile})
+		ways = append(ways, widgets.Option[login]{Label: i18n.T("Credentials file"), Value: byCredsFile})
 	} else if chosen == byCredsFile {
 		chosen = noLogin
 	}

@@ -12,21 +12,21 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 type sourcesView struct {
 	scrolling
 	w     *Window
-	cards *kit.Stack[engine.SourceStatus]
+	cards *widgets.Stack[engine.SourceStatus]
 	none  *placeholder
 }
 
 func newSourcesView(w *Window) *sourcesView {
 	v := &sourcesView{w: w, none: newPlaceholder(i18n.T("No sources"), i18n.T("A source is an ntfy, Gotify, NATS or MQTT server, or a backend of your own."))}
-	v.cards = kit.NewStack(kit.GapMedium, v.newCard)
-	add := kit.NewButton(i18n.T("Add a source"), theme.ContentAddIcon(), widget.HighImportance, w.addSource)
+	v.cards = widgets.NewStack(widgets.GapMedium, v.newCard)
+	add := widgets.NewButton(i18n.T("Add a source"), theme.ContentAddIcon(), widget.HighImportance, w.addSource)
 	v.scrolling = newScrolling(heading(i18n.T("Sources"), i18n.T("The backends that messages come from."), add), v.cards.Container, v.none.Container)
 	return v
 }
@@ -34,48 +34,48 @@ func newSourcesView(w *Window) *sourcesView {
 func (v *sourcesView) refresh() {
 	sources := v.w.status.Sources
 	v.cards.Set(sources)
-	kit.Show(v.none.Container, len(sources) == 0)
+	widgets.Show(v.none.Container, len(sources) == 0)
 	v.settle()
 }
 
 // trouble shows a problem's cause above its cure.
 type trouble struct {
 	root        *fyne.Container
-	cause, cure *kit.Paragraph
+	cause, cure *widgets.Paragraph
 }
 
 func newTrouble() *trouble {
-	t := &trouble{cause: kit.NewParagraph("", kit.Style{}), cure: kit.NewParagraph("", kit.Style{})}
-	t.root = kit.Column(kit.GapTiny, t.cause.Container, t.cure.Container)
+	t := &trouble{cause: widgets.NewParagraph("", widgets.Style{}), cure: widgets.NewParagraph("", widgets.Style{})}
+	t.root = widgets.Column(widgets.GapTiny, t.cause.Container, t.cure.Container)
 	return t
 }
 
 func (t *trouble) set(p *engine.Problem) {
-	if kit.Show(t.root, p != nil); p != nil {
-		t.cause.Set(i18n.Cause(p), kit.Style{Color: kit.Bad})
-		t.cure.Set(i18n.T(p.Cure), kit.Style{})
+	if widgets.Show(t.root, p != nil); p != nil {
+		t.cause.Set(i18n.Cause(p), widgets.Style{Color: widgets.Bad})
+		t.cure.Set(i18n.T(p.Cure), widgets.Style{})
 	}
 }
 
 func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 	var s engine.SourceStatus
-	name, address, counts := kit.NewCutLine("", kit.Strong), kit.NewCutLine("", kit.Caption), kit.NewCutLine("", kit.Caption)
-	state, trouble := kit.NewState(kit.Style{Size: kit.Small}), newTrouble()
+	name, address, counts := widgets.NewCutLine("", widgets.Strong), widgets.NewCutLine("", widgets.Caption), widgets.NewCutLine("", widgets.Caption)
+	state, trouble := widgets.NewState(widgets.Style{Size: widgets.Small}), newTrouble()
 	reconnect := plainButton(i18n.T("Reconnect"), func() { v.reconnect(s.Name) })
 	edit := plainButton(i18n.T("Edit"), func() { v.edit(s.Name) })
 	remove := plainButton(i18n.T("Remove"), func() { v.askToRemove(s.Name) })
-	actions := kit.Row(kit.GapControls, kit.Grow(counts), reconnect, edit, remove)
-	top := kit.Row(kit.GapLarge, kit.Grow(name), state.Container)
-	head := kit.Column(kit.GapTiny, top, address)
-	return kit.Card(head, trouble.root, actions), func(status engine.SourceStatus) {
+	actions := widgets.Row(widgets.GapControls, widgets.Grow(counts), reconnect, edit, remove)
+	top := widgets.Row(widgets.GapLarge, widgets.Grow(name), state.Container)
+	head := widgets.Column(widgets.GapTiny, top, address)
+	return widgets.Card(head, trouble.root, actions), func(status engine.SourceStatus) {
 		s = status
 		name.SetText(text.Line(s.Name))
 		address.SetText(config.Describe(s.Kind).Title + " · " + text.Short(s.URL, 200))
-		color, words := kit.Bad, i18n.Tf("%s since %s", i18n.SourceState(s), i18n.When(s.Since))
+		color, words := widgets.Bad, i18n.Tf("%s since %s", i18n.SourceState(s), i18n.When(s.Since))
 		if s.State == engine.Connected && s.Problem == nil {
-			color = kit.Good
+			color = widgets.Good
 		} else if s.State == engine.Connected || s.Problem == nil {
-			color = kit.Caution
+			color = widgets.Caution
 		}
 		if s.RetryAt > 0 {
 			words += " · " + i18n.Tf("next try at %s", time.Unix(s.RetryAt, 0).Format(time.TimeOnly))

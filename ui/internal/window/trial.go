@@ -10,8 +10,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // trialView shows what a test has seen, and what it proposes.
@@ -23,8 +23,8 @@ type trialView struct {
 }
 
 func newTrialView(apply func(config.Source)) *trialView {
-	v := &trialView{steps: kit.Column(kit.GapTiny), proposal: newProposalView(), apply: apply}
-	v.root = kit.Card(v.steps, v.proposal.root)
+	v := &trialView{steps: widgets.Column(widgets.GapTiny), proposal: newProposalView(), apply: apply}
+	v.root = widgets.Card(v.steps, v.proposal.root)
 	v.root.Hide()
 	return v
 }
@@ -40,54 +40,54 @@ func (v *trialView) show(tried config.Source, trial engine.Trial) {
 		changes = tried.Changes(*trial.Proposal)
 	}
 	v.proposal.set(changes, func() { v.apply(*trial.Proposal) })
-	kit.Show(v.root, len(trial.Steps)+len(changes) > 0)
+	widgets.Show(v.root, len(trial.Steps)+len(changes) > 0)
 }
 
 func stepRow(step engine.Step) fyne.CanvasObject {
 	const labelWidth = 90
-	label, words, style := i18n.T("Received"), text.Short(step.Text, 200), kit.Style{Mono: true}
+	label, words, style := i18n.T("Received"), text.Short(step.Text, 200), widgets.Style{Mono: true}
 	switch step.Kind {
 	case engine.StepSent:
 		label = i18n.T("We sent")
 	case engine.StepMessage:
-		label, style = "", kit.Style{Size: kit.Small, Color: kit.Good}
+		label, style = "", widgets.Style{Size: widgets.Small, Color: widgets.Good}
 		words = i18n.Tf("A message: %s", words)
 	case engine.StepRejected:
-		label, style = "", kit.Style{Size: kit.Small, Color: kit.Caution}
+		label, style = "", widgets.Style{Size: widgets.Small, Color: widgets.Caution}
 		words = i18n.Tf("Rejected: %s", i18n.T(step.Reason.Cause))
 	case engine.StepReceived:
 	}
-	return kit.Row(kit.GapMedium, kit.Wide(labelWidth, kit.NewCutLine(label, kit.Caption)), kit.Grow(kit.NewCutLine(words, style)))
+	return widgets.Row(widgets.GapMedium, widgets.Wide(labelWidth, widgets.NewCutLine(label, widgets.Caption)), widgets.Grow(widgets.NewCutLine(words, style)))
 }
 
 func verdict(trial engine.Trial) (string, fyne.ThemeColorName) {
 	switch {
 	case trial.Problem != nil:
-		return i18n.Error(trial.Problem), kit.Bad
+		return i18n.Error(trial.Problem), widgets.Bad
 	case trial.Messages == 0 && trial.Rejected > 0:
-		return i18n.T("Connected, but all that it has sent would be rejected."), kit.Caution
+		return i18n.T("Connected, but all that it has sent would be rejected."), widgets.Caution
 	case trial.Messages == 0:
-		return i18n.T("It works: connected and logged in. No message came meanwhile."), kit.Good
+		return i18n.T("It works: connected and logged in. No message came meanwhile."), widgets.Good
 	}
-	return i18n.Tf("It works. Messages seen: %s", i18n.Number(int64(trial.Messages))), kit.Good
+	return i18n.Tf("It works. Messages seen: %s", i18n.Number(int64(trial.Messages))), widgets.Good
 }
 
 // proposalView is a change to a source, with the button that makes it.
 type proposalView struct {
 	root    *fyne.Container
-	changes *kit.Paragraph
-	button  *kit.Button
+	changes *widgets.Paragraph
+	button  *widgets.Button
 }
 
 func newProposalView() *proposalView {
-	v := &proposalView{changes: kit.NewParagraph("", kit.Style{}), button: kit.NewButton(i18n.T("Apply"), nil, widget.HighImportance, nil)}
-	words := kit.Column(kit.GapTiny, kit.NewCutLine(i18n.T("This should read it:"), kit.Strong), v.changes.Container)
-	v.root = kit.Row(kit.GapLarge, kit.Grow(words), container.NewCenter(v.button))
+	v := &proposalView{changes: widgets.NewParagraph("", widgets.Style{}), button: widgets.NewButton(i18n.T("Apply"), nil, widget.HighImportance, nil)}
+	words := widgets.Column(widgets.GapTiny, widgets.NewCutLine(i18n.T("This should read it:"), widgets.Strong), v.changes.Container)
+	v.root = widgets.Row(widgets.GapLarge, widgets.Grow(words), container.NewCenter(v.button))
 	return v
 }
 
 func (v *proposalView) set(changes []string, apply func()) {
-	v.changes.Set(text.Block(strings.Join(changes, "\n")), kit.Style{Mono: true})
+	v.changes.Set(text.Block(strings.Join(changes, "\n")), widgets.Style{Mono: true})
 	v.button.OnTapped = apply
-	kit.Show(v.root, len(changes) > 0)
+	widgets.Show(v.root, len(changes) > 0)
 }

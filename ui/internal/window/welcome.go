@@ -11,26 +11,26 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 func newWelcome(w *Window) fyne.CanvasObject {
-	centred := func(words string, style kit.Style) fyne.CanvasObject {
-		return kit.NewParagraph(words, style).Centered().Container
+	centred := func(words string, style widgets.Style) fyne.CanvasObject {
+		return widgets.NewParagraph(words, style).Centered().Container
 	}
 	const width, logoSize = 480, 72
-	add := kit.NewButton(i18n.T("Add a source"), theme.ContentAddIcon(), widget.HighImportance, w.addSource)
-	demo := kit.NewButton(i18n.T("Try the demo"), theme.MediaPlayIcon(), widget.MediumImportance, func() { w.change(launchDemo) })
-	buttons := container.NewCenter(kit.Row(kit.GapMedium, add, demo))
-	column := kit.Column(kit.GapLarge,
-		kit.Spacer(),
+	add := widgets.NewButton(i18n.T("Add a source"), theme.ContentAddIcon(), widget.HighImportance, w.addSource)
+	demo := widgets.NewButton(i18n.T("Try the demo"), theme.MediaPlayIcon(), widget.MediumImportance, func() { w.change(launchDemo) })
+	buttons := container.NewCenter(widgets.Row(widgets.GapMedium, add, demo))
+	column := widgets.Column(widgets.GapLarge,
+		widgets.Spacer(),
 		container.NewCenter(logo(logoSize)),
-		centred(i18n.T("Welcome to pushpipe"), kit.Style{Size: kit.Huge, Bold: true}),
-		centred(i18n.T("The one place where your pushed messages arrive.\nNothing lost, nothing twice."), kit.Style{}),
-		kit.Pad(0, kit.GapMedium, buttons),
-		centred(i18n.T("A source is an ntfy, Gotify, NATS or MQTT server, or a backend of your own."), kit.Caption),
-		kit.Spacer())
-	return kit.Pad(kit.Margin, kit.Margin, kit.Narrow(width, column))
+		centred(i18n.T("Welcome to pushpipe"), widgets.Style{Size: widgets.Huge, Bold: true}),
+		centred(i18n.T("The one place where your pushed messages arrive.\nNothing lost, nothing twice."), widgets.Style{}),
+		widgets.Pad(0, widgets.GapMedium, buttons),
+		centred(i18n.T("A source is an ntfy, Gotify, NATS or MQTT server, or a backend of your own."), widgets.Caption),
+		widgets.Spacer())
+	return widgets.Pad(widgets.Margin, widgets.Margin, widgets.Narrow(width, column))
 }
 
 // launchDemo starts a second app with a throw-away home, so that nothing of the

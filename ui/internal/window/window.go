@@ -16,8 +16,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/pages"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // Options connects the window to the app around it.
@@ -51,7 +51,7 @@ type Window struct {
 	changed  chan struct{}
 	closeTop func() // closes the dialog, if there is one
 
-	look     kit.Theme
+	look     widgets.Theme
 	status   engine.Status
 	config   config.Config
 	labels   map[string]string // by appname
@@ -65,7 +65,7 @@ type Window struct {
 	stage     *fyne.Container
 	sidebar   *sidebar
 	messages  *messagesView
-	notices   *kit.Stack[notice]
+	notices   *widgets.Stack[notice]
 	statusBar *statusBar
 }
 
@@ -95,10 +95,10 @@ func New(ctx context.Context, options Options) (*Window, error) {
 func (w *Window) file() config.File { return config.File(w.Home.Config) }
 
 // wantedLook is the settings that every widget depends on.
-func (w *Window) wantedLook() kit.Theme {
+func (w *Window) wantedLook() widgets.Theme {
 	settings := w.config.Settings
 	i18n.Use(settings.Language)
-	return kit.Theme{Variant: settings.Theme, Chinese: i18n.Chinese()}
+	return widgets.Theme{Variant: settings.Theme, Chinese: i18n.Chinese()}
 }
 
 func (w *Window) build() {
@@ -108,9 +108,9 @@ func (w *Window) build() {
 	w.stage, w.sidebar, w.messages = container.NewStack(), newSidebar(w), newMessagesView(w)
 	w.notices, w.statusBar = newNotices(), newStatusBar(w)
 	const leastSidebar, leastStage = 150, 600
-	main := kit.Flush(w.notices.Container, kit.Grow(w.stage))
-	columns := kit.Split(&w.memory.Sidebar, leastSidebar, leastStage, w.sidebar.root, main)
-	w.native.SetContent(kit.Flush(kit.Grow(columns), kit.Rule(), w.statusBar.root))
+	main := widgets.Flush(w.notices.Container, widgets.Grow(w.stage))
+	columns := widgets.Split(&w.memory.Sidebar, leastSidebar, leastStage, w.sidebar.root, main)
+	w.native.SetContent(widgets.Flush(widgets.Grow(columns), widgets.Rule(), w.statusBar.root))
 	w.messages.restore(w.memory.App, w.memory.Seq)
 	w.goTo(w.page)
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/kit"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // opened is all that the detail shows of a message, read in the background.
@@ -74,8 +74,8 @@ func bodySheets(m *store.Message) [][]text.Part {
 }
 
 // rich is text whose links open, and whose selection Copy takes.
-func (d *detail) rich(style kit.Style, spans ...text.Span) *kit.Rich {
-	r := kit.NewRich(style, spans...)
+func (d *detail) rich(style widgets.Style, spans ...text.Span) *widgets.Rich {
+	r := widgets.NewRich(style, spans...)
 	r.OnLink = d.v.w.openLink
 	r.OnSelected = func(selection string) {
 		if d.selectedIn != nil && d.selectedIn != r {
@@ -90,20 +90,20 @@ func (d *detail) rich(style kit.Style, spans ...text.Span) *kit.Rich {
 func (d *detail) messageWords() []fyne.CanvasObject {
 	m, w := &d.message, d.v.w
 	w.seeText(m.Title + text.Start(m.Body, 16<<10))
-	origin := kit.Row(kit.GapMedium,
-		kit.Grow(kit.NewCutLine(text.Short(w.appName(m.App), 200), kit.Style{Color: kit.Accent, Size: kit.Small, Bold: true})),
-		kit.NewLine(i18n.Moment(m.Time()), kit.Caption))
-	head := kit.Column(kit.GapTiny, origin)
+	origin := widgets.Row(widgets.GapMedium,
+		widgets.Grow(widgets.NewCutLine(text.Short(w.appName(m.App), 200), widgets.Style{Color: widgets.Accent, Size: widgets.Small, Bold: true})),
+		widgets.NewLine(i18n.Moment(m.Time()), widgets.Caption))
+	head := widgets.Column(widgets.GapTiny, origin)
 	if title, _ := text.Words(m); title != "" {
-		head.Add(d.rich(kit.Title, text.Span{Text: title}))
+		head.Add(d.rich(widgets.Title, text.Span{Text: title}))
 	}
 	parts := []fyne.CanvasObject{head, newReader(d, d.sheets).Container}
 	if m.Attachment != "" {
 		parts = append(parts, d.attachment()...)
 	}
 	if m.URL != "" {
-		link := d.rich(kit.Muted, text.Span{Text: text.Short(m.URL, 200), Link: m.URL})
-		parts = append(parts, kit.Row(kit.GapMedium, kit.Top(widget.NewIcon(theme.MailForwardIcon())), kit.Grow(link)))
+		link := d.rich(widgets.Muted, text.Span{Text: text.Short(m.URL, 200), Link: m.URL})
+		parts = append(parts, widgets.Row(widgets.GapMedium, widgets.Top(widget.NewIcon(theme.MailForwardIcon())), widgets.Grow(link)))
 	}
 	if len(text.Buttons(m)) > 0 {
 		parts = append(parts, d.buttons())

@@ -17,8 +17,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -129,7 +129,7 @@ func (s *session) run(ctx context.Context) error {
 	group.Go(func() error {
 		for {
 			s.advance(ctx, consumer)
-			if !signal.Sleep(ctx, advanceEvery) {
+			if !wait.Sleep(ctx, advanceEvery) {
 				return nil
 			}
 		}

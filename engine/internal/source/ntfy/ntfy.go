@@ -18,8 +18,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
 var errTopicRefused = problem.New("The server refuses some of the topics", "Give the token read access to them, or remove them from the URL.")
@@ -74,7 +74,7 @@ func (s *server) get(ctx context.Context, target *url.URL) (*http.Response, erro
 		if !errors.Is(err, dial.ErrRateLimit) || try == patientTries || dial.Explain(err).Wait > dial.ErrRateLimit.Wait {
 			return response, err
 		}
-		if !signal.Sleep(ctx, dial.Explain(err).Wait) {
+		if !wait.Sleep(ctx, dial.Explain(err).Wait) {
 			return nil, err
 		}
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -118,13 +118,13 @@ func (s *stomp) subscribe(ctx context.Context, connected stompFrame) error {
 	}
 	s.version = cmp.Or(connected.headers["version"], "1.1")
 	s.helpers.Go(func() {
-		if signal.Sleep(ctx, receiptWithin) {
+		if wait.Sleep(ctx, receiptWithin) {
 			s.subscribed()
 		}
 	})
 	if _, wanted, _ := strings.Cut(connected.headers["heart-beat"], ","); wanted != "" && wanted != "0" {
 		s.helpers.Go(func() {
-			for signal.Sleep(ctx, s.source.HeartbeatEvery()) {
+			for wait.Sleep(ctx, s.source.HeartbeatEvery()) {
 				_ = s.socket.Write([]byte("\n")) // the reader finds out about a failure
 			}
 		})

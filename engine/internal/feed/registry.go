@@ -13,7 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/pushpipe/pushpipe/engine/internal/signal"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -27,8 +27,8 @@ const (
 	saveInterval = 200 * time.Millisecond
 )
 
-// Board holds every subscription's place, ahead of the store by the unsaved acks.
-type Board struct {
+// Registry holds every subscription's place, ahead of the store by the unsaved acks.
+type Registry struct {
 	db      *store.DB
 	log     *slog.Logger
 	now     func() time.Time
@@ -36,7 +36,7 @@ type Board struct {
 
 	Forwarded atomic.Int64
 	paused    atomic.Bool
-	dirty     signal.Flag
+	dirty     wait.Flag
 	tail      tail
 	saving    sync.Mutex // keeps an older save from landing after a newer one
 
@@ -49,7 +49,7 @@ type Board struct {
 	departed []State // the last temporary subscriptions
 }
 
-// slot is guarded by Board.mu.
+// slot is guarded by Registry.mu.
 type slot struct {
 	store.Subscription // its ID is 0 while it is being created
 	unsaved            bool
@@ -57,33 +57,33 @@ type slot struct {
 	sent               int64 // the newest seq that a holder was given
 }
 
-// NewBoard returns a board that calls changed whenever a subscription does.
-func NewBoard(db *store.DB, log *slog.Logger, now func() time.Time, changed func()) *Board {
-	return &Board{db: db, log: log, now: now, changed: changed, dirty: signal.NewFlag()}
+// NewRegistry returns a registry that calls changed whenever a subscription does.
+func NewRegistry(db *store.DB, log *slog.Logger, now func() time.Time, changed func()) *Registry {
+	return &Registry{db: db, log: log, now: now, changed: changed, dirty: wait.NewFlag()}
 }
 
 // Load takes the subscriptions from the store, and ends any feeds that are held.
-func (b *Board) Load(ctx context.Context) error {
-	subscriptions, err := b.db.Subscriptions(ctx)
+func (r *Registry) Load(ctx context.Context) error {
+	subscriptions, err := r.db.Subscriptions(ctx)
 	if err != nil {
 		return err
 	}
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	for _, s := range b.slots {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, s := range r.slots {
 		if s.holder != nil {
 			s.holder.revoked.Store(true)
 			s.holder.wake.Raise()
 		}
 	}
-	b.tail.reset()
-	b.slots = map[store.Product]*slot{}
+	r.tail.reset()
+	r.slots = map[store.Product]*slot{}
 	for _, s := range subscriptions {
 		if s.WhenClosed == temporary {
-			_ = b.db.Forget(ctx, s.Product) // left by a crash; else the next start tries again
+			_ = r.db.Forget(ctx, s.Product) // left by a crash; else the next start tries again
 			continue
 		}
-		b.slots[s.Product] = &slot{Subscription: s}
+		r.slots[s.Product] = &slot{Subscription: s}
 	}
 	return nil
 }
@@ -100,39 +100,39 @@ type Start struct {
 }
 
 // Hold takes a subscription, creating it if need be. Release it when done.
-func (b *Board) Hold(ctx context.Context, p store.Product, start Start) (*Feed, error) {
+func (r *Registry) Hold(ctx context.Context, p store.Product, start Start) (*Feed, error) {
 	if start.Temporary {
 		p.Name = cmp.Or(p.Name, temporary) + "-" + strings.ToLower(rand.Text()[:6])
 	}
-	f, err := b.take(ctx, p)
+	f, err := r.take(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	b.arriving.RLock()
-	defer b.arriving.RUnlock()
+	r.arriving.RLock()
+	defer r.arriving.RUnlock()
 	f.updates = start.Updates
 	if err := f.position(ctx, start); err != nil {
 		f.Release()
 		return nil, err
 	}
-	b.changed()
+	r.changed()
 	return f, nil
 }
 
-func (b *Board) take(ctx context.Context, p store.Product) (*Feed, error) {
-	f := &Feed{board: b, product: p, wake: signal.NewFlag(), released: make(chan struct{})}
+func (r *Registry) take(ctx context.Context, p store.Product) (*Feed, error) {
+	f := &Feed{registry: r, product: p, wake: wait.NewFlag(), released: make(chan struct{})}
 	patience := time.After(handoverWait)
 	for {
-		b.mu.Lock()
-		if f.slot = b.slots[p]; f.slot == nil {
+		r.mu.Lock()
+		if f.slot = r.slots[p]; f.slot == nil {
 			f.slot = &slot{}
-			b.slots[p] = f.slot
+			r.slots[p] = f.slot
 		}
 		holder := f.slot.holder
 		if holder == nil {
 			f.slot.holder = f
 		}
-		b.mu.Unlock()
+		r.mu.Unlock()
 		if holder == nil {
 			return f, nil
 		}
@@ -147,29 +147,29 @@ func (b *Board) take(ctx context.Context, p store.Product) (*Feed, error) {
 }
 
 // Forget removes a subscription that nothing holds.
-func (b *Board) Forget(ctx context.Context, p store.Product) error {
-	f, err := b.take(ctx, p)
+func (r *Registry) Forget(ctx context.Context, p store.Product) error {
+	f, err := r.take(ctx, p)
 	if err != nil {
 		return err
 	}
 	defer f.Release()
-	if err := b.db.Forget(ctx, p); err != nil {
+	if err := r.db.Forget(ctx, p); err != nil {
 		return err
 	}
-	b.mu.Lock()
-	defer b.mu.Unlock()
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	f.slot.ID = 0
 	return nil
 }
 
 // Publish hands the feeds the new messages of a commit, which must not change afterwards.
-func (b *Board) Publish(fresh []*store.Message) {
-	b.tail.add(fresh)
+func (r *Registry) Publish(fresh []*store.Message) {
+	r.tail.add(fresh)
 	apps := map[string]bool{}
 	for _, m := range fresh {
 		apps[m.App] = true
 	}
-	b.eachFeed(func(f *Feed) {
+	r.eachFeed(func(f *Feed) {
 		if apps[f.product.App] {
 			f.wake.Raise()
 		}
@@ -177,17 +177,17 @@ func (b *Board) Publish(fresh []*store.Message) {
 }
 
 // Reread tells the feeds that the store has something that was not published.
-func (b *Board) Reread() {
-	b.eachFeed(func(f *Feed) {
+func (r *Registry) Reread() {
+	r.eachFeed(func(f *Feed) {
 		f.live.Store(false)
 		f.wake.Raise()
 	})
 }
 
-func (b *Board) eachFeed(do func(*Feed)) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	for _, s := range b.slots {
+func (r *Registry) eachFeed(do func(*Feed)) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, s := range r.slots {
 		if s.holder != nil {
 			do(s.holder)
 		}
@@ -195,14 +195,14 @@ func (b *Board) eachFeed(do func(*Feed)) {
 }
 
 // SetPaused stops or restarts all feeds.
-func (b *Board) SetPaused(paused bool) {
-	b.paused.Store(paused)
-	b.Reread()
-	b.changed()
+func (r *Registry) SetPaused(paused bool) {
+	r.paused.Store(paused)
+	r.Reread()
+	r.changed()
 }
 
 // Paused reports whether feeds are stopped.
-func (b *Board) Paused() bool { return b.paused.Load() }
+func (r *Registry) Paused() bool { return r.paused.Load() }
 
 // State is a subscription as it is now.
 type State struct {
@@ -212,10 +212,10 @@ type State struct {
 }
 
 // States lists the subscriptions, in no order.
-func (b *Board) States() (states []State) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	for _, s := range b.slots {
+func (r *Registry) States() (states []State) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, s := range r.slots {
 		if s.ID != 0 {
 			states = append(states, State{s.Subscription, s.holder != nil, s.sent})
 		}
@@ -224,46 +224,46 @@ func (b *Board) States() (states []State) {
 }
 
 // KeepSaved saves acks as they come, until ctx ends. The caller saves the last ones.
-func (b *Board) KeepSaved(ctx context.Context) {
-	for b.dirty.Wait(ctx) {
-		_ = b.Save(ctx) // tried again; the intake reports a failing store
-		signal.Sleep(ctx, saveInterval)
+func (r *Registry) KeepSaved(ctx context.Context) {
+	for r.dirty.Wait(ctx) {
+		_ = r.Save(ctx) // tried again; the intake reports a failing store
+		wait.Sleep(ctx, saveInterval)
 	}
 }
 
 // Save writes the acks that are not on disk yet.
-func (b *Board) Save(ctx context.Context) error {
-	b.saving.Lock()
-	defer b.saving.Unlock()
+func (r *Registry) Save(ctx context.Context) error {
+	r.saving.Lock()
+	defer r.saving.Unlock()
 	var slots []*slot
 	var subscriptions []store.Subscription
-	b.mu.Lock()
-	for _, s := range b.slots {
+	r.mu.Lock()
+	for _, s := range r.slots {
 		if s.unsaved {
 			s.unsaved = false
 			slots, subscriptions = append(slots, s), append(subscriptions, s.Subscription)
 		}
 	}
-	b.mu.Unlock()
+	r.mu.Unlock()
 	if len(slots) == 0 {
 		return nil
 	}
-	err := b.db.SaveSubscriptions(ctx, subscriptions...)
+	err := r.db.SaveSubscriptions(ctx, subscriptions...)
 	if err == nil {
-		b.changed()
+		r.changed()
 		return nil
 	}
-	b.mu.Lock()
-	defer b.mu.Unlock()
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	for _, s := range slots {
-		b.touch(s)
+		r.touch(s)
 	}
 	return err
 }
 
-func (b *Board) touch(s *slot) {
+func (r *Registry) touch(s *slot) {
 	if !s.unsaved {
 		s.unsaved = true
-		b.dirty.Raise()
+		r.dirty.Raise()
 	}
 }

@@ -1,6 +1,6 @@
-// Package kit is the window's look: its theme, and the few widgets and layouts
+// Package widgets is the window's look: its theme, and the few widgets and layouts
 // that its pages are made of. None has padding of its own, so that edges line up.
-package kit
+package widgets
 
 import (
 	"image/color"

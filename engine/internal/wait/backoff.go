@@ -1,4 +1,4 @@
-package source
+package wait
 
 import (
 	"math/rand/v2"

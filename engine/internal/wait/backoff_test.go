@@ -1,4 +1,4 @@
-package source
+package wait
 
 import (
 	"testing"
@@ -13,7 +13,8 @@ func TestBackoffKeepsTryingThroughADayAway(t *testing.T) {
 	for passed := time.Duration(0); passed < 24*time.Hour; {
 		wait := b.Next(0)
 		require.LessOrEqual(t, wait, maxDelay)
-		if passed += wait; passed > 2*time.Minute {
+		passed += wait
+		if passed > 2*time.Minute {
 			require.GreaterOrEqual(t, wait, maxDelay/2)
 			waits[wait] = true
 		}

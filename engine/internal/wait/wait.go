@@ -1,5 +1,6 @@
-// Package signal has the two ways in which the engine's goroutines wait.
-package signal
+// Package wait has the ways in which the engine's goroutines wait: for each
+// other, for a time, and between attempts.
+package wait
 
 import (
 	"context"
