@@ -116,7 +116,8 @@ func Start(ctx context.Context, options Options) (*WorkEngine, error) {
 	if options.Now == nil {
 		options.Now = time.Now
 	}
-	for told := (*Problem)(nil); ; {
+	var told *Problem
+	for {
 		e, err := start(ctx, options)
 		p := obstacle(options.Home, err)
 		if p == nil || options.Waiting == nil {

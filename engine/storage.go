@@ -75,7 +75,8 @@ func (e *WorkEngine) storageFailing(err error) {
 
 func (e *WorkEngine) openStore(ctx context.Context) (err error) {
 	path := e.options.Home.Database()
-	if e.db, err = store.OpenWithProgress(ctx, path, e.upgradeProgress()); !errors.Is(err, store.ErrDamaged) {
+	e.db, err = store.OpenWithProgress(ctx, path, e.upgradeProgress())
+	if !errors.Is(err, store.ErrDamaged) {
 		return err
 	}
 	report, err := store.Salvage(ctx, path)

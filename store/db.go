@@ -95,7 +95,8 @@ func (db *DB) connect(ctx context.Context, steps []string) error {
 	if err := createPrivate(db.path); err != nil {
 		return err
 	}
-	if db.writer, err = openWriter(ctx, db.path, version == 0); err != nil {
+	db.writer, err = openWriter(ctx, db.path, version == 0)
+	if err != nil {
 		return err
 	}
 	progress := db.upgrading
@@ -112,7 +113,8 @@ func (db *DB) connect(ctx context.Context, steps []string) error {
 }
 
 func (db *DB) connectReaders(ctx context.Context) (err error) {
-	if db.readers, err = openFile(db.path, "ro", "cache_size(-1024)"); err != nil {
+	db.readers, err = openFile(db.path, "ro", "cache_size(-1024)")
+	if err != nil {
 		return err
 	}
 	db.readers.SetMaxOpenConns(maxReaders)

@@ -31,7 +31,8 @@ func (db *DB) Delete(ctx context.Context, q Query) error {
 		return db.Update(ctx, func(tx *Tx) error {
 			var err error
 			if q.Current {
-				if seqs, err = tx.withEarlier(seqs); err != nil {
+				seqs, err = tx.withEarlier(seqs)
+				if err != nil {
 					return err
 				}
 			}

@@ -44,7 +44,8 @@ func (db *DB) eachPage(ctx context.Context, q Query, size int, use func(seqs []i
 	pages, err := db.newPager(ctx, q)
 	for err == nil {
 		var seqs []int64
-		if seqs, err = pages.next(ctx, size); len(seqs) == 0 {
+		seqs, err = pages.next(ctx, size)
+		if len(seqs) == 0 {
 			break
 		}
 		err = use(seqs)
@@ -108,7 +109,8 @@ func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Mes
 		m.Unread = detail != KeysOnly && state == stateUnread
 		m.Outdated = state == stateOutdated
 		page = append(page, m)
-		if size += m.Size(); size >= pageBytes {
+		size += m.Size()
+		if size >= pageBytes {
 			used = int(index) + 1
 			return errEnough
 		}

@@ -81,10 +81,12 @@ func subscribe(t testing.TB, db *DB, p Product) Subscription {
 
 func owed(t testing.TB, db *DB, s Subscription) (all []Message) {
 	t.Helper()
-	for after := s.Acked; ; {
+	after := s.Acked
+	for {
 		page, next, err := db.Owed(t.Context(), s.ID, after)
 		require.NoError(t, err)
-		if all = append(all, page...); next == after {
+		all = append(all, page...)
+		if next == after {
 			return all
 		}
 		after = next
@@ -95,7 +97,8 @@ func index(t testing.TB, db *DB) {
 	t.Helper()
 	for {
 		more, err := db.IndexStep(t.Context())
-		if require.NoError(t, err); !more {
+		require.NoError(t, err)
+		if !more {
 			return
 		}
 	}

@@ -66,7 +66,8 @@ const owedSQL = `(
 // what may have changed since.
 func (db *DB) sweep(ctx context.Context, condition string, cutoff int64, change func(*Tx, []int64) error) error {
 	text := `SELECT r.seq FROM receipt r WHERE r.seq > ?1 AND ` + condition + ` ORDER BY r.seq LIMIT ?2`
-	for after := int64(0); ; {
+	var after int64
+	for {
 		seqs, err := list(ctx, db, text, []any{after, stepRows, cutoff}, only[int64])
 		if err != nil || len(seqs) == 0 {
 			return err

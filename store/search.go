@@ -26,7 +26,8 @@ func (db *DB) IndexStep(ctx context.Context) (more bool, err error) {
 			return err
 		}
 		count, size = count+1, size+length
-		if more = count == indexStepMessages || size >= indexStepBytes; more {
+		more = count == indexStepMessages || size >= indexStepBytes
+		if more {
 			return errEnough
 		}
 		return nil

@@ -118,13 +118,15 @@ func (db *DB) Owed(ctx context.Context, subscription, after int64) ([]Message, i
 	if err != nil {
 		return nil, after, err
 	}
-	for i, j := 0, 0; i < len(page); i, j = i+1, j+1 {
+	j := 0
+	for i := range page {
 		for originals[j] != page[i].Seq {
 			j++ // pruned between the two reads
 		}
 		if seqs[j] != originals[j] {
 			page[i].Seq, page[i].AgainOf = seqs[j], originals[j]
 		}
+		j++
 	}
 	return page, seqs[used-1], nil
 }

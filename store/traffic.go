@@ -39,7 +39,8 @@ func (t trafficByHour) of(at int64) *hourCounts {
 
 func (t trafficByHour) addFresh(at, seq int64) {
 	counts := t.of(at)
-	if counts.fresh++; !counts.firstSeq.Valid {
+	counts.fresh++
+	if !counts.firstSeq.Valid {
 		counts.firstSeq = sql.NullInt64{Int64: seq, Valid: true}
 	}
 }

@@ -145,7 +145,8 @@ func (tx *Tx) insert(bulk bulkInsert, count int, values func(args []any, i int) 
 		if end > count {
 			text, end = bulk.one, i+1
 		}
-		for args = args[:0]; i < end; i++ {
+		args = args[:0]
+		for ; i < end; i++ {
 			args = values(args, i)
 		}
 		if err := tx.exec(text, args...); err != nil {

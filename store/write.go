@@ -56,7 +56,8 @@ func (tx *Tx) Store(messages iter.Seq[Message], stored func(*Message)) error {
 	}
 	for m := range messages {
 		chunk = append(chunk, arrival{Message: m})
-		if size += m.Size(); len(chunk) == chunkMessages || size >= chunkBytes {
+		size += m.Size()
+		if len(chunk) == chunkMessages || size >= chunkBytes {
 			if err := flush(); err != nil {
 				return err
 			}
@@ -142,7 +143,8 @@ func (tx *Tx) lookUp(chunk []arrival) (map[receiptKey]Receipt, error) {
 			return nil, errors.New("a message needs an appname and a msgid")
 		}
 		var err error
-		if a.channel, err = tx.channel(channelName{a.Source, a.App, a.UID}); err != nil {
+		a.channel, err = tx.channel(channelName{a.Source, a.App, a.UID})
+		if err != nil {
 			return nil, err
 		}
 		a.hash = keyHash(a.channel, a.MsgID)

@@ -42,7 +42,8 @@ func TestKeysWithOneHashStayApart(t *testing.T) {
 	seen := map[int64]string{}
 	var a, b string
 	for random := range randomIDs(1) {
-		if a, b = seen[keyHash(1, random)], random; a != "" {
+		a, b = seen[keyHash(1, random)], random
+		if a != "" {
 			break
 		}
 		seen[keyHash(1, random)] = random

@@ -120,7 +120,8 @@ func (c *Config) check(doc document) error {
 	for i, s := range c.Sources {
 		found := s.check()
 		found.require(!sources[s.Name], "name", errNameTaken.With(s.Name))
-		if sources[s.Name] = true; found.fault != nil {
+		sources[s.Name] = true
+		if found.fault != nil {
 			return found.fault.At(doc.line(table{"source", i}, found.key))
 		}
 	}
@@ -128,7 +129,8 @@ func (c *Config) check(doc document) error {
 	for i, o := range c.Outlets {
 		found := o.check()
 		found.require(!outlets[o.Name], "name", errNameTaken.With(o.Name))
-		if outlets[o.Name] = true; found.fault != nil {
+		outlets[o.Name] = true
+		if found.fault != nil {
 			return found.fault.At(doc.line(table{"outlet", i}, found.key))
 		}
 	}

@@ -70,7 +70,8 @@ func (f File) AddSource(s Source) (inFile bool, err error) { return f.saveSource
 func (f File) UpdateSource(s Source) (inFile bool, err error) { return f.saveSource(s, false) }
 
 func (f File) saveSource(s Source, add bool) (inFile bool, err error) {
-	if s, err = s.Checked(); err != nil {
+	s, err = s.Checked()
+	if err != nil {
 		return false, err
 	}
 	err = f.edit(func(c Config, doc document) (document, error) {
@@ -197,7 +198,8 @@ func (f File) edit(change func(Config, document) (document, error)) error {
 	}
 	text, _ := decodeText(data) // Parse has accepted it
 	crlf := bytes.Contains(text, []byte("\r\n"))
-	if text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")); len(text) > 0 && !bytes.HasSuffix(text, []byte("\n")) {
+	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
+	if len(text) > 0 && !bytes.HasSuffix(text, []byte("\n")) {
 		text = append(text, '\n')
 	}
 	doc, err := change(current, index(text))

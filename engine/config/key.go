@@ -137,7 +137,8 @@ func (k Key) Set(s *Source, typed string) (err error) {
 
 func lines(typed string) (all []string) {
 	for line := range strings.Lines(typed) {
-		if line = trimmed(line); line != "" {
+		line = trimmed(line)
+		if line != "" {
 			all = append(all, line)
 		}
 	}

@@ -133,7 +133,8 @@ func suggest(path []string) string {
 			unknown = part
 			break
 		}
-		if table = table.Field(i).Type; table.Kind() == reflect.Slice {
+		table = table.Field(i).Type
+		if table.Kind() == reflect.Slice {
 			table = table.Elem()
 		}
 	}

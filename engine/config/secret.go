@@ -39,7 +39,8 @@ func (f File) Resolve(ctx context.Context, s Source) (Source, error) {
 		*path = f.Path(*path)
 	}
 	secret, err := f.secret(ctx, s)
-	if s.Token, s.Password = secret, ""; s.User != "" {
+	s.Token, s.Password = secret, ""
+	if s.User != "" {
 		s.Token, s.Password = "", secret
 	}
 	return s, err

@@ -21,7 +21,8 @@ func ParseFields(text string) (f Fields, err error) {
 	for pair := range strings.FieldsFuncSeq(trimmed(text), func(r rune) bool { return r == ',' || r == '，' }) {
 		key, path, _ := strings.Cut(pair, "=")
 		i := slices.Index(keys, strings.ToLower(trimmed(key)))
-		if path = trimmed(path); i < 0 || path == "" {
+		path = trimmed(path)
+		if i < 0 || path == "" {
 			return f, errFields.With(trimmed(pair) + "; " + strings.Join(keys, ", "))
 		}
 		reflect.ValueOf(&f).Elem().Field(i).SetString(path)

@@ -35,7 +35,8 @@ func At(dir string) (h Home, err error) {
 	}
 	h.Dir = dataDir
 	if dir != "" {
-		if h.Dir, err = filepath.Abs(dir); err != nil {
+		h.Dir, err = filepath.Abs(dir)
+		if err != nil {
 			return h, err
 		}
 		h.Custom, configDir = true, h.Dir

@@ -12,10 +12,12 @@ import (
 )
 
 func defaultDirs() (config, data string, err error) {
-	if config, err = os.UserConfigDir(); err != nil {
+	config, err = os.UserConfigDir()
+	if err != nil {
 		return "", "", err
 	}
-	if data = os.Getenv("XDG_DATA_HOME"); runtime.GOOS == "darwin" {
+	data = os.Getenv("XDG_DATA_HOME")
+	if runtime.GOOS == "darwin" {
 		data = config
 	} else if !filepath.IsAbs(data) {
 		user, err := os.UserHomeDir()

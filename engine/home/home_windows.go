@@ -12,10 +12,12 @@ import (
 
 // The database goes in the local profile: a roaming one is copied while in use.
 func defaultDirs() (config, data string, err error) {
-	if config, err = os.UserConfigDir(); err != nil {
+	config, err = os.UserConfigDir()
+	if err != nil {
 		return "", "", err
 	}
-	if data, err = os.UserCacheDir(); err != nil {
+	data, err = os.UserCacheDir()
+	if err != nil {
 		return "", "", err
 	}
 	return filepath.Join(config, "pushpipe"), filepath.Join(data, "pushpipe"), nil

@@ -69,7 +69,8 @@ type action func(ctx context.Context, args []string) error
 func (p *program) command(use, short string, args cobra.PositionalArgs, run action) *cobra.Command {
 	return &cobra.Command{Use: use, Short: short, Args: args, RunE: func(c *cobra.Command, args []string) (err error) {
 		p.running = true
-		if p.home, err = home.Find(p.homeFlag); err != nil {
+		p.home, err = home.Find(p.homeFlag)
+		if err != nil {
 			return err
 		}
 		return run(c.Context(), args)

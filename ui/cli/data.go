@@ -28,7 +28,8 @@ func (p *program) importCommand() *cobra.Command {
 				bar.ChangeMax64(max(r.Total, 1))
 				_ = bar.Set64(r.Done()) // only a picture
 			})
-			if _ = bar.Finish(); err != nil {
+			_ = bar.Finish()
+			if err != nil {
 				return err
 			}
 			printImport(report)

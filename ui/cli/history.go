@@ -18,7 +18,8 @@ func (p *program) historyCommand() *cobra.Command {
 	var q store.Query
 	var since, format string
 	c := p.command("history", "List stored messages, newest first", cobra.NoArgs, func(ctx context.Context, _ []string) (err error) {
-		if q.Since, err = parseSince(since, time.Now()); err != nil {
+		q.Since, err = parseSince(since, time.Now())
+		if err != nil {
 			return wrongCallError{err}
 		}
 		if q.Limit < 0 {
@@ -74,7 +75,8 @@ func historyTable(messages export.Messages, limit int) error {
 		}
 		t.add(number(m.Seq), moment(m.Time()), number(m.Count), text.Short(m.Source, 20), text.Short(m.App, 24),
 			text.Short(m.UID, 20), text.Short(m.MsgID, 36), text.Short(text.Summary(&m), 100))
-		if rows++; t.err != nil {
+		rows++
+		if t.err != nil {
 			break
 		}
 	}

@@ -29,7 +29,8 @@ func (p *program) listenCommand() *cobra.Command {
 				return err
 			}
 			m.Ack()
-			if printed++; printed == count {
+			printed++
+			if printed == count {
 				break
 			}
 		}

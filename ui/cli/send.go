@@ -96,7 +96,8 @@ func (m *outgoing) complete(given sendFlags) (err error) {
 	if given.withdraw {
 		m.Collapse = extra.Withdraw
 	}
-	if m.ExpiresAt, err = parseExpiry(given.expires, time.Now()); err != nil {
+	m.ExpiresAt, err = parseExpiry(given.expires, time.Now())
+	if err != nil {
 		return wrongCallError{err}
 	}
 	if given.bodyFile != "" {
@@ -127,7 +128,8 @@ func readBody(path string) (string, error) {
 	file := os.Stdin
 	if path != "-" {
 		var err error
-		if file, err = os.Open(path); err != nil {
+		file, err = os.Open(path)
+		if err != nil {
 			return "", fmt.Errorf("read the body: %w", err)
 		}
 		defer file.Close()

@@ -46,7 +46,8 @@ func (p *program) addSourceCommand() *cobra.Command {
 			return err
 		}
 		if s.Kind == "" {
-			if s, err = engine.DetectSource(ctx, p.config(), s); err != nil {
+			s, err = engine.DetectSource(ctx, p.config(), s)
+			if err != nil {
 				return err
 			}
 		}

@@ -33,11 +33,13 @@ func newTable(header ...string) *table {
 func (t *table) add(cells ...string) {
 	t.rows++
 	for i := range cells {
-		if cells[i] = text.Line(cells[i]); t.rows <= measuredRows {
+		cells[i] = text.Line(cells[i])
+		if t.rows <= measuredRows {
 			t.widths[i] = max(t.widths[i], runewidth.StringWidth(cells[i]))
 		}
 	}
-	if t.waiting = append(t.waiting, cells); t.rows >= measuredRows {
+	t.waiting = append(t.waiting, cells)
+	if t.rows >= measuredRows {
 		t.print()
 	}
 }

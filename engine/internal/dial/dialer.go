@@ -47,7 +47,8 @@ func New(s config.Source) (*Dialer, error) {
 		if err != nil {
 			return nil, errCAFile.With(err.Error())
 		}
-		if d.TLS.RootCAs, err = x509.SystemCertPool(); err != nil {
+		d.TLS.RootCAs, err = x509.SystemCertPool()
+		if err != nil {
 			d.TLS.RootCAs = x509.NewCertPool()
 		}
 		if certificate, err := x509.ParseCertificate(pem); err == nil {
@@ -143,7 +144,8 @@ func (d *Dialer) Get(ctx context.Context, target *url.URL) (*http.Response, erro
 			return response, nil
 		}
 		_ = response.Body.Close()
-		if target, err = redirect(target, response); err != nil {
+		target, err = redirect(target, response)
+		if err != nil {
 			return nil, err
 		}
 	}

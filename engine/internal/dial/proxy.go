@@ -36,8 +36,11 @@ func (d *Dialer) Dial(ctx context.Context, target *url.URL) (net.Conn, error) {
 	var conn net.Conn
 	if via.Scheme == "socks5" || via.Scheme == "socks5h" {
 		conn, err = dialSOCKS(ctx, direct, via, hostPort(target))
-	} else if conn, err = direct.DialContext(ctx, "tcp", hostPort(via)); err == nil {
-		conn, err = d.tunnel(ctx, conn, via, hostPort(target))
+	} else {
+		conn, err = direct.DialContext(ctx, "tcp", hostPort(via))
+		if err == nil {
+			conn, err = d.tunnel(ctx, conn, via, hostPort(target))
+		}
 	}
 	if err != nil && !errors.Is(err, errProxyLogin) {
 		return nil, errProxy.With(via.Host + ": " + err.Error())
@@ -69,7 +72,8 @@ func (d *Dialer) tunnel(ctx context.Context, conn net.Conn, via *url.URL, addres
 	raw := conn
 	stop := context.AfterFunc(ctx, func() { _ = raw.SetDeadline(time.Now()) })
 	defer func() {
-		if stop(); err != nil {
+		stop()
+		if err != nil {
 			_ = raw.Close()
 		}
 	}()

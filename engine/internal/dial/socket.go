@@ -64,7 +64,8 @@ func (d *Dialer) Socket(ctx context.Context, target *url.URL) (*Socket, error) {
 		case response == nil:
 			return nil, Explain(err)
 		default:
-			if target, err = redirect(target, response); err != nil {
+			target, err = redirect(target, response)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -108,7 +109,8 @@ func (s *Socket) Read() (string, error) {
 		return "", ExplainEnd(err)
 	}
 	defer func() {
-		if s.buffer.Reset(); s.buffer.Cap() > keptBuffer {
+		s.buffer.Reset()
+		if s.buffer.Cap() > keptBuffer {
 			s.buffer = bytes.Buffer{}
 		}
 	}()

@@ -54,11 +54,13 @@ type socketStream struct {
 func (s *socketStream) Read(p []byte) (n int, err error) {
 	for n == 0 && err == nil {
 		if s.frame == nil {
-			if _, s.frame, err = s.socket.conn.NextReader(); err != nil {
+			_, s.frame, err = s.socket.conn.NextReader()
+			if err != nil {
 				return 0, err
 			}
 		}
-		if n, err = s.frame.Read(p); errors.Is(err, io.EOF) {
+		n, err = s.frame.Read(p)
+		if errors.Is(err, io.EOF) {
 			s.frame, err = nil, nil
 		}
 	}

@@ -89,7 +89,8 @@ func appendEscaped(line []byte, text string, quotes bool) []byte {
 			i += size
 			continue
 		}
-		switch line = append(line, text[start:i]...); c {
+		line = append(line, text[start:i]...)
+		switch c {
 		case '"', '\\':
 			line = append(line, '\\', c)
 		case '\n':

@@ -124,7 +124,8 @@ func (r *Registry) take(ctx context.Context, p store.Product) (*Feed, error) {
 	patience := time.After(handoverWait)
 	for {
 		r.mu.Lock()
-		if f.slot = r.slots[p]; f.slot == nil {
+		f.slot = r.slots[p]
+		if f.slot == nil {
 			f.slot = &slot{}
 			r.slots[p] = f.slot
 		}

@@ -59,7 +59,8 @@ func (t *tail) owed(p store.Product, after int64) (page []store.Message, next in
 	next, size := after, 0
 	for i := after + 1 - t.messages[0].Seq; i < int64(len(t.messages)) && size < pageBytes; i++ {
 		m := t.messages[i]
-		if next = m.Seq; p.Takes(m.Key) {
+		next = m.Seq
+		if p.Takes(m.Key) {
 			page, size = append(page, *m), size+m.Size()
 		}
 	}

@@ -142,7 +142,8 @@ func (k *Keeper) Act(ctx context.Context, m *store.Message, a extra.Action) (str
 	if err != nil {
 		return "", errRefused.With(a.Method)
 	}
-	if password, _ := target.User.Password(); target.User != nil {
+	if target.User != nil {
+		password, _ := target.User.Password()
 		request.SetBasicAuth(target.User.Username(), password) // the sender's own
 	}
 	for name, value := range a.Headers {

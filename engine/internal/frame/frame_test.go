@@ -144,7 +144,8 @@ func FuzzRead(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, frame string) {
-		if v := (validator{text: frame}); strings.Count(frame, "{")+strings.Count(frame, "[") <= MaxDepth {
+		if strings.Count(frame, "{")+strings.Count(frame, "[") <= MaxDepth {
+			v := validator{text: frame}
 			require.Equal(t, json.Valid([]byte(frame)), v.space(v.value(v.space(0), 0)) == len(frame), "the validator agrees with encoding/json")
 		}
 		for m, rejection := range NewReader(config.Source{}).Read(frame, Envelope{}) {

@@ -118,7 +118,8 @@ func (r *reading) reject(rejection *Rejection) bool {
 func (r *reading) unpack(frame string) (string, bool) {
 	if strings.HasPrefix(frame, "\x1f\x8b") {
 		var rejection *Rejection
-		if frame, rejection = gunzip(frame); rejection != nil {
+		frame, rejection = gunzip(frame)
+		if rejection != nil {
 			r.reject(rejection)
 			return "", false
 		}

@@ -84,7 +84,8 @@ func measure(text string) (length, deepest int, closed bool) {
 			depth++
 			deepest = max(deepest, depth)
 		case '}', ']':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i + 1, deepest, true
 			}
 		}

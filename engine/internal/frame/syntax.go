@@ -44,7 +44,8 @@ func (v *validator) value(i, depth int) (end int) {
 	case '[':
 		return v.list(i, ']', depth+1)
 	case '"':
-		if end = plainEnd(v.text, i+1); v.at(end) == '"' {
+		end = plainEnd(v.text, i+1)
+		if v.at(end) == '"' {
 			return end + 1
 		}
 		end = min(stringEnd(v.text, i)+1, len(v.text))
@@ -62,7 +63,8 @@ func (v *validator) list(i int, closing byte, depth int) int {
 	if depth > MaxDepth {
 		return invalid
 	}
-	if i = v.space(i + 1); v.at(i) == closing {
+	i = v.space(i + 1)
+	if v.at(i) == closing {
 		return i + 1
 	}
 	for {
@@ -70,12 +72,14 @@ func (v *validator) list(i int, closing byte, depth int) int {
 			if v.at(i) != '"' {
 				return invalid
 			}
-			if i = v.space(v.value(i, depth)); v.at(i) != ':' {
+			i = v.space(v.value(i, depth))
+			if v.at(i) != ':' {
 				return invalid
 			}
 			i = v.space(i + 1)
 		}
-		switch i = v.space(v.value(i, depth)); v.at(i) {
+		i = v.space(v.value(i, depth))
+		switch v.at(i) {
 		case closing:
 			return i + 1
 		case ',':

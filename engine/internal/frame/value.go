@@ -134,7 +134,8 @@ var dateMarks = strings.NewReplacer(" +", "+", " -", "-", " ", "T", "/", "-")
 func unixSeconds(text string, round func(float64) float64) int64 {
 	// As seconds this is the year 5138, as milliseconds 1973.
 	const firstMilliseconds = 1e11
-	if text = strings.TrimSpace(text); text == "" {
+	text = strings.TrimSpace(text)
+	if text == "" {
 		return 0
 	}
 	if n, err := strconv.ParseFloat(text, 64); err == nil {

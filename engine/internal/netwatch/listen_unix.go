@@ -23,9 +23,11 @@ func listen(ctx context.Context, event func()) error {
 	socket := os.NewFile(uintptr(fd), "routing socket")
 	defer socket.Close()
 	defer context.AfterFunc(ctx, func() { _ = socket.Close() })()
-	for buffer := make([]byte, 4096); ; event() {
+	buffer := make([]byte, 4096)
+	for {
 		if _, err := socket.Read(buffer); err != nil && !errors.Is(err, unix.ENOBUFS) {
 			return err
 		}
+		event()
 	}
 }

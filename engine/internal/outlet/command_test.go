@@ -17,7 +17,8 @@ import (
 // TestMain lets the test's program stand for a command, and for a child that
 // holds a connection for as long as it lives.
 func TestMain(m *testing.M) {
-	switch ctx := context.Background(); os.Args[1] {
+	ctx := context.Background()
+	switch os.Args[1] {
 	case "command":
 		_ = exec.CommandContext(ctx, os.Args[0], "child", os.Args[2]).Run()
 	case "child":

@@ -66,7 +66,8 @@ func run(ctx context.Context, o config.Outlet, t target, subscriptions *feed.Reg
 	}
 	defer f.Release()
 	for err := t.prepare(); err != nil; err = t.prepare() {
-		if report(problem.From(err, errStopped)); !wait.Sleep(ctx, retryDelay) {
+		report(problem.From(err, errStopped))
+		if !wait.Sleep(ctx, retryDelay) {
 			return ctx.Err()
 		}
 	}

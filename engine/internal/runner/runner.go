@@ -148,7 +148,8 @@ func (r *Runner) Status() Status {
 func (r *Runner) update(change func(*Status)) {
 	r.mu.Lock()
 	was := r.status.State
-	if change(&r.status); (was == Connected) != (r.status.State == Connected) {
+	change(&r.status)
+	if (was == Connected) != (r.status.State == Connected) {
 		r.status.Since = time.Now()
 	}
 	r.mu.Unlock()

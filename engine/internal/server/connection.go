@@ -49,7 +49,8 @@ func (s *Server) serve(ctx context.Context, conn net.Conn) {
 		stopping()
 		cancel()
 		_ = conn.Close()
-		if c.sender.Wait(); c.feed != nil {
+		c.sender.Wait()
+		if c.feed != nil {
 			c.feed.Release()
 		}
 	}()
@@ -147,7 +148,8 @@ func (c *connection) subscribe(ctx context.Context, r pipe.Request) (err error) 
 	if r.Store == id {
 		start.After = r.After
 	}
-	if c.feed, err = c.Subscriptions.Hold(ctx, Product(r), start); errors.Is(err, feed.ErrInUse) {
+	c.feed, err = c.Subscriptions.Hold(ctx, Product(r), start)
+	if errors.Is(err, feed.ErrInUse) {
 		return err
 	} else if err != nil {
 		return unavailableError{err}
@@ -161,13 +163,15 @@ func (c *connection) send(ctx context.Context) {
 	var lines []byte
 	flush := func() error {
 		err := c.write(lines)
-		if lines = lines[:0]; cap(lines) > 4*sendBytes {
+		lines = lines[:0]
+		if cap(lines) > 4*sendBytes {
 			lines = nil
 		}
 		return err
 	}
 	deliver := func(m *store.Message) error {
-		if lines = feed.AppendLine(lines, m, false); len(lines) >= sendBytes {
+		lines = feed.AppendLine(lines, m, false)
+		if len(lines) >= sendBytes {
 			return flush()
 		}
 		return nil

@@ -56,10 +56,12 @@ func Index(ctx context.Context, db *store.DB, log *slog.Logger, arrived wait.Fla
 	for wait.Sleep(ctx, pause) {
 		busy := arrived.Lower()
 		more, err := db.IndexStep(ctx)
-		for ; more && !busy; more, err = db.IndexStep(ctx) {
+		for more && !busy {
 			busy = arrived.Lower()
+			more, err = db.IndexStep(ctx)
 		}
-		if report(ctx, log, "cannot index", err); !more {
+		report(ctx, log, "cannot index", err)
+		if !more {
 			arrived.Wait(ctx)
 		}
 	}

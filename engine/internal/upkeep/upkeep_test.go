@@ -37,7 +37,8 @@ func TestPruningBelievesOnlyAClockThatLasts(t *testing.T) {
 				Now:       func() time.Time { return time.Now().Add(c.ahead[min(step, len(c.ahead)-1)]) },
 				Retention: func() (store.Retention, bool) { return store.Retention{History: time.Hour, Keys: time.Hour}, true },
 				Pruned: func() {
-					if step++; step == len(c.ahead) {
+					step++
+					if step == len(c.ahead) {
 						stop()
 					}
 				},

@@ -16,7 +16,8 @@ func Set(h home.Home, on bool) error {
 		if err != nil {
 			return err
 		}
-		if command = []string{exe, "--hidden"}; h.Custom {
+		command = []string{exe, "--hidden"}
+		if h.Custom {
 			command = append(command, "--home", h.Dir)
 		}
 	}

@@ -34,7 +34,8 @@ func New(ctx context.Context, out io.Writer) (_ *Demo, err error) {
 		return nil, err
 	}
 	d := &Demo{out: out}
-	if d.Home, err = home.At(dir); err == nil {
+	d.Home, err = home.At(dir)
+	if err == nil {
 		d.backend, err = startBackend(ctx, d.say)
 	}
 	if err != nil {

@@ -65,7 +65,8 @@ func Run(ctx context.Context, options Options) error {
 
 func (d *desktop) run(ctx context.Context) (err error) {
 	i18n.Use(config.System)
-	if d.hub, err = d.startOrRaise(ctx); d.hub == nil {
+	d.hub, err = d.startOrRaise(ctx)
+	if d.hub == nil {
 		return err
 	}
 	fynelog.To(slog.NewLogLogger(d.hub.Log().Handler(), slog.LevelDebug).Writer())
@@ -114,8 +115,12 @@ func (d *desktop) startOrRaise(ctx context.Context) (*engine.WorkEngine, error) 
 		d.icon.Start()
 		d.icon.ShowUpgrade(ctx, percent)
 	}
-	for deadline := time.Now().Add(patience); ; time.Sleep(poll) {
-		hub, err := engine.Start(ctx, engine.Options{Home: d.Home, Debug: d.Debug, ShowPlace: d.open, TestToast: d.testToast, Waiting: waiting, Upgrading: upgrading})
+	options := engine.Options{
+		Home: d.Home, Debug: d.Debug, ShowPlace: d.open, TestToast: d.testToast, Waiting: waiting, Upgrading: upgrading,
+	}
+	deadline := time.Now().Add(patience)
+	for {
+		hub, err := engine.Start(ctx, options)
 		if !errors.Is(err, engine.ErrRunning) || time.Now().After(deadline) || ctx.Err() != nil {
 			return hub, err
 		}
@@ -127,6 +132,7 @@ func (d *desktop) startOrRaise(ctx context.Context) (*engine.WorkEngine, error) 
 		if !errors.Is(err, engine.ErrNotRunning) {
 			return nil, err
 		}
+		time.Sleep(poll)
 	}
 }
 

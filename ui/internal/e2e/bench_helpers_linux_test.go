@@ -100,7 +100,8 @@ func (h *hubContender) awaitAcks(n int) error {
 
 func (h *hubContender) read(n int) {
 	for ; n > 0; n-- {
-		if line := Must(h.lines.ReadSlice('\n'))(h.t); n%ackEvery == 1 {
+		line := Must(h.lines.ReadSlice('\n'))(h.t)
+		if n%ackEvery == 1 {
 			h.product.Ack(gjson.GetBytes(line, "seq").Int())
 		}
 	}

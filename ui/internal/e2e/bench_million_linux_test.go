@@ -53,7 +53,8 @@ type history struct {
 }
 
 func (h *history) note(name string, value float64) {
-	if h.add(name, value); !slices.Contains(h.names, name) {
+	h.add(name, value)
+	if !slices.Contains(h.names, name) {
 		h.names = append(h.names, name)
 	}
 }

@@ -73,7 +73,8 @@ func BenchmarkFleet(b *testing.B) {
 		}))
 	}
 	for i := range desktops {
-		if f.add("one", deliver(i, 1)); i%200 == 199 {
+		f.add("one", deliver(i, 1))
+		if i%200 == 199 {
 			f.add("all", deliver(0, desktops))
 		}
 	}
@@ -153,7 +154,8 @@ func (p *peer) send(messages ...[]byte) error {
 
 func (p *peer) read(n int) {
 	for ; n > 0; n-- {
-		if m := Must(p.messages.Next())(p.t); n%ackEvery == 1 {
+		m := Must(p.messages.Next())(p.t)
+		if n%ackEvery == 1 {
 			require.NoError(p.t, m.Ack())
 		}
 	}

@@ -43,7 +43,8 @@ func (p *pusher) push(conn *Conn, last int64) {
 		}
 	})
 	for n := max(p.acked.Load()-20, 1); n <= last; n++ {
-		if p.sent.Store(max(p.sent.Load(), n)); conn.WriteMessage(websocket.TextMessage, []byte(Frame("mail", strconv.FormatInt(n, 10)))) != nil {
+		p.sent.Store(max(p.sent.Load(), n))
+		if conn.WriteMessage(websocket.TextMessage, []byte(Frame("mail", strconv.FormatInt(n, 10)))) != nil {
 			return
 		}
 		if n%4 == 0 {
@@ -63,7 +64,8 @@ func (p *exactProduct) run(ctx context.Context, address string, until int) {
 		if err != nil {
 			m.MsgID = err.Error()
 		}
-		if p.place, p.got = m.Place(), append(p.got, m.MsgID); m.Seq%7 == 0 {
+		p.place, p.got = m.Place(), append(p.got, m.MsgID)
+		if m.Seq%7 == 0 {
 			m.Ack()
 		}
 		if len(p.got) == until {

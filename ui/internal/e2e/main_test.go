@@ -34,7 +34,8 @@ var binaries = os.Getenv("PUSHPIPE_TEST_BIN")
 func TestMain(m *testing.M) {
 	if binaries == "" {
 		var err error
-		if binaries, err = os.MkdirTemp("", "pushpipe-bin"); err == nil {
+		binaries, err = os.MkdirTemp("", "pushpipe-bin")
+		if err == nil {
 			defer os.RemoveAll(binaries)
 			err = errors.Join(os.Chmod(binaries, 0o755), build(program("pushpipe"), "0", "-tags=headless", project))
 		}

@@ -108,11 +108,14 @@ func (rt *winrt) check(what string, result uintptr) {
 
 //go:uintptrescapes
 func (rt *winrt) function(name string, args ...uintptr) {
-	if proc := combase.NewProc(name); rt.err == nil {
-		if rt.err = proc.Find(); rt.err == nil {
-			result, _, _ := proc.Call(args...)
-			rt.check(name, result)
-		}
+	if rt.err != nil {
+		return
+	}
+	proc := combase.NewProc(name)
+	rt.err = proc.Find()
+	if rt.err == nil {
+		result, _, _ := proc.Call(args...)
+		rt.check(name, result)
 	}
 }
 

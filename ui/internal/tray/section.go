@@ -54,7 +54,8 @@ func (s section) show(entries ...entry) {
 func (s *slot) show(e entry) {
 	s.action.Store(&e.action)
 	was := s.label
-	if s.label = e.label; e.label == "" {
+	s.label = e.label
+	if e.label == "" {
 		if was != "" {
 			s.item.Hide()
 		}

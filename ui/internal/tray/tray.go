@@ -104,7 +104,8 @@ func cure(p *engine.Problem) entry { return entry{label: "    " + text.Short(i18
 
 // Run keeps the icon and the menu up to date until ctx ends.
 func (t *Tray) Run(ctx context.Context, hub *engine.WorkEngine) {
-	if t.hub = hub; !t.await(ctx) {
+	t.hub = hub
+	if !t.await(ctx) {
 		return
 	}
 	changed, stopWatching := t.hub.Watch()
@@ -217,7 +218,8 @@ func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
 
 func (t *Tray) readingEntries(ctx context.Context, unread int64, muted time.Time) []entry {
 	try := func(err error) {
-		if t.hub.Changed(); err != nil {
+		t.hub.Changed()
+		if err != nil {
 			t.Fail(err)
 		}
 	}

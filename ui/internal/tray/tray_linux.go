@@ -48,7 +48,8 @@ func hasBus() bool {
 
 // setTooltip sends the signal that systray leaves out.
 func setTooltip(tooltip string) {
-	if systray.SetTooltip(tooltip); !hasBus() {
+	systray.SetTooltip(tooltip)
+	if !hasBus() {
 		return
 	}
 	if shared, err := dbus.SessionBus(); err == nil {
@@ -74,13 +75,17 @@ func (*Tray) WatchHost(ctx context.Context, changed func(present bool)) {
 	// If these fail, so does every call below, and there is no tray.
 	_ = conn.AddMatchSignal(dbus.WithMatchMember("NameOwnerChanged"), dbus.WithMatchArg(0, watcher))
 	_ = conn.AddMatchSignal(dbus.WithMatchInterface(watcher), dbus.WithMatchMember("StatusNotifierHostRegistered"))
-	for was, open := hasHost(conn), true; open; _, open = <-signals {
+	was := hasHost(conn)
+	for {
 		present := hasHost(conn)
 		if present && !was {
 			register()
 		}
 		was = present
 		changed(present)
+		if _, open := <-signals; !open {
+			return
+		}
 	}
 }
 

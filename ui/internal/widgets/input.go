@@ -134,7 +134,8 @@ func (c *Choice[T]) Set(value T, options ...Option[T]) *Choice[T] {
 		for slices.Contains(c.Options, label) { // Select tells options apart by their labels
 			label += " "
 		}
-		if c.Options = append(c.Options, label); option.Value == value {
+		c.Options = append(c.Options, label)
+		if option.Value == value {
 			c.Selected = label
 		}
 	}

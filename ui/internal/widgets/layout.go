@@ -87,7 +87,8 @@ func (f flow) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 		if f.vertical { // wrapped text knows its height only from its width
 			o.Resize(fyne.NewSize(size.Height, o.Size().Height))
 		}
-		if left -= f.gap; grows(o) {
+		left -= f.gap
+		if grows(o) {
 			growers++
 		} else {
 			lengths[i] = f.turned(o.MinSize()).Width

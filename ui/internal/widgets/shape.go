@@ -49,7 +49,8 @@ func (s *Shape) CreateRenderer() fyne.WidgetRenderer {
 	rectangle := &canvas.Rectangle{CornerRadius: s.radius}
 	return newRenderer(func() fyne.Size { return s.least }, s, func(size fyne.Size) {
 		rectangle.FillColor, rectangle.StrokeColor = theme.Color(s.fill), theme.Color(cmp.Or(s.stroke, Clear))
-		if rectangle.StrokeWidth = 0; s.stroke != "" {
+		rectangle.StrokeWidth = 0
+		if s.stroke != "" {
 			rectangle.StrokeWidth = 1
 		}
 		rectangle.Resize(size)

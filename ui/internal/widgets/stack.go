@@ -26,7 +26,8 @@ func (s *Stack[T]) Set(items []T) {
 	for i, item := range items {
 		s.fills[i](item)
 	}
-	if Show(s.Container, len(items) > 0); resized {
+	Show(s.Container, len(items) > 0)
+	if resized {
 		s.Refresh()
 	}
 	Relayout(s.Container)

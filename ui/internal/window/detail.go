@@ -150,7 +150,8 @@ func (d *detail) fill(changed bool) {
 
 func (d *detail) showRaw(shown bool) {
 	icon := theme.MenuExpandIcon()
-	if d.raw.Objects = nil; shown {
+	d.raw.Objects = nil
+	if shown {
 		icon = theme.MenuDropDownIcon()
 		raw := strings.TrimSpace(string(pretty.Pretty([]byte(d.message.Payload))))
 		copyRaw := plainButton(i18n.T("Copy JSON"), func() { d.v.w.App.Clipboard().SetContent(d.message.Payload) })

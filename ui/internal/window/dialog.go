@@ -44,7 +44,8 @@ func (w *Window) showDialog(title string, body fyne.CanvasObject, answers []answ
 	var first, focused *widgets.Button
 	for i, a := range answers {
 		button := widgets.NewButton(a.label, nil, widget.MediumImportance, func() {
-			if dismiss(); a.do != nil {
+			dismiss()
+			if a.do != nil {
 				a.do()
 			}
 		})

@@ -57,7 +57,8 @@ func (w *Window) export(q store.Query, format exportFormat, file io.WriteCloser,
 		return count, err
 	}, func(count int64, err error) {
 		dismiss()
-		if w.report(err); err == nil {
+		w.report(err)
+		if err == nil {
 			w.ask(i18n.T("Export finished"), i18n.Tf("Messages written: %s", i18n.Number(count))+"\n"+path)
 		}
 	})
@@ -72,7 +73,8 @@ func withProgress(messages export.Messages, count *int64, report func(count int6
 			if !yield(m, err) {
 				return
 			}
-			if first, *count = max(first, m.Seq), *count+1; time.Since(reported) > progressEvery {
+			first, *count = max(first, m.Seq), *count+1
+			if time.Since(reported) > progressEvery {
 				reported = time.Now()
 				report(*count, 1-float64(m.Seq)/float64(first))
 			}

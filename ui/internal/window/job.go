@@ -35,7 +35,8 @@ func start[T any](w *Window, j *job, work func(context.Context) (T, error), done
 			}
 			next := j.next
 			j.stop()
-			if done(result, err); next != nil && !j.busy() {
+			done(result, err)
+			if next != nil && !j.busy() {
 				next()
 			}
 		})

@@ -223,7 +223,8 @@ func (l *messageList) place(s stretch, top int64, offset float32) {
 	for i := range s.items {
 		l.v.w.seeText(s.items[i].Title + s.items[i].Body)
 	}
-	if widgets.Show(l.empty.Container, len(s.items) == 0); l.v.filtered() {
+	widgets.Show(l.empty.Container, len(s.items) == 0)
+	if l.v.filtered() {
 		l.empty.set(i18n.T("Nothing matches"), i18n.T("Esc clears the search and the filters."))
 	} else {
 		l.empty.set(i18n.T("No messages yet"), i18n.T("They appear here as they arrive."))
@@ -245,7 +246,8 @@ func (l *messageList) remove(seq int64) int64 {
 		l.items = slices.Delete(l.items, i, i+1)
 		l.lines = linesOf(l.items)
 	}
-	if l.rows.Refresh(); len(l.items) == 0 {
+	l.rows.Refresh()
+	if len(l.items) == 0 {
 		return 0
 	}
 	return l.items[min(i, len(l.items)-1)].Seq
@@ -257,7 +259,8 @@ func (l *messageList) move(by int) {
 		return
 	}
 	i, found := l.index(l.v.detail.seq)
-	if i += by; !found {
+	i += by
+	if !found {
 		firstInView := int(math.Ceil(float64(l.rows.GetScrollOffset() / l.rows.Pitch())))
 		i = l.lines[min(firstInView, len(l.lines)-1)].item
 	}
@@ -265,7 +268,8 @@ func (l *messageList) move(by int) {
 }
 
 func (l *messageList) openRow(i int) {
-	if i = min(max(i, 0), len(l.items)-1); i >= 0 {
+	i = min(max(i, 0), len(l.items)-1)
+	if i >= 0 {
 		l.v.open(l.items[i].Seq)
 		l.scrollTo(i)
 	}

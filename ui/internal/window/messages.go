@@ -68,7 +68,8 @@ func (v *messagesView) refresh() {
 	v.detail.refresh()
 	type names struct{ sources, uids []string }
 	keepFresh(v.w, &v.filtersJob, func(ctx context.Context) (n names, err error) {
-		if n.sources, err = v.w.DB.Sources(ctx); err == nil {
+		n.sources, err = v.w.DB.Sources(ctx)
+		if err == nil {
 			n.uids, err = v.w.DB.UIDs(ctx, uidsOffered)
 		}
 		return n, err
@@ -183,7 +184,8 @@ func (v *messagesView) focusSearch() {
 }
 
 func (v *messagesView) focusList() {
-	if v.w.focus(v.list.rows); v.detail.seq == 0 {
+	v.w.focus(v.list.rows)
+	if v.detail.seq == 0 {
 		v.list.move(0)
 	}
 }
@@ -232,7 +234,8 @@ func (v *messagesView) menu() *fyne.Menu {
 func (v *messagesView) askToClear() {
 	// What arrives while the user thinks it over is not cleared.
 	start(v.w, &job{}, v.w.DB.LastSeq, func(last int64, err error) {
-		if v.w.report(err); err != nil {
+		v.w.report(err)
+		if err != nil {
 			return
 		}
 		q, title := v.query, i18n.T("Clear the whole history?")

@@ -51,7 +51,8 @@ func (w *Window) showNotices() {
 		notices = append(notices, w.fontNotice())
 	}
 	shown := len(w.notices.Objects)
-	if w.notices.Set(notices); shown != len(notices) {
+	w.notices.Set(notices)
+	if shown != len(notices) {
 		w.native.Content().Refresh()
 	}
 }

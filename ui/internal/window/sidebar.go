@@ -103,7 +103,8 @@ func (s *sidebar) current() []sidebarEntry {
 	}
 	entries, unread := []sidebarEntry{{page: pages.Messages, label: i18n.T("All messages"), icon: theme.IconNameMailCompose}}, int64(0)
 	for _, a := range w.apps {
-		if unread += a.Unread; a.Listed > 0 || a.Name == app {
+		unread += a.Unread
+		if a.Listed > 0 || a.Name == app {
 			entries = append(entries, sidebarEntry{
 				page: pages.Messages, app: a.Name, label: text.Short(w.appName(a.Name), 60), picture: w.icons.get(engine.AppIcon(w.Home, a.Name)),
 				badge: count(a.Unread), badgeColor: widgets.Accent,
@@ -155,7 +156,8 @@ func (s *sidebar) typedKey(key *fyne.KeyEvent) bool {
 	default:
 		return key.Name == fyne.KeyDelete // it would take a message that the user is not looking at
 	}
-	if s.choose(i); s.w.page == pages.Messages {
+	s.choose(i)
+	if s.w.page == pages.Messages {
 		s.apps.ScrollTo(i)
 		s.w.focus(s.apps)
 	} else {

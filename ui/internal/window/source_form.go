@@ -212,7 +212,8 @@ func (f *sourceForm) save() {
 			return typo
 		}
 		if s.Kind == "" {
-			if s, err = engine.DetectSource(ctx, w.file(), s); err != nil {
+			s, err = engine.DetectSource(ctx, w.file(), s)
+			if err != nil {
 				return err
 			}
 			s = s.Fitted()

@@ -51,7 +51,8 @@ func newTrouble() *trouble {
 }
 
 func (t *trouble) set(p *engine.Problem) {
-	if widgets.Show(t.root, p != nil); p != nil {
+	widgets.Show(t.root, p != nil)
+	if p != nil {
 		t.cause.Set(i18n.Cause(p), widgets.Style{Color: widgets.Bad})
 		t.cure.Set(i18n.T(p.Cure), widgets.Style{})
 	}

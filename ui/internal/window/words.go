@@ -33,7 +33,8 @@ const revisionsShown = 20
 // readOpened goes on to a message's newest revision. It gives no message for one
 // that is gone or withdrawn, and takes over from shown what has not changed.
 func (w *Window) readOpened(ctx context.Context, seq int64, shown opened) (o opened, err error) {
-	if o.revisions, err = w.DB.Revisions(ctx, seq, revisionsShown+1); err != nil {
+	o.revisions, err = w.DB.Revisions(ctx, seq, revisionsShown+1)
+	if err != nil {
 		return o, err
 	}
 	if len(o.revisions) > 0 {

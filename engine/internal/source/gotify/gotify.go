@@ -181,12 +181,13 @@ func (s *server) catchUp(ctx context.Context) error {
 
 	var bounds []int64 // one for each page that has been passed on the way back
 	page, more, err := s.page(ctx, 0)
-	for ; err == nil && len(page) > 0; page, more, err = s.page(ctx, page[0].id()) {
+	for err == nil && len(page) > 0 {
 		verified = verified || slices.ContainsFunc(page, func(m message) bool { return m.key() == from.Key })
 		if !more || covered(page[0]) {
 			break
 		}
 		bounds = append(bounds, page[len(page)-1].id()+1)
+		page, more, err = s.page(ctx, page[0].id())
 	}
 
 	var newest message

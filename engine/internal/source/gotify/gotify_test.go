@@ -57,7 +57,8 @@ func (s *gotifyServer) page(w http.ResponseWriter, r *http.Request) {
 		end = min(end, below-1)
 	}
 	page, since := slices.Clone(s.messages[max(end-limit, 0):end]), 0
-	if slices.Reverse(page); end > limit {
+	slices.Reverse(page)
+	if end > limit {
 		since = end - limit + 1
 	}
 	if once := s.onPage; once != nil {

@@ -117,7 +117,8 @@ func (s *server) poll(ctx context.Context, topics []string, from int64) (*reply,
 		r.now = max(r.newest, from)
 	}
 	last := source.Delivery{Messages: r.held}
-	if missed := max(from, s.saved[presentKey]); r.truncated && r.gapEnd > 0 {
+	if r.truncated && r.gapEnd > 0 {
+		missed := max(from, s.saved[presentKey])
 		last.Loss = &store.Loss{Cause: lossTruncated, From: min(missed, r.gapEnd), To: r.gapEnd}
 	}
 	return r, s.link.Deliver(ctx, last)

@@ -92,7 +92,8 @@ func splitNamespace(u *url.URL) (namespace string) {
 	query.Set("EIO", "4")
 	query.Set("transport", "websocket")
 	u.RawQuery = query.Encode()
-	if namespace = strings.TrimRight(namespace, "/"); namespace != "" {
+	namespace = strings.TrimRight(namespace, "/")
+	if namespace != "" {
 		return namespace + ","
 	}
 	return ""
@@ -101,7 +102,8 @@ func splitNamespace(u *url.URL) (namespace string) {
 func openSocketIO(ctx context.Context, dialer *dial.Dialer, link source.Link) (*socketIO, error) {
 	s := &socketIO{}
 	var err error
-	if s.dialogue, err = open(ctx, dialer, link, func(u *url.URL) { s.namespace = splitNamespace(u) }); err != nil {
+	s.dialogue, err = open(ctx, dialer, link, func(u *url.URL) { s.namespace = splitNamespace(u) })
+	if err != nil {
 		return nil, err
 	}
 	s.wrap = func(event string) string { return ioEvent + s.namespace + event }
@@ -179,7 +181,8 @@ func (s *socketIO) take(ctx context.Context, text string, p packet, ack func([]b
 		if err != nil || left == 0 {
 			return err
 		}
-		if body, err = source.NextFrame(ctx, s.link, s.socket); err != nil {
+		body, err = source.NextFrame(ctx, s.link, s.socket)
+		if err != nil {
 			return err
 		}
 	}

@@ -101,8 +101,9 @@ func writeAcks(ctx context.Context, socket *dial.Socket, acks *source.Outbox[str
 	err := acks.Drain(ctx, func(entries []string) error {
 		for len(entries) > 0 {
 			text = append(text[:0], `{"type":"ack","messages":[`...)
-			for ; len(entries) > 0 && len(text) < frameBytes; entries = entries[1:] {
+			for len(entries) > 0 && len(text) < frameBytes {
 				text = append(append(text, entries[0]...), ',')
+				entries = entries[1:]
 			}
 			if err := socket.Write(append(text[:len(text)-1], "]}"...)); err != nil {
 				return err
