@@ -101,6 +101,30 @@ func (b *batch) committed() {
 	}
 }
 
+// fresh returns the new messages, for others to keep.
+func (b *batch) fresh() []*store.Message {
+	var fresh []*store.Message
+	for _, m := range b.misses {
+		if m.New() {
+			fresh = append(fresh, m)
+		}
+	}
+	if len(fresh) < b.messages() {
+		for i, m := range fresh {
+			fresh[i] = new(*m) // or it would keep the repeats around it in memory
+		}
+	}
+	return fresh
+}
+
+func (b *batch) messages() int {
+	total := 0
+	for _, d := range b.deliveries {
+		total += len(d.Messages)
+	}
+	return total
+}
+
 // reset keeps the room, and lets go of the messages.
 func (b *batch) reset() {
 	clear(b.deliveries)

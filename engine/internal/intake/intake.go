@@ -19,10 +19,7 @@ const (
 	// What may wait for, or be in, a commit. Beyond it, sources stop reading.
 	queueBytes  = 8 << 20
 	leastWeight = 256
-	// Repeats wait this long for a commit to ride along with.
-	lazyDelay      = 500 * time.Millisecond
-	maxLazyRepeats = 1 << 17
-	retryDelay     = 500 * time.Millisecond
+	retryDelay  = 500 * time.Millisecond
 	// No key is pruned sooner after its last receipt, so until then the map is right.
 	trustedFor = 23 * time.Hour
 )
@@ -73,8 +70,8 @@ type Intake struct {
 
 	// Owned by Run.
 	seen         *seen
-	repeats      []store.Repeat
-	listed       []store.Repeat
+	warming      warming
+	unsaved      repeats
 	rejectionLog rejectionLog
 }
 
@@ -103,74 +100,98 @@ func (in *Intake) Submit(ctx context.Context, d Delivery) error {
 // Run works until ctx ends. It then commits what is queued, and returns the
 // error if that fails.
 func (in *Intake) Run(ctx context.Context) error {
-	in.warm(ctx)
+	in.seen = newSeen(in.MapSize)
+	in.startWarming(ctx)
+	defer in.stopWarming()
+
 	var b batch
 	var lazy <-chan time.Time
 	for {
-		due := false
 		select {
 		case d := <-in.queue:
 			b.deliveries = append(b.deliveries, d)
+		case warm := <-in.warming.filled:
+			in.adopt(warm)
 		case <-lazy:
-			lazy, due = nil, true
+			lazy = nil
+			in.unsaved.due = true
 		case <-in.DB.Damaged():
-			due = true
 			if err := in.repair(ctx); err != nil {
 				in.Failing(err)
 			}
 		case <-ctx.Done():
-			return in.process(ctx, &b, true)
+			return in.flush(ctx, &b)
 		}
-		if err := in.process(ctx, &b, due); err != nil {
+		if err := in.turn(ctx, &b); err != nil {
 			return err
 		}
-		if lazy == nil && in.unsaved() > 0 {
+		switch {
+		case in.unsaved.due:
+			lazy = time.After(0)
+		case lazy == nil && in.unsaved.count() > 0:
 			lazy = time.After(lazyDelay)
 		}
 	}
 }
 
-func (in *Intake) unsaved() int { return len(in.repeats) + len(in.listed) }
+// turn deals with what has arrived, and then with some of the repeats that are due.
+func (in *Intake) turn(ctx context.Context, b *batch) error {
+	before := in.unsaved.count()
+	if err := in.process(ctx, b); err != nil {
+		return err
+	}
+	if !in.unsaved.due && in.unsaved.count() < maxLazyRepeats {
+		return nil
+	}
+	added := max(in.unsaved.count()-before, 0) // so that a flood cannot outrun the saving
+	return in.saveRepeats(ctx, added+repeatsPerCommit)
+}
 
-// warm fills the map with the newest keys. The map is only a short cut, so a
-// failure costs time and nothing else.
-func (in *Intake) warm(ctx context.Context) {
-	in.seen = newSeen(in.MapSize)
-	last, err := in.DB.LastSeq(ctx)
-	if err != nil {
-		return
+func (in *Intake) flush(ctx context.Context, b *batch) error {
+	if err := in.process(ctx, b); err != nil {
+		return err
 	}
-	for m, err := range in.DB.Fetch(ctx, store.Query{Detail: store.KeysOnly, OldestFirst: true, After: last - int64(in.MapSize)}) {
-		if err != nil {
-			return
-		}
-		in.seen.put(m.Key, m.Receipt)
-	}
+	return in.saveRepeats(ctx, in.unsaved.count())
 }
 
 func (in *Intake) repair(ctx context.Context) error {
 	// They may name rows that are lost.
+	in.stopWarming()
 	in.seen = newSeen(in.MapSize)
-	in.repeats, in.listed = nil, nil
+	in.unsaved = repeats{}
 	return in.Repair(ctx)
 }
 
 // process takes all that has arrived, and waits for nothing more. It fails only
 // if ctx ends while the store cannot be written.
-func (in *Intake) process(ctx context.Context, b *batch, due bool) error {
+func (in *Intake) process(ctx context.Context, b *batch) error {
 	defer b.reset()
 	for range len(in.queue) {
 		b.deliveries = append(b.deliveries, <-in.queue)
 	}
-	in.sift(b)
-	if b.needsCommit() || due && in.unsaved() > 0 || in.unsaved() >= maxLazyRepeats {
-		if err := in.commitPatiently(ctx, b); err != nil {
-			return err
-		}
-	} else if len(b.deliveries) == 0 {
+	if len(b.deliveries) == 0 {
 		return nil
 	}
+	in.awaitWarmMapIfWorthIt(b)
+	in.sift(b)
+	if b.needsCommit() {
+		if err := in.commitPatiently(ctx, b, ridingRepeats); err != nil {
+			return err
+		}
+	}
 	in.finish(b)
+	return nil
+}
+
+func (in *Intake) saveRepeats(ctx context.Context, n int) error {
+	if in.unsaved.count() == 0 {
+		in.unsaved.due = false
+		return nil
+	}
+	if err := in.commitPatiently(ctx, &batch{}, n); err != nil {
+		return err
+	}
+	in.Stored(nil)
 	return nil
 }
 
@@ -189,10 +210,10 @@ func (in *Intake) sift(b *batch) {
 			}
 			known.Last = max(known.Last, now)
 			if m.Listed {
-				in.listed = append(in.listed, store.Repeat{Seq: known.Seq, At: now})
+				in.unsaved.listed = append(in.unsaved.listed, store.Repeat{Seq: known.Seq, At: now})
 			} else {
 				known.Count++
-				in.repeats = append(in.repeats, store.Repeat{Seq: known.Seq, At: now})
+				in.unsaved.sent = append(in.unsaved.sent, store.Repeat{Seq: known.Seq, At: now})
 			}
 			m.Receipt = *known
 		}
@@ -201,20 +222,20 @@ func (in *Intake) sift(b *batch) {
 
 // commitPatiently keeps the batch until the store takes it. Meanwhile nothing is
 // acknowledged, the queue fills, and the backends keep what we do not read.
-func (in *Intake) commitPatiently(ctx context.Context, b *batch) error {
+func (in *Intake) commitPatiently(ctx context.Context, b *batch, maxRepeats int) error {
 	for {
+		counts := in.unsaved.oldest(maxRepeats)
 		err := in.DB.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
-			if err := tx.Repeat(in.repeats); err != nil {
-				return err
-			}
-			if err := tx.Refresh(in.listed); err != nil {
+			if err := counts.write(tx); err != nil {
 				return err
 			}
 			return b.write(tx)
 		})
 		in.Failing(err)
 		if err == nil {
-			break
+			in.unsaved.drop(counts)
+			b.committed()
+			return nil
 		}
 		if errors.Is(err, store.ErrDamaged) {
 			clear(b.checkpoints) // they may cover what is lost
@@ -224,26 +245,17 @@ func (in *Intake) commitPatiently(ctx context.Context, b *batch) error {
 			return err
 		}
 	}
-	in.repeats, in.listed = in.repeats[:0], in.listed[:0]
-	b.committed()
-	return nil
 }
 
 // finish tells everyone who waits for the batch, products first.
 func (in *Intake) finish(b *batch) {
-	var fresh []*store.Message
-	for _, m := range b.misses {
-		if m.New() {
-			fresh = append(fresh, m)
-		}
-	}
 	for _, d := range b.deliveries {
 		in.count(d)
 	}
 	if len(b.troubled) > 0 {
 		in.Lost()
 	}
-	in.Stored(fresh)
+	in.Stored(b.fresh())
 
 	var weight int64
 	for _, d := range b.deliveries {

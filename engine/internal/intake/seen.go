@@ -9,10 +9,10 @@ import (
 // seen is the bounded map of seen messages. It forgets its oldest entry first.
 // Only the intake's goroutine touches it.
 type seen struct {
-	seeds   [2]maphash.Seed
 	index   map[digest]int32 // into entries
 	entries []seenEntry      // a ring, once it is full
 	oldest  int
+	next    int // the entry after the last one found
 }
 
 type seenEntry struct {
@@ -24,35 +24,56 @@ type seenEntry struct {
 // outside knows, a collision is far less likely than a fault of the memory.
 type digest [2]uint64
 
-func newSeen(capacity int) *seen {
-	return &seen{
-		seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}, index: map[digest]int32{},
-		entries: make([]seenEntry, 0, capacity), // takes memory only as it fills
-	}
+var seeds = [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}
+
+func digestOf(key store.Key) digest {
+	return digest{maphash.Comparable(seeds[0], key), maphash.Comparable(seeds[1], key)}
 }
 
-func (s *seen) digest(key store.Key) digest {
-	return digest{maphash.Comparable(s.seeds[0], key), maphash.Comparable(s.seeds[1], key)}
+func newSeen(capacity int) *seen {
+	return &seen{index: map[digest]int32{}, entries: make([]seenEntry, 0, capacity)} // takes memory only as it fills
 }
+
+func (s *seen) full() bool { return len(s.entries) == cap(s.entries) }
 
 // find returns the receipt to update in place, or nil. It is valid until the next put.
 func (s *seen) find(key store.Key) *store.Receipt {
-	if i, ok := s.index[s.digest(key)]; ok {
-		return &s.entries[i].Receipt
+	wanted := digestOf(key)
+	// A replay comes in the order of the entries, which spares a look into the index.
+	if s.next >= len(s.entries) || s.entries[s.next].key != wanted {
+		i, ok := s.index[wanted]
+		if !ok {
+			return nil
+		}
+		s.next = int(i)
 	}
-	return nil
+	found := &s.entries[s.next]
+	s.next++
+	return &found.Receipt
 }
 
 func (s *seen) put(key store.Key, receipt store.Receipt) {
-	entry := seenEntry{s.digest(key), receipt}
-	i, ok := s.index[entry.key]
-	switch {
-	case ok:
-	case len(s.entries) < cap(s.entries):
-		i, s.entries = int32(len(s.entries)), append(s.entries, entry)
-	default:
-		i, s.oldest = int32(s.oldest), (s.oldest+1)%cap(s.entries)
-		delete(s.index, s.entries[i].key)
+	s.putEntry(seenEntry{digestOf(key), receipt})
+}
+
+func (s *seen) putAll(other *seen) {
+	for _, entry := range other.entries {
+		s.putEntry(entry)
 	}
-	s.index[entry.key], s.entries[i] = i, entry
+}
+
+func (s *seen) putEntry(entry seenEntry) {
+	i, known := s.index[entry.key]
+	switch {
+	case known:
+	case s.full():
+		i = int32(s.oldest)
+		s.oldest = (s.oldest + 1) % cap(s.entries)
+		delete(s.index, s.entries[i].key)
+	default:
+		i = int32(len(s.entries))
+		s.entries = append(s.entries, entry)
+	}
+	s.index[entry.key] = i
+	s.entries[i] = entry
 }

@@ -24,3 +24,16 @@ func TestTheMapForgetsItsOldestEntryFirst(t *testing.T) {
 	require.Equal(t, []int64{5, 6, 7}, known)
 	require.Len(t, s.index, 3)
 }
+
+func TestWhatCameDuringTheWarmUpIsNewerThanTheWarmMap(t *testing.T) {
+	old, repeated, fresh := store.Key{MsgID: "old"}, store.Key{MsgID: "repeated"}, store.Key{MsgID: "fresh"}
+	warm, in := newSeen(9), &Intake{seen: newSeen(9)}
+	warm.put(old, store.Receipt{Count: 1})
+	warm.put(repeated, store.Receipt{Count: 1})
+	in.seen.put(repeated, store.Receipt{Count: 2})
+	in.seen.put(fresh, store.Receipt{Count: 3})
+	in.adopt(warm)
+	for key, count := range map[store.Key]int64{old: 1, repeated: 2, fresh: 3} {
+		require.Equal(t, &store.Receipt{Count: count}, in.seen.find(key), key)
+	}
+}
