@@ -32,13 +32,17 @@ const (
 )
 
 // Mapping says where each field is.
-type Mapping [fieldCount]path
+type Mapping struct {
+	paths [fieldCount]path
+	// byLength lists the fields by the length of their first key, which rules out most at once.
+	byLength [][]int
+}
 
 // values holds each field's JSON.
 type values [fieldCount]string
 
 // NewMapping takes a field that f does not name from its usual place.
-func NewMapping(f config.Fields) (paths Mapping) {
+func NewMapping(f config.Fields) Mapping {
 	names := [fieldCount]string{
 		msgID:       cmp.Or(f.MsgID, "msgid"),
 		app:         cmp.Or(f.App, "appname"),
@@ -58,29 +62,40 @@ func NewMapping(f config.Fields) (paths Mapping) {
 		attachment:  cmp.Or(f.Attachment, "attachment"),
 		actions:     cmp.Or(f.Actions, "actions"),
 	}
-	for i, name := range names {
-		paths[i] = strings.Split(name, ".")
+	var m Mapping
+	for field, name := range names {
+		m.paths[field] = strings.Split(name, ".")
+		length := len(m.paths[field][0])
+		for len(m.byLength) <= length {
+			m.byLength = append(m.byLength, nil)
+		}
+		m.byLength[length] = append(m.byLength[length], field)
 	}
-	return paths
+	return m
 }
 
-// pick finds each field's JSON in one pass over the object.
-func (paths *Mapping) pick(object string, found *values) {
+// pick finds each field's JSON in one pass. It reports what [eachMember] does.
+func (m *Mapping) pick(object string, found *values) bool {
 	var best [fieldCount]match
-	for key, value := range members(object) {
-		for i := range paths {
-			p := paths[i]
-			if m := compare(key, p[0]); m > best[i] {
-				best[i], found[i] = m, p[1:].in(value)
+	return eachMember(object, func(key, value string) bool {
+		if len(key) >= len(m.byLength) {
+			return true
+		}
+		for _, field := range m.byLength[len(key)] {
+			p := m.paths[field]
+			if fit := compare(key, p[0]); fit > best[field] {
+				best[field] = fit
+				found[field] = p[1:].in(value)
 			}
 		}
-	}
+		return true
+	})
 }
 
 // Message reads a valid, compact object whose key the caller knows.
-func (paths *Mapping) Message(key store.Key, object string) store.Message {
+func (m *Mapping) Message(key store.Key, object string) store.Message {
 	var found values
-	paths.pick(object, &found)
+	m.pick(object, &found)
 	return found.message(key, object)
 }
 
@@ -97,18 +112,16 @@ func (v *values) key() (key store.Key, reason string) {
 }
 
 // message never fails: an odd optional field gets its default.
-func (v *values) message(key store.Key, object string) store.Message {
-	m := store.Message{
-		Key:       key,
-		Title:     Text(v[title]),
-		Body:      Text(v[body]),
-		URL:       Text(v[link]),
-		Priority:  priorityOf(v[priority]),
-		ExpiresAt: unixSeconds(Text(v[expiresAt]), math.Ceil),
-		Markdown:  v[markdown] == "true" || IsMarkdown(Text(v[markdown])) || IsMarkdown(Text(v[contentType])),
-		Tags:      tagsOf(v[tags]),
-		Payload:   object,
-	}
+func (v *values) message(key store.Key, object string) (m store.Message) {
+	m.Key = key
+	m.Payload = object
+	m.Title = Text(v[title])
+	m.Body = Text(v[body])
+	m.URL = Text(v[link])
+	m.Priority = priorityOf(v[priority])
+	m.Markdown = v[markdown] == "true" || IsMarkdown(Text(v[markdown])) || IsMarkdown(Text(v[contentType]))
+	m.Tags = tagsOf(v[tags])
+	m.ExpiresAt = unixSeconds(Text(v[expiresAt]), math.Ceil)
 	m.SentAt = unixSeconds(Text(v[sentAt]), math.Floor)
 	m.Icon = stringOf(v[icon])
 	m.Actions = actionsOf(v[actions])

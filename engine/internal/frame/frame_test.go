@@ -136,10 +136,23 @@ func TestFieldMapping(t *testing.T) {
 	require.Empty(t, one(t, s, `{"type":"ping"}`).MsgID)
 }
 
+// payloads has each message's payload, or why there is none.
+func payloads(s config.Source, frame string) (all []string) {
+	for m, rejection := range NewReader(s).Read(frame, Envelope{}) {
+		if rejection != nil {
+			all = append(all, rejection.Reason)
+		} else {
+			all = append(all, m.Payload)
+		}
+	}
+	return all
+}
+
 func FuzzRead(f *testing.F) {
 	for _, seed := range []string{
 		a, "[" + a + ",[" + b + "],1]", "{\n\"msgid\":\n1", `{"msgid":"\`, "\ufeff[\"", "{\"a\":{\n" + a, `{"msgid":-0.0e1,"appname":"\ud83c\udf89","expires_at":1e999}`,
 		`{"a":01}`, `{"a":"\x"}`, "{\"a\":\"0123456789\t\"}", `{"a":1,}`, `{1:2}`, `{"a" 1}`, `[tru]`, `{"a":[1 2]}`, `{"a":1"b"}`,
+		a + a, `{"msgid":"1","appname":"a","b":[1, 2]}`, "{\"msgid\":\"\xff\",\"appname\":\"a\"}",
 	} {
 		f.Add(seed)
 	}
@@ -148,6 +161,8 @@ func FuzzRead(f *testing.F) {
 			v := validator{text: frame}
 			require.Equal(t, json.Valid([]byte(frame)), v.space(v.value(v.space(0), 0)) == len(frame), "the validator agrees with encoding/json")
 		}
+		general := config.Source{Fields: config.Fields{List: "no such list"}}
+		require.Equal(t, payloads(general, frame), payloads(config.Source{}, frame), "reading in one pass changes nothing")
 		for m, rejection := range NewReader(config.Source{}).Read(frame, Envelope{}) {
 			if rejection != nil {
 				require.True(t, utf8.ValidString(rejection.Excerpt))

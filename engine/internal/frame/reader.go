@@ -155,6 +155,12 @@ func (r *reading) frame(text string) {
 	if r.ruled(text, false) {
 		return
 	}
+	// Most frames are one compact object, which is checked and read in one pass.
+	var found values
+	if len(r.rules)+len(r.lists) == 0 && utf8.ValidString(text) && r.paths.pick(text, &found) {
+		r.picked(text, &found)
+		return
+	}
 	if !hasObject(text, r.takesText()) {
 		r.text(text)
 		return
@@ -236,6 +242,10 @@ func (r *reading) text(text string) bool {
 func (r *reading) object(object string) bool {
 	var found values
 	r.paths.pick(object, &found)
+	return r.picked(object, &found)
+}
+
+func (r *reading) picked(object string, found *values) bool {
 	key, reason := found.key()
 	unnamed := key.MsgID == "" || key.App == "" && r.source.App == ""
 	switch {

@@ -16,7 +16,7 @@ import (
 // path leads to a value through nested objects and arrays, also those inside a string.
 type path []string
 
-type match int
+type match uint8
 
 const (
 	noMatch match = iota
@@ -90,10 +90,17 @@ func Text(raw string) string {
 }
 
 func keyPart(raw string) (text, reason string) {
-	if !absent(raw) && strings.ContainsRune("{[tf", rune(raw[0])) {
+	if absent(raw) {
+		return "", ""
+	}
+	switch raw[0] {
+	case '{', '[', 't', 'f':
 		return "", ReasonKeyType
 	}
 	text = Text(raw)
+	if len(text) == len(raw)-len(`""`) { // it has no escapes
+		return text, ""
+	}
 	// Halves of surrogate pairs all decode to U+FFFD, which would merge different keys.
 	if n := strings.Count(text, "\ufffd"); n > 0 && n > strings.Count(raw, "\ufffd")+strings.Count(strings.ToLower(raw), `\ufffd`) {
 		return "", ReasonNotUTF8
@@ -114,6 +121,9 @@ func priorityOf(raw string) int {
 	if absent(raw) {
 		return store.PriorityDefault
 	}
+	if len(raw) == 1 && raw[0] >= '1' && raw[0] <= '5' {
+		return int(raw[0] - '0')
+	}
 	text := strings.TrimSpace(Text(raw))
 	n, err := strconv.ParseFloat(text, 64)
 	if err != nil || math.IsNaN(n) {
@@ -124,7 +134,8 @@ func priorityOf(raw string) int {
 
 // IsMarkdown reports whether a content type names Markdown.
 func IsMarkdown(contentType string) bool {
-	return strings.HasPrefix(strings.ToLower(contentType), "text/markdown")
+	const markdownType = "text/markdown"
+	return len(contentType) >= len(markdownType) && strings.EqualFold(contentType[:len(markdownType)], markdownType)
 }
 
 var dateMarks = strings.NewReplacer(" +", "+", " -", "-", " ", "T", "/", "-")
