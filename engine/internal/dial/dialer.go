@@ -217,11 +217,17 @@ func hostPort(u *url.URL) string {
 // reading counts, so our own back-pressure never looks like a dead peer.
 type watchedConn struct {
 	net.Conn
-	silence time.Duration // 0: not watched yet
-	heard   atomic.Int64  // Unix seconds
+	beforeRead func() error  // may be nil
+	silence    time.Duration // 0: not watched yet
+	heard      atomic.Int64  // Unix seconds
 }
 
 func (c *watchedConn) Read(p []byte) (int, error) {
+	if c.beforeRead != nil {
+		if err := c.beforeRead(); err != nil {
+			return 0, err
+		}
+	}
 	if c.silence > 0 {
 		if err := c.SetReadDeadline(time.Now().Add(c.silence)); err != nil {
 			return 0, err

@@ -39,7 +39,7 @@ func (d *Dialer) Socket(ctx context.Context, target *url.URL) (*Socket, error) {
 	defer func() { release() }()
 	dialer := websocket.Dialer{
 		TLSClientConfig: d.TLS, HandshakeTimeout: ConnectTimeout, ReadBufferSize: 64 << 10, EnableCompression: true,
-		Subprotocols: d.Source.Subprotocols,
+		WriteBufferSize: 16 << 10, Subprotocols: d.Source.Subprotocols,
 		NetDialContext: func(dialing context.Context, _, _ string) (net.Conn, error) {
 			conn, err := d.Dial(dialing, target)
 			if err != nil {
@@ -100,6 +100,10 @@ func (d *Dialer) newSocket(ctx context.Context, conn *websocket.Conn, raw *watch
 	})
 	return s
 }
+
+// BeforeWaiting makes Read call do whenever it has used up what came from the
+// network, and may have to wait for more. An error from do ends the connection.
+func (s *Socket) BeforeWaiting(do func() error) { s.watched.beforeRead = do }
 
 // Read returns the next frame. If the error is a *frame.Rejection, that frame
 // was skipped and the socket is still good.

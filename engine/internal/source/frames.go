@@ -3,30 +3,26 @@ package source
 import (
 	"context"
 	"errors"
-	"iter"
 
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
-	"github.com/pushpipe/pushpipe/store"
 )
 
-// DeliverFrame delivers what a frame gives, in parts, since one frame can hold
-// very much. each is the template of every part. finish completes the final one,
-// which is delivered even if it is empty.
-func DeliverFrame(ctx context.Context, link Link, read iter.Seq2[store.Message, *frame.Rejection], each Delivery, finish func(last *Delivery)) error {
+// ReadFrame adds what a frame gives to last, for the caller to complete and
+// deliver even if it is empty. One frame can hold very much, so all but its last
+// part is delivered here.
+func ReadFrame(ctx context.Context, link Link, reader *frame.Reader, text string, envelope frame.Envelope, last *Delivery) error {
 	const partSize = 256
-	part := each
-	for m, rejection := range read {
-		if len(part.Messages)+len(part.Rejections) == partSize {
-			if err := link.Deliver(ctx, part); err != nil {
+	for m, rejection := range reader.Read(text, envelope) {
+		if len(last.Messages)+len(last.Rejections) == partSize {
+			if err := link.Deliver(ctx, Delivery{Messages: last.Messages, Rejections: last.Rejections}); err != nil {
 				return err
 			}
-			part = each
+			last.Messages, last.Rejections = nil, nil
 		}
-		part.Add(m, rejection)
+		last.Add(m, rejection)
 	}
-	finish(&part)
-	return link.Deliver(ctx, part)
+	return nil
 }
 
 // NextFrame reads a socket's next frame. Those that cannot be read are rejected on the way.

@@ -187,21 +187,21 @@ func (s *session) take(ctx context.Context, in incoming, ack func([]byte) func([
 		s.dialer.Trace(false, in.topic+": "+in.payload)
 	}
 	id, mark := s.retained.identify(ctx, in)
-	read := s.frames.Read(in.payload, frame.Envelope{Carried: true, App: in.topic, ID: id})
+	envelope := frame.Envelope{Carried: true, App: in.topic, ID: id}
+	var last source.Delivery
 	if in.cut {
-		read = func(yield func(store.Message, *frame.Rejection) bool) {
-			yield(store.Message{}, frame.RejectStart(frame.ReasonHugeFrame, in.payload))
-		}
+		last.Add(store.Message{}, frame.RejectStart(frame.ReasonHugeFrame, in.payload))
+	} else if err := source.ReadFrame(ctx, s.link, s.frames, in.payload, envelope, &last); err != nil {
+		return err
 	}
-	return source.DeliverFrame(ctx, s.link, read, source.Delivery{}, func(last *source.Delivery) {
-		if in.id != 0 {
-			last.Committed = ack(puback(in.id))
-		}
-		// A message with an id of its own needs no mark to be known again.
-		usesID := slices.ContainsFunc(last.Messages, func(m store.Message) bool { return strings.HasPrefix(m.MsgID, id) })
-		if mark.name != "" && (usesID || len(last.Rejections) > 0) {
-			last.MarkName, last.Mark = mark.name, mark.text
-			s.retained.remember(mark)
-		}
-	})
+	if in.id != 0 {
+		last.Committed = ack(puback(in.id))
+	}
+	// A message with an id of its own needs no mark to be known again.
+	usesID := slices.ContainsFunc(last.Messages, func(m store.Message) bool { return strings.HasPrefix(m.MsgID, id) })
+	if mark.name != "" && (usesID || len(last.Rejections) > 0) {
+		last.MarkName, last.Mark = mark.name, mark.text
+		s.retained.remember(mark)
+	}
+	return s.link.Deliver(ctx, last)
 }

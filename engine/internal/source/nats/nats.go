@@ -23,7 +23,7 @@ import (
 )
 
 const (
-	pullMessages = 128
+	pullMessages = 512
 	// A filtered consumer's place is moved past other subjects' messages this often,
 	// so that their expiry is not taken for a loss.
 	advanceEvery = 10 * time.Minute
@@ -178,9 +178,10 @@ func (s *session) deliver(ctx context.Context, msg *jetstream.RawStreamMsg, deli
 	if envelope.ID == "" {
 		envelope.ID = fmt.Sprintf("%d-%d", s.at.created, msg.Sequence) // a stream that is made again counts from 1
 	}
-	return source.DeliverFrame(ctx, s.link, s.reader.Read(string(msg.Data), envelope), source.Delivery{}, func(part *source.Delivery) {
-		part.Committed, part.Loss, part.Checkpoint = last.Committed, last.Loss, last.Checkpoint
-	})
+	if err := source.ReadFrame(ctx, s.link, s.reader, string(msg.Data), envelope, &last); err != nil {
+		return err
+	}
+	return s.link.Deliver(ctx, last)
 }
 
 // advance moves the checkpoint to the stream's end if nothing there is waiting for

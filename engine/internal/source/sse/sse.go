@@ -90,5 +90,8 @@ func (s server) deliver(ctx context.Context, link source.Link, frames *frame.Rea
 	if kind != "message" {
 		envelope.App = kind
 	}
-	return source.DeliverFrame(ctx, link, frames.Read(data, envelope), source.Delivery{}, func(last *source.Delivery) { last.Checkpoint = d.Checkpoint })
+	if err := source.ReadFrame(ctx, link, frames, data, envelope, &d); err != nil {
+		return err
+	}
+	return link.Deliver(ctx, d)
 }

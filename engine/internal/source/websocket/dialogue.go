@@ -10,7 +10,6 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
-	"github.com/pushpipe/pushpipe/store"
 )
 
 // dialogue is what the config says about a backend's manners: its rules, its ping and its cursor.
@@ -73,24 +72,22 @@ func (d *dialogue) keepPinging() (stop func()) {
 	return source.Every(d.source.HeartbeatEvery(), func() { d.send(d.source.Ping, "") })
 }
 
-// deliver saves the cursor in the commit of its message. committed, if set, takes
-// the place of each's own for the last part. usable is false if the frame gave only rejections.
-func (d *dialogue) deliver(ctx context.Context, text string, envelope frame.Envelope, each source.Delivery, committed func([]store.Message)) (usable bool, err error) {
-	err = source.DeliverFrame(ctx, d.link, d.reader.Read(text, envelope), each, func(last *source.Delivery) {
-		usable = len(last.Rejections) == 0 || len(last.Messages) > 0
-		if committed != nil {
-			last.Committed = committed
-		}
-		for i := len(last.Messages) - 1; i >= 0 && last.Checkpoint == ""; i-- {
-			last.Checkpoint = d.reader.Cursor(&last.Messages[i])
-		}
-		if last.Checkpoint != "" {
-			d.mu.Lock()
-			defer d.mu.Unlock()
-			d.values.Cursor = last.Checkpoint
-		}
-	})
-	return usable, cmp.Or(err, d.refusal)
+// deliver adds a frame's messages to last, and saves their cursor in the same
+// commit. usable is false if the frame gave only rejections.
+func (d *dialogue) deliver(ctx context.Context, text string, envelope frame.Envelope, last source.Delivery) (usable bool, err error) {
+	if err := source.ReadFrame(ctx, d.link, d.reader, text, envelope, &last); err != nil {
+		return false, err
+	}
+	for i := len(last.Messages) - 1; i >= 0 && last.Checkpoint == ""; i-- {
+		last.Checkpoint = d.reader.Cursor(&last.Messages[i])
+	}
+	if last.Checkpoint != "" {
+		d.mu.Lock()
+		d.values.Cursor = last.Checkpoint
+		d.mu.Unlock()
+	}
+	usable = len(last.Rejections) == 0 || len(last.Messages) > 0
+	return usable, cmp.Or(d.link.Deliver(ctx, last), d.refusal)
 }
 
 // Acknowledge is for the protocols, whose acknowledgements are a frame each.

@@ -176,7 +176,7 @@ func (s *socketIO) take(ctx context.Context, text string, p packet, ack func([]b
 		}
 		var err error
 		if wanted {
-			_, err = s.deliver(ctx, body, frame.Envelope{Carried: true, App: name}, source.Delivery{}, committed)
+			_, err = s.deliver(ctx, body, frame.Envelope{Carried: true, App: name}, source.Delivery{Committed: committed})
 		}
 		if err != nil || left == 0 {
 			return err

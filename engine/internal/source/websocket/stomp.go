@@ -142,6 +142,6 @@ func (s *stomp) take(ctx context.Context, f stompFrame, ack func([]byte) func([]
 	}
 	// RabbitMQ's message-id is new with each delivery; the sender's own is not.
 	envelope := frame.Envelope{Carried: true, App: s.source.Subject, ID: cmp.Or(f.headers["amqp-message-id"], f.headers["message-id"])}
-	_, err := s.deliver(ctx, f.body, envelope, source.Delivery{}, committed)
+	_, err := s.deliver(ctx, f.body, envelope, source.Delivery{Committed: committed})
 	return err
 }

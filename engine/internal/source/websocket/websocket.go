@@ -2,6 +2,7 @@
 package websocket
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/url"
@@ -45,7 +46,8 @@ func (b backend) Run(ctx context.Context, link source.Link) error {
 
 func (b backend) runPlain(ctx context.Context, link source.Link) error {
 	group, ctx := errgroup.WithContext(ctx)
-	d, err := open(ctx, b.dialer, link, func(*url.URL) {})
+	gathered := &gatherer{Link: link}
+	d, err := open(ctx, b.dialer, gathered, func(*url.URL) {})
 	if err != nil {
 		return err
 	}
@@ -55,55 +57,71 @@ func (b backend) runPlain(ctx context.Context, link source.Link) error {
 	defer d.keepPinging()()
 	link.Connected(nil)
 
-	var delivery source.Delivery
 	if b.dialer.Source.Ack {
-		acks := source.NewOutbox[string]()
-		delivery.Committed = func(messages []store.Message) {
-			for i := range messages {
-				entry := ackEntry(messages[i].Key)
-				acks.Put(entry, len(entry))
-			}
-		}
+		acks := source.NewOutbox[[]byte]()
+		gathered.committed = func(messages []store.Message) { queueAcks(acks, messages) }
 		group.Go(func() error { return writeAcks(ctx, socket, acks) })
 	}
+	socket.BeforeWaiting(func() error { return gathered.flush(ctx) })
 	group.Go(func() error {
-		began, worked := time.Now(), false
-		for {
-			text, err := source.NextFrame(ctx, link, socket)
-			if err != nil && !worked && time.Since(began) < provenAfter {
-				return refusal(err)
-			}
-			if err != nil {
-				return err
-			}
-			usable, err := d.deliver(ctx, text, frame.Envelope{}, delivery, nil)
-			if err != nil {
-				return err
-			}
-			worked = worked || usable
-		}
+		err := d.readPlain(ctx)
+		return cmp.Or(gathered.flush(ctx), err)
 	})
 	return group.Wait()
 }
 
-func ackEntry(key store.Key) string {
-	entry := make([]byte, 0, 128)
-	entry = gjson.AppendJSONString(append(entry, `{"appname":`...), key.App)
-	entry = gjson.AppendJSONString(append(entry, `,"uid":`...), key.UID)
-	entry = gjson.AppendJSONString(append(entry, `,"msgid":`...), key.MsgID)
-	return string(append(entry, '}'))
+func (d *dialogue) readPlain(ctx context.Context) error {
+	began := time.Now()
+	worked := false
+	room := make([]store.Message, 0, 1) // used again, since the gatherer copies
+	for {
+		text, err := source.NextFrame(ctx, d.link, d.socket)
+		if err != nil && !worked && time.Since(began) < provenAfter {
+			return refusal(err)
+		}
+		if err != nil {
+			return err
+		}
+		usable, err := d.deliver(ctx, text, frame.Envelope{}, source.Delivery{Messages: room})
+		if err != nil {
+			return err
+		}
+		worked = worked || usable
+	}
 }
 
-func writeAcks(ctx context.Context, socket *dial.Socket, acks *source.Outbox[string]) error {
-	// Below the default read limit of common WebSocket servers, 32 KiB.
-	const frameBytes = 12 << 10
+// Below half the default read limit of common WebSocket servers, 32 KiB.
+const ackFrameBytes = 12 << 10
+
+// queueAcks puts in runs of entries that each fit a frame. Every entry ends in a comma.
+func queueAcks(acks *source.Outbox[[]byte], messages []store.Message) {
+	const usualEntry = 96
+	for len(messages) > 0 {
+		run := make([]byte, 0, min(len(messages)*usualEntry, ackFrameBytes+usualEntry))
+		for len(messages) > 0 && len(run) < ackFrameBytes {
+			run = appendAck(run, messages[0].Key)
+			messages = messages[1:]
+		}
+		acks.Put(run, cap(run))
+	}
+}
+
+func appendAck(run []byte, key store.Key) []byte {
+	run = gjson.AppendJSONString(append(run, `{"appname":`...), key.App)
+	run = gjson.AppendJSONString(append(run, `,"uid":`...), key.UID)
+	run = gjson.AppendJSONString(append(run, `,"msgid":`...), key.MsgID)
+	return append(run, "},"...)
+}
+
+func writeAcks(ctx context.Context, socket *dial.Socket, acks *source.Outbox[[]byte]) error {
 	var text []byte
-	err := acks.Drain(ctx, func(entries []string) error {
-		for len(entries) > 0 {
-			text = append(text[:0], `{"type":"ack","messages":[`...)
-			for len(entries) > 0 && len(text) < frameBytes {
-				text = append(append(text, entries[0]...), ',')
-				entries = entries[1:]
+	err := acks.Drain(ctx, func(runs [][]byte) error {
+		for len(runs) > 0 {
+			text = append(append(text[:0], `{"type":"ack","messages":[`...), runs[0]...)
+			runs = runs[1:]
+			for len(runs) > 0 && len(text)+len(runs[0]) <= ackFrameBytes {
+				text = append(text, runs[0]...)
+				runs = runs[1:]
 			}
 			if err := socket.Write(append(text[:len(text)-1], "]}"...)); err != nil {
 				return err

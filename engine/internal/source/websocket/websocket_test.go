@@ -191,3 +191,50 @@ func TestAConfigEditAppliesAndABrokenOneDoesNot(t *testing.T) {
 	conn.Send(Frame("mail", "a"))
 	require.Equal(t, []string{"a"}, conn.Acks(1), "a source that did not change stays connected")
 }
+
+func TestEveryRepeatOfALargeReplayIsCountedAlsoStraightAfterARestart(t *testing.T) {
+	const stored = 10_000 // more than one commit's repeats, and worth waiting for the map
+	backend := NewBackend(t)
+	hub := Hub(t, backend.Source("ack = true"))
+	replay := func(conn *Conn) {
+		conn.Send(Frame("mail", "1"), "["+strings.Join(Frames("mail", 1, stored), ",")+"]")
+		conn.Acks(stored + 1)
+	}
+	counts := func() map[int64]int {
+		byCount := map[int64]int{}
+		for _, m := range History(t, hub.Store(), store.Query{Detail: store.KeysOnly}) {
+			byCount[m.Count]++
+		}
+		return byCount
+	}
+	replay(backend.Accept())
+	hub = Restart(t, hub)
+	conn := backend.Accept()
+	replay(conn)
+	Await(t, "the counts", func() bool { return counts()[2] == stored-1 })
+	require.Zero(t, hub.Status().New)
+
+	replay(conn)
+	hub = Restart(t, hub)
+	require.Equal(t, map[int64]int{3: stored - 1, 6: 1}, counts())
+}
+
+func TestAMessageDoesNotWaitForTheFrameThatHasBegunBehindIt(t *testing.T) {
+	backend := NewBackend(t)
+	p := MailReader(t, Hub(t, backend.Source("heartbeat = '1h'")))
+	const textFrame = 0x81
+	whole := Frame("mail", "1")
+	wire := append([]byte{textFrame, byte(len(whole))}, whole...)
+	Must(backend.Accept().NetConn().Write(append(wire, textFrame, 100, '{')))(t)
+	require.Equal(t, "1", p.Next().MsgID)
+}
+
+func TestMessagesThatComeWithTheCloseFrameAreKept(t *testing.T) {
+	backend := NewBackend(t)
+	p := MailReader(t, Hub(t, backend.Source("")))
+	const textFrame, closeFrame = 0x81, 0x88
+	whole := Frame("mail", "last words")
+	wire := append([]byte{textFrame, byte(len(whole))}, whole...)
+	Must(backend.Accept().NetConn().Write(append(wire, closeFrame, 0)))(t)
+	require.Equal(t, "last words", p.Next().MsgID)
+}
