@@ -57,7 +57,12 @@ func (s *session) inStep(info *jetstream.ConsumerInfo) bool {
 	return info.Delivered.Stream <= s.at.seq || info.Delivered.Consumer == s.at.delivered
 }
 
-// create leaves the bound on pending acks to the server, which knows its limits.
+// One commit can take only what is pending, and large ones cost far less for each message.
+const wantedPending = 16 << 10
+
+// errTooManyPending is the server's code for a bound above its own or the account's.
+const errTooManyPending jetstream.ErrorCode = 10121
+
 func (s *session) create(ctx context.Context, name string) (jetstream.Consumer, error) {
 	config := jetstream.ConsumerConfig{Durable: name, FilterSubject: s.source.Subject, AckPolicy: jetstream.AckExplicitPolicy}
 	if s.info.Config.Retention == jetstream.LimitsPolicy {
@@ -68,7 +73,13 @@ func (s *session) create(ctx context.Context, name string) (jetstream.Consumer, 
 		}
 	}
 	s.at.delivered = 0
-	return s.stream.CreateConsumer(ctx, config)
+	config.MaxAckPending = min(wantedPending, cmp.Or(max(s.info.Config.ConsumerLimits.MaxAckPending, 0), wantedPending))
+	consumer, err := s.stream.CreateConsumer(ctx, config)
+	if refusal, ok := errors.AsType[*jetstream.APIError](err); ok && refusal.ErrorCode == errTooManyPending {
+		config.MaxAckPending = 0 // the server knows its limit
+		return s.stream.CreateConsumer(ctx, config)
+	}
+	return consumer, err
 }
 
 // fetchUnacknowledged reads from the stream itself what a consumer has delivered

@@ -2,6 +2,7 @@ package nats
 
 import (
 	"fmt"
+	"strconv"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -23,7 +24,10 @@ type position struct {
 }
 
 func (p position) String() string {
-	return fmt.Sprintf("%d %d %d %d", p.created, p.seq, p.delivered, p.time)
+	text := strconv.AppendInt(make([]byte, 0, 64), p.created, 10)
+	text = strconv.AppendUint(append(text, ' '), p.seq, 10)
+	text = strconv.AppendUint(append(text, ' '), p.delivered, 10)
+	return string(strconv.AppendInt(append(text, ' '), p.time, 10))
 }
 
 // resume starts over on a stream that was made again, and says what the stream

@@ -65,5 +65,15 @@ func TestNATSTellsWhatTheStreamDroppedUnread(t *testing.T) {
 	js.publish("push.alice.mail", Frames("mail", 2, 6)...)
 	hub = Restart(t, hub)
 	require.Equal(t, []string{"1", "5", "6"}, MailReader(t, hub).IDs(3))
+	Await(t, "the notice", func() bool { return len(hub.Status().Losses) > 0 })
 	require.Equal(t, "The stream dropped messages that had not been read", hub.Status().Losses[0].Cause)
+}
+
+func TestNATSTakesAsManyAtOnceAsTheServerAllows(t *testing.T) {
+	for limit, want := range map[int]int{0: 16384, 7: 7} {
+		s := natstest.Start(t, server.Options{JetStreamLimits: server.JSLimitOpts{MaxAckPending: limit}})
+		stream := newPublisher(t, s.ClientURL()).createStream(1)
+		AwaitConnected(t, Hub(t, Source("nats", s.ClientURL(), natsKeys)))
+		require.Equal(t, want, onlyConsumer(t, stream).Config.MaxAckPending)
+	}
 }
