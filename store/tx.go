@@ -15,6 +15,7 @@ type Tx struct {
 	statements map[string]*sql.Stmt
 	channels   map[channelName]int64
 	chunk      []arrival // memory that one Store leaves to the next
+	longWAL    bool
 }
 
 // Update runs change in one transaction, and returns once that is on disk. If
@@ -45,8 +46,7 @@ func openWriter(ctx context.Context, path string, fresh bool) (*Tx, error) {
 	pool, err := openFile(path, "rw",
 		"synchronous(FULL)", "fullfsync(ON)", "foreign_keys(ON)",
 		"temp_store(MEMORY)",
-		"cache_size(-4096)",        // a larger one costs more in fresh memory than it saves in reads
-		"wal_autocheckpoint(8192)", // pages that many batches rewrite are copied back once
+		"cache_size(-4096)", // a larger one costs more in fresh memory than it saves in reads
 		"journal_size_limit(67108864)")
 	if err != nil {
 		return nil, err
@@ -91,6 +91,22 @@ func (tx *Tx) run(change func(*Tx) error) error {
 	err := tx.exec(`COMMIT`)
 	committed = err == nil
 	return err
+}
+
+// suitWAL says how long the WAL may grow before it is copied back and used again.
+// A sync is a third faster in a file that need not grow, which single messages
+// gain from. A flood gains more if the pages that each batch rewrites are copied once.
+func (tx *Tx) suitWAL(messages int) error {
+	const flood = 64
+	long := messages >= flood
+	if long == tx.longWAL {
+		return nil
+	}
+	tx.longWAL = long
+	if long {
+		return tx.exec(`PRAGMA wal_autocheckpoint = 8192`)
+	}
+	return tx.exec(`PRAGMA wal_autocheckpoint = 1000`) // SQLite's default
 }
 
 // Statements of a transaction take no context: each is short, and an interrupt

@@ -54,7 +54,9 @@ func (tx *Tx) Store(messages iter.Seq[Message], stored func(*Message)) error {
 		tx.chunk = chunk
 		return err
 	}
+	total := 0
 	for m := range messages {
+		total++
 		chunk = append(chunk, arrival{Message: m})
 		size += m.Size()
 		if len(chunk) == chunkMessages || size >= chunkBytes {
@@ -63,7 +65,10 @@ func (tx *Tx) Store(messages iter.Seq[Message], stored func(*Message)) error {
 			}
 		}
 	}
-	return flush()
+	if err := flush(); err != nil {
+		return err
+	}
+	return tx.suitWAL(total)
 }
 
 type arrival struct {
