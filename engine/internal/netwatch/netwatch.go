@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// A wake-up is seen at most this late.
-	tick = time.Second
+	// A wake-up is seen at most this late, which leaves time to connect within two seconds.
+	tick = 1500 * time.Millisecond
 	// A tick that is this late was slept through, rather than held up by load.
 	sleptAfter = 4 * time.Second
 	// A new network brings several addresses in a row.
