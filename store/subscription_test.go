@@ -1,6 +1,8 @@
 package store
 
 import (
+	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -48,4 +50,22 @@ func TestBacklogLeavesOutWhatHasExpired(t *testing.T) {
 	count, _, err := db.Backlog(t.Context(), s, now)
 	require.NoError(t, err)
 	require.EqualValues(t, 2, count)
+}
+
+// A product that keeps up is served by Takes, and one that is behind by the view claim.
+func TestRoutingIsTheSameInGoAndInSQL(t *testing.T) {
+	db, random := openTemp(t), rand.New(rand.NewPCG(1, 0))
+	names := []string{"", "a", "A", "a ", "%", "_", "0", "00", "磁盘", "a\x00b"}
+	app := func() string { return names[1+random.IntN(len(names)-1)] }
+	uid := func() string { return names[random.IntN(len(names))] }
+	messages := mails(600)
+	for i := range messages {
+		messages[i].Source, messages[i].App, messages[i].UID = uid(), app(), uid()
+	}
+	put(t, db, messages...)
+	for range 200 {
+		p := Product{App: app(), UID: uid()}
+		taken := slices.DeleteFunc(slices.Clone(messages), func(m Message) bool { return !p.Takes(m.Key) })
+		require.Equal(t, ids(taken), ids(owed(t, db, subscribe(t, db, p))), "%q", p)
+	}
 }
