@@ -48,7 +48,7 @@ func workload(seed uint64, n int) [][]byte {
 
 // contender is a running system with a sender and an acknowledging reader.
 type contender interface {
-	// push returns once each message is acknowledged to the sender, and the reader has fresh more of them.
+	// push returns once each message is acknowledged to the sender, and the reader has the fresh ones among them.
 	push(messages [][]byte, fresh int) time.Duration
 	// single returns how long one message takes from the sender to the reader.
 	single(message []byte) time.Duration
@@ -58,6 +58,7 @@ type contender interface {
 // hubContender is the built pushpipe, with ack = true.
 type hubContender struct {
 	*shell
+	backend *Backend
 	hub     *process
 	conn    *Conn
 	product *Product
@@ -67,9 +68,37 @@ type hubContender struct {
 func startHub(sh *shell) *hubContender {
 	backend := NewBackend(sh.t)
 	require.NoError(sh.t, os.WriteFile(sh.home.Config, []byte(backend.Source("ack = true\nheartbeat = '1h'")), 0o600))
-	h := &hubContender{shell: sh, hub: sh.serve(), conn: backend.Accept()}
-	h.subscribe()
+	h := &hubContender{shell: sh, backend: backend}
+	h.launch()
 	return h
+}
+
+// launch returns as soon as the hub has its backend and its product.
+func (h *hubContender) launch() {
+	h.hub = h.start("serve")
+	h.conn = h.backend.Accept()
+	h.subscribe()
+}
+
+// timeToFirst restarts the hub, and returns how long it takes from its launch to forwarding a message.
+func (h *hubContender) timeToFirst(message []byte) time.Duration {
+	h.stop()
+	defer func() { require.NoError(h.t, h.awaitAcks(1)) }()
+	return timed(func() {
+		h.launch()
+		require.NoError(h.t, h.send(message))
+		h.read(1)
+	})
+}
+
+// awaitRest returns once the hub has nothing left to do, such as indexing.
+func (h *hubContender) awaitRest() {
+	const span = 1200 * time.Millisecond // longer than its pause before it indexes
+	Await(h.t, "the hub to rest", func() bool {
+		before := h.hub.activity().running
+		time.Sleep(span)
+		return h.hub.activity().running-before < span/100
+	})
 }
 
 func (h *hubContender) subscribe() {
@@ -127,7 +156,10 @@ func (h *hubContender) single(message []byte) time.Duration {
 	})
 }
 
-func (h *hubContender) stop() { h.run("quit") }
+func (h *hubContender) stop() {
+	h.run("quit")
+	h.hub.status()
+}
 
 func timed(work func()) time.Duration {
 	start := time.Now()

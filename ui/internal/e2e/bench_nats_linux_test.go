@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -17,30 +18,71 @@ import (
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 )
 
+func rate(messages int, d time.Duration) float64 { return float64(messages) / d.Seconds() }
+
 // BenchmarkJetStream gives both systems the same work, in turns.
 func BenchmarkJetStream(b *testing.B) {
 	const singles, syncedBurst = 500, burst / 10 // with a sync for each, a whole burst takes minutes
 	f, row := figures{}, table(b)
 	for round := range uint64(rounds) {
-		messages := workload(round, burst+singles)
-		measure := func(name string, c contender, n int) {
-			defer c.stop()
-			f.add(name+" new", float64(n)/c.push(messages[:n], n).Seconds())
-			f.add(name+" replay", float64(n)/c.push(messages[:n], 0).Seconds())
-			f.add(name+" latency", median(latencies(c, messages[burst:])))
+		messages, spare := workload(round, burst), workload(round+rounds, singles+4)
+		// A person waits for the new message that stands behind the replay.
+		replay := func(name string, c contender) {
+			behind := append(slices.Clip(messages), spare[0])
+			spare = spare[1:]
+			f.add(name, rate(burst, c.push(behind, 1)))
 		}
-		measure("hub", startHub(newShell(b, "")), burst)
-		measure("default", startPeer(b, ""), burst)
-		measure("always", startPeer(b, "sync_interval: always"), syncedBurst)
+		hub := startHub(newShell(b, ""))
+		f.add("hub new", rate(burst, hub.push(messages, burst)))
+		replay("hub replay after burst", hub)
+		hub.awaitRest()
+		replay("hub replay", hub)
+		hub.stop()
+		hub.launch()
+		replay("hub replay after restart", hub)
+		hub.awaitRest()
+		f.add("hub latency", median(latencies(hub, spare)))
+		hub.stop()
+
+		usual := startPeer(b, "")
+		f.add("default new", rate(burst, usual.push(messages, burst)))
+		replay("default replay", usual)
+		usual.stop()
+
+		synced := startPeer(b, "sync_interval: always")
+		f.add("always new", rate(syncedBurst, synced.push(messages[:syncedBurst], syncedBurst)))
+		f.add("always latency", median(latencies(synced, spare)))
+		synced.stop()
 	}
 	compare := func(what, ours, theirs, format string) {
 		row("%s\t"+format+"\t"+format+"\t%.2f×", what, median(f[ours]), median(f[theirs]), median(f[ours])/median(f[theirs]))
 	}
 	row("Medians of %d rounds\tpushpipe\tJetStream\tratio", rounds)
+	compare("Replayed a second, until the product has the new one behind them", "hub replay", "default replay", "%.0f")
+	compare("  straight after a burst", "hub replay after burst", "default replay", "%.0f")
+	compare("  straight after a restart", "hub replay after restart", "default replay", "%.0f")
 	compare("New messages a second", "hub new", "default new", "%.0f")
-	compare("Replayed messages a second", "hub replay", "default replay", "%.0f")
 	compare("New messages a second, against sync always", "hub new", "always new", "%.0f")
 	compare("Latency in ms, against sync always", "hub latency", "always latency", "%.3f")
+}
+
+// BenchmarkLaunch measures a hub from its launch to its first forwarded message, and then at rest.
+func BenchmarkLaunch(b *testing.B) {
+	const stored, launches, watched = 150_000, 9, 20 * time.Second
+	f, row := figures{}, table(b)
+	empty, full := startHub(newShell(b, "")), startHub(newShell(b, ""))
+	full.push(workload(0, stored), stored)
+	full.awaitRest()
+	for _, message := range workload(1, launches) {
+		f.add("empty", milliseconds(empty.timeToFirst(message)))
+		f.add("full", milliseconds(full.timeToFirst(message)))
+		full.awaitRest()
+	}
+	before := full.hub.activity().wakeUps
+	time.Sleep(watched)
+	row("Medians of %d launches\t150,000 stored\tnone\tratio", launches)
+	row("Launch to the first forwarded message, ms\t%.0f\t%.0f\t%.2f×", median(f["full"]), median(f["empty"]), median(f["full"])/median(f["empty"]))
+	row("Wake-ups a second when idle\t%.1f", float64(full.hub.activity().wakeUps-before)/watched.Seconds())
 }
 
 // BenchmarkFleet measures a server whose consumers are set up as the nats source sets up its own.
