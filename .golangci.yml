@@ -22,6 +22,8 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    misspell:
+      ignore-rules: [mosquitto] # the broker
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -11,11 +11,11 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// What a test of a source has seen.
-type (
-	Trial = runner.Trial
-	Step  = runner.Step
-)
+// Trial is what a test of a source has seen.
+type Trial = runner.Trial
+
+// Step is one thing that happened in a [Trial].
+type Step = runner.Step
 
 // The kinds of [Step].
 const (

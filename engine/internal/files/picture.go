@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"golang.org/x/image/draw"
-	_ "golang.org/x/image/webp"
+	_ "golang.org/x/image/webp" // What cameras and chat apps send.
 )
 
 const (

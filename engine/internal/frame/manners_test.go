@@ -62,8 +62,8 @@ func TestWhatARuleTakes(t *testing.T) {
 		reader := NewReader(config.Source{On: []config.Rule{{Match: c.match}}})
 		taken, yielded := false, false
 		reader.Matched = func(config.Rule, string) { taken = true }
-		for range reader.Read(c.frame, Envelope{}) {
-			yielded = true
+		for m, rejection := range reader.Read(c.frame, Envelope{}) {
+			yielded = m.MsgID != "" || rejection != nil
 		}
 		require.Equal(t, [2]bool{c.taken, !c.taken}, [2]bool{taken, yielded}, c)
 	}

@@ -76,9 +76,10 @@ func (p Placeholders) Text(template string) string {
 
 func endsInString(text string) (inside bool) {
 	for i := 0; i < len(text); i++ {
-		if text[i] == '\\' {
+		switch text[i] {
+		case '\\':
 			i++
-		} else if text[i] == '"' {
+		case '"':
 			inside = !inside
 		}
 	}

@@ -195,11 +195,12 @@ func tellsApart(s *config.Source, id leaf, near path, shapes []shape) bool {
 	if id.path == nil {
 		return false
 	}
-	sent := s.Hello
+	sent := []string{s.Hello}
 	for _, rule := range s.On {
-		sent += rule.Send
+		sent = append(sent, rule.Send)
 	}
-	if len(id.path) < len(near) && strings.Contains(strings.ReplaceAll(sent, `"`, ""), id.path[len(id.path)-1]+":"+id.text) {
+	unquoted := strings.ReplaceAll(strings.Join(sent, " "), `"`, "")
+	if len(id.path) < len(near) && strings.Contains(unquoted, id.path[len(id.path)-1]+":"+id.text) {
 		return false
 	}
 	texts := map[string]string{}

@@ -25,10 +25,10 @@ func newRules(given []config.Rule) (rules []rule) {
 
 // takes is asked about a whole frame, and then about each of its objects.
 func (r *rule) takes(text string, isObject bool) bool {
-	switch {
-	case r.object == "":
+	switch r.object {
+	case "":
 		return !isObject && (text == r.Match || strings.TrimRight(text, "\r\n") == r.Match)
-	case r.object == "{}":
+	case "{}":
 		return isObject && text == "{}"
 	}
 	return isObject && has(text, r.object)

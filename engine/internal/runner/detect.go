@@ -9,11 +9,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/source/sse"
 	"github.com/pushpipe/pushpipe/engine/internal/source/websocket"
-	"github.com/tidwall/gjson"
 )
 
 // Detect returns the source with the kind and protocol that its server seems to

@@ -47,7 +47,7 @@ func (d *desktop) clicked(ctx context.Context, click link.Click, token string) {
 		_ = d.hub.Store().MarkRead(ctx, store.One(m.Seq), true) // the status tells of a failing store
 		d.hub.Changed()
 	}
-	done := false
+	var done bool
 	if click.Button != 0 {
 		place.Button = click.Button
 		done, err = d.press(ctx, &m, click.Button-1)

@@ -96,8 +96,8 @@ func (a *Announcer) tidy(ctx context.Context, now time.Time) (next time.Time) {
 }
 
 func (a *Announcer) hasAny(ctx context.Context, q store.Query) bool {
-	for range a.hub.Store().Fetch(ctx, q) {
-		return true // also on an error: in doubt, it stays
+	for range a.hub.Store().Fetch(ctx, q) { //nolint:errcheck // in doubt, the toast stays
+		return true
 	}
 	return false
 }
