@@ -149,7 +149,9 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 	e.files = files.New(files.Options{
 		Dir: filesDir(options.Home), File: e.file, DB: e.db, Log: e.log.Logger, Config: e.Config, Changed: e.watchers.notify,
 	})
-	e.launcher = &launch.Launcher{DB: e.db, Subscriptions: e.subscriptions, Log: e.log.Logger, Address: options.Home.Address, Changed: e.watchers.notify}
+	e.launcher = &launch.Launcher{
+		DB: e.db, Subscriptions: e.subscriptions, Log: e.log.Logger, Address: options.Home.Address, Changed: e.watchers.notify,
+	}
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
 	e.loadLosses()
@@ -206,7 +208,9 @@ func (e *WorkEngine) release() error {
 func (e *WorkEngine) run(listener net.Listener) {
 	ctx := e.running
 	var workers sync.WaitGroup
-	pipeServer := &server.Server{Subscriptions: e.subscriptions, Log: e.log.Logger, StoreID: e.db.ID, Window: &e.window, Watch: e.Watch, Command: e.command}
+	pipeServer := &server.Server{
+		Subscriptions: e.subscriptions, Log: e.log.Logger, StoreID: e.db.ID, Window: &e.window, Watch: e.Watch, Command: e.command,
+	}
 	workers.Go(func() { pipeServer.Serve(ctx, listener) })
 	workers.Go(func() { e.subscriptions.KeepSaved(ctx) })
 	workers.Go(func() { upkeep.Index(ctx, e.db, e.log.Logger, e.arrived) })

@@ -20,7 +20,8 @@ var (
 	errLocked   = problem.New("Another program has locked the database", "Close that program. Messages wait at their backends meanwhile.")
 	errReadOnly = problem.New("The database cannot be written", "Make its folder writable again. Messages wait at their backends meanwhile.")
 	errStorage  = problem.New("Messages cannot be stored", "Check the disk and its free space. Messages wait at their backends meanwhile.")
-	errSalvaged = problem.New("The database was damaged, and what could be read was saved", "The damaged file is kept. Messages whose keys were lost may come once more.")
+	errSalvaged = problem.New("The database was damaged, and what could be read was saved",
+		"The damaged file is kept. Messages whose keys were lost may come once more.")
 )
 
 // storageHealth is what the user should know about the store.

@@ -70,7 +70,8 @@ func Salvage(ctx context.Context, path string) (report Salvaged, err error) {
 var fileSuffixes = []string{"", "-wal", "-shm"}
 
 // state is left out: without their checkpoints, sources fetch all they can again.
-var rescuedTables = []string{"channel", "receipt", "content", "subscription", "redelivery", "set_aside", "traffic", "rejection", "loss", "revision", "announcement", "mark"}
+var rescuedTables = []string{"channel", "receipt", "content", "subscription", "redelivery",
+	"set_aside", "traffic", "rejection", "loss", "revision", "announcement", "mark"}
 
 func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error) {
 	// writable_schema lets SQLite read a file that is shorter than its header says.

@@ -166,7 +166,8 @@ func (s *Source) check() (c checker) {
 	c.present("url", strings.Join(s.URLs(), ""))
 	for _, raw := range s.URLs() {
 		u, err := url.Parse(raw)
-		c.require(err == nil && u.Hostname() != "" && slices.Contains(kind.schemes, u.Scheme), "url", errURL.With("url: "+strings.Join(kind.schemes, ", ")))
+		fits := err == nil && u.Hostname() != "" && slices.Contains(kind.schemes, u.Scheme)
+		c.require(fits, "url", errURL.With("url: "+strings.Join(kind.schemes, ", ")))
 	}
 	if kind.check != nil {
 		kind.check(s, &c)

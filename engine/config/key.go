@@ -49,14 +49,17 @@ var (
 		Name: "on", Label: "Rules", Help: "a frame that is no message: MATCH, MATCH => ANSWER or MATCH => refused", Form: Lines, Advanced: true,
 		Example: `{"op":"ping"} => {"op":"pong"}`,
 	}
-	keyIdentify     = Key{Name: "identify", Label: "Identify by", Help: "for messages with no id", Choices: []string{ByContent, ByArrival}, Advanced: true}
+	keyIdentify = Key{Name: "identify", Label: "Identify by",
+		Help: "for messages with no id", Choices: []string{ByContent, ByArrival}, Advanced: true}
 	keyEncoding     = Key{Name: "encoding", Label: "Encoding", Help: "the backend's code page", Example: "gbk", Advanced: true}
 	keyPing         = Key{Name: "ping", Label: "Ping frame", Help: "a frame to send each heartbeat", Example: `{"op":"ping"}`, Advanced: true}
-	keySubprotocols = Key{Name: "subprotocols", Label: "Subprotocols", Help: "a subprotocol to offer", Example: "push.v1", Form: Lines, Advanced: true}
-	keyConsumer     = Key{Name: "consumer", Label: "Consumer", Help: "the durable consumer's name (default: one of this desktop's own)", Advanced: true}
-	keyDomain       = Key{Name: "domain", Label: "Domain", Help: "the JetStream domain", Advanced: true}
-	keyClientID     = Key{Name: "client_id", Label: "Client id", Help: "the session's name (default: one of this desktop's own)", Advanced: true}
-	keyCredsFile    = Key{Name: "creds_file", Help: "a credentials file", Form: Path, Login: true}
+	keySubprotocols = Key{Name: "subprotocols", Label: "Subprotocols",
+		Help: "a subprotocol to offer", Example: "push.v1", Form: Lines, Advanced: true}
+	keyConsumer = Key{Name: "consumer", Label: "Consumer",
+		Help: "the durable consumer's name (default: one of this desktop's own)", Advanced: true}
+	keyDomain    = Key{Name: "domain", Label: "Domain", Help: "the JetStream domain", Advanced: true}
+	keyClientID  = Key{Name: "client_id", Label: "Client id", Help: "the session's name (default: one of this desktop's own)", Advanced: true}
+	keyCredsFile = Key{Name: "creds_file", Help: "a credentials file", Form: Path, Login: true}
 )
 
 var commonKeys = []Key{
@@ -67,7 +70,8 @@ var commonKeys = []Key{
 	{Name: "user", Help: "log in as this user", Login: true},
 	{Name: "password", Help: "the user's password; - reads it from stdin", Login: true},
 	{Name: "heartbeat", Label: "Heartbeat", Help: "ping this often", Example: "30s", Advanced: true},
-	{Name: "proxy", Label: "Proxy", Help: "a proxy, or none (default: HTTPS_PROXY, or the system's)", Example: "http://proxy.example.com:3128", Advanced: true},
+	{Name: "proxy", Label: "Proxy", Help: "a proxy, or none (default: HTTPS_PROXY, or the system's)",
+		Example: "http://proxy.example.com:3128", Advanced: true},
 	{Name: "ca_file", Label: "CA file", Help: "also trust this certificate authority", Example: "ca.pem", Form: Path, Advanced: true},
 	{Name: "cert_file", Label: "Client certificate", Help: "a client certificate", Example: "client.pem", Form: Path, Advanced: true},
 	{Name: "key_file", Label: "Client key", Help: "the client certificate's key", Example: "client-key.pem", Form: Path, Advanced: true},

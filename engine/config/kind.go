@@ -40,8 +40,10 @@ var (
 
 var kinds = []Kind{
 	{
-		Name: WebSocket, Title: "WebSocket", Example: "wss://push.example.com/stream", schemes: []string{"wss", "ws", "https", "http"}, check: checkWebSocket,
-		keys: slices.Concat([]Key{keyProtocol, keySubject.like("/queue/alice").only(hasProtocol), keyAck, keyHello}, frameKeys, []Key{keyPing, keySubprotocols}),
+		Name: WebSocket, Title: "WebSocket", Example: "wss://push.example.com/stream",
+		schemes: []string{"wss", "ws", "https", "http"}, check: checkWebSocket,
+		keys: slices.Concat([]Key{keyProtocol, keySubject.like("/queue/alice").only(hasProtocol), keyAck, keyHello},
+			frameKeys, []Key{keyPing, keySubprotocols}),
 	},
 	{Name: Ntfy, Title: "ntfy", Example: "https://ntfy.example.com/alerts,backups", schemes: web, check: checkTopics},
 	{Name: Gotify, Title: "Gotify", Example: "https://gotify.example.com", schemes: web},

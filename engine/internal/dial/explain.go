@@ -29,8 +29,10 @@ var (
 	ErrNotReading = problem.New("The server does not read acknowledgements", "Turn off ack for this source, or fix the backend.")
 	ErrNotThere   = problem.New("The server has nothing at this path", "Check the URL and the kind of source.")
 	ErrRateLimit  = problem.New("The server limits the rate of requests", "pushpipe waits and tries again.").Waiting(rateLimitWait)
-	ErrNoUpgrade  = problem.New("The server did not switch to WebSocket", "A proxy may strip the Upgrade header: make it pass Upgrade and Connection on.")
-	ErrPolicy     = problem.New("The server closed the connection for breaking its rules", "If it wants its own pings answered, add a rule for them to the key on.")
+	ErrNoUpgrade  = problem.New("The server did not switch to WebSocket",
+		"A proxy may strip the Upgrade header: make it pass Upgrade and Connection on.")
+	ErrPolicy = problem.New("The server closed the connection for breaking its rules",
+		"If it wants its own pings answered, add a rule for them to the key on.")
 )
 
 var (
@@ -40,16 +42,21 @@ var (
 	errProxyLogin  = problem.New("The proxy wants a login", "Write it as http://user:password@host:port.").Refusal()
 	errNoSuchHost  = problem.New("The server's name was not found", "Check its spelling, and that the network or VPN is up.")
 	errUnreachable = problem.New("The server cannot be reached", "Check that it is running, and its address and port.")
-	errUnknownCA   = problem.New("The server's certificate is from an unknown authority", "Set ca_file to that authority's certificate, or add it to the system's trust store.")
-	errExpired     = problem.New("The server's certificate has expired or is not valid yet", "Renew the certificate, or correct this computer's clock.")
-	errWrongHost   = problem.New("The server's certificate is for another name", "Use a name that is in the certificate.")
-	errNotTLS      = problem.New("The server does not speak TLS", "Use ws:// or http:// in the URL, or another port.")
-	errClientCert  = problem.New("The server wants a client certificate that it trusts", "Set cert_file and key_file.")
-	errNoAltName   = problem.New("The server's certificate has no subjectAltName", "Its common name no longer counts. Make it again with the name, as with openssl req -addext subjectAltName=DNS:localhost.")
-	errLoginPage   = problem.New("A web page answered in place of the server", "If this network has a login page, sign in with a browser; otherwise check the URL.")
-	errRedirected  = problem.New("The server redirects to another host", "If this network has a login page, sign in with a browser; otherwise put the new address in the URL.")
-	errRedirects   = problem.New("The server redirects in a circle", "Check the URL.")
-	errServer      = problem.New("The server reports an error", "pushpipe keeps trying; check the server if this goes on.")
+	errUnknownCA   = problem.New("The server's certificate is from an unknown authority",
+		"Set ca_file to that authority's certificate, or add it to the system's trust store.")
+	errExpired = problem.New("The server's certificate has expired or is not valid yet",
+		"Renew the certificate, or correct this computer's clock.")
+	errWrongHost  = problem.New("The server's certificate is for another name", "Use a name that is in the certificate.")
+	errNotTLS     = problem.New("The server does not speak TLS", "Use ws:// or http:// in the URL, or another port.")
+	errClientCert = problem.New("The server wants a client certificate that it trusts", "Set cert_file and key_file.")
+	errNoAltName  = problem.New("The server's certificate has no subjectAltName",
+		"Its common name no longer counts. Make it again with the name, as with openssl req -addext subjectAltName=DNS:localhost.")
+	errLoginPage = problem.New("A web page answered in place of the server",
+		"If this network has a login page, sign in with a browser; otherwise check the URL.")
+	errRedirected = problem.New("The server redirects to another host",
+		"If this network has a login page, sign in with a browser; otherwise put the new address in the URL.")
+	errRedirects = problem.New("The server redirects in a circle", "Check the URL.")
+	errServer    = problem.New("The server reports an error", "pushpipe keeps trying; check the server if this goes on.")
 )
 
 // Explain turns the error of a connection attempt into a problem.

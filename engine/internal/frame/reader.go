@@ -205,7 +205,8 @@ func (r *reading) takesText() bool { return r.envelope.Carried || r.source.Ident
 // is a report that only quotes an object among its lines.
 func hasObject(text string, takesText bool) bool {
 	if !takesText {
-		return strings.HasPrefix(text, "{") || strings.Contains(text, "\n{") || strings.HasPrefix(strings.TrimLeft(text, "\ufeff[, \t\r\n\x00\x1e"), "{") ||
+		return strings.HasPrefix(text, "{") || strings.Contains(text, "\n{") ||
+			strings.HasPrefix(strings.TrimLeft(text, "\ufeff[, \t\r\n\x00\x1e"), "{") ||
 			gjson.Valid(text) && strings.HasPrefix(text, "[") && strings.Contains(text, "{")
 	}
 	s := splitter{rest: text}

@@ -17,8 +17,10 @@ import (
 )
 
 var (
-	errCannotStart = problem.New("The product cannot be started", "Start it by hand once, so that it gives its command again. pushpipe keeps trying, ever more slowly.")
-	errNoShow      = problem.New("The product was started, and did not take its messages", "Start it by hand to see why. pushpipe keeps trying, ever more slowly.")
+	errCannotStart = problem.New("The product cannot be started",
+		"Start it by hand once, so that it gives its command again. pushpipe keeps trying, ever more slowly.")
+	errNoShow = problem.New("The product was started, and did not take its messages",
+		"Start it by hand to see why. pushpipe keeps trying, ever more slowly.")
 )
 
 const (

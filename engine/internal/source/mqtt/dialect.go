@@ -84,7 +84,8 @@ func (version5) connect(g greeting) []byte {
 }
 
 func (version5) subscribe(filter string) []byte {
-	packet := v5.Subscribe{PacketID: 1, Subscriptions: []v5.SubOptions{{Topic: filter, QoS: 1, RetainAsPublished: true}}, Properties: &v5.Properties{}}
+	options := v5.SubOptions{Topic: filter, QoS: 1, RetainAsPublished: true}
+	packet := v5.Subscribe{PacketID: 1, Subscriptions: []v5.SubOptions{options}, Properties: &v5.Properties{}}
 	var encoded bytes.Buffer
 	_, _ = packet.WriteTo(&encoded)
 	return encoded.Bytes()

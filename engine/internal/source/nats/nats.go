@@ -153,7 +153,9 @@ func (s *session) consume(ctx context.Context, messages jetstream.MessagesContex
 			return errGap
 		}
 		delivered = meta.Sequence.Consumer
-		raw := jetstream.RawStreamMsg{Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Header: msg.Headers(), Data: msg.Data(), Time: meta.Timestamp}
+		raw := jetstream.RawStreamMsg{
+			Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Header: msg.Headers(), Data: msg.Data(), Time: meta.Timestamp,
+		}
 		if err := s.deliver(ctx, &raw, delivered, func([]store.Message) { acks.Put(msg, 1) }); err != nil {
 			return err
 		}

@@ -18,7 +18,8 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-var errCutShort = problem.New("The server broke off its reply", "It may limit this address's bandwidth. pushpipe waits and tries again.").Waiting(time.Minute)
+var errCutShort = problem.New("The server broke off its reply",
+	"It may limit this address's bandwidth. pushpipe waits and tries again.").Waiting(time.Minute)
 
 const (
 	lossTruncated = "The server sent only its newest messages"

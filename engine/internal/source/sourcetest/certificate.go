@@ -27,7 +27,8 @@ func Certificate(t *testing.T, validFor time.Duration) (tls.Certificate, string)
 		NotBefore: time.Now().Add(-2 * time.Hour), NotAfter: time.Now().Add(validFor), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
 		IsCA: true, BasicConstraintsValid: true, Subject: pkix.Name{CommonName: rand.Text()},
 	}
-	text := append(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: enginetest.Must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))(t)}),
+	certificate := enginetest.Must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))(t)
+	text := append(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate}),
 		pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: enginetest.Must(x509.MarshalPKCS8PrivateKey(key))(t)})...)
 	path := filepath.Join(enginetest.TempDir(t), "cert.pem")
 	require.NoError(t, os.WriteFile(path, text, 0o600))

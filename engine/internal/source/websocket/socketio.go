@@ -18,7 +18,8 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-var errNamespace = problem.New("The server has no such namespace", "The URL's path is the namespace. If Socket.IO itself is under a path, end that in /socket.io/.")
+var errNamespace = problem.New("The server has no such namespace",
+	"The URL's path is the namespace. If Socket.IO itself is under a path, end that in /socket.io/.")
 
 // The packets of Engine.IO 4, and those of Socket.IO 5 inside its message packet.
 const (

@@ -17,7 +17,8 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-var errBroker = problem.New("The broker reports an error", "Check the subject, which is the destination, and that this user may read it.").Waiting(5 * time.Second)
+var errBroker = problem.New("The broker reports an error",
+	"Check the subject, which is the destination, and that this user may read it.").Waiting(5 * time.Second)
 
 type stomp struct {
 	*dialogue
@@ -129,7 +130,8 @@ func (s *stomp) subscribe(ctx context.Context, connected stompFrame) error {
 			}
 		})
 	}
-	return s.command("SUBSCRIBE", map[string]string{"id": s.link.HubID(), "destination": s.source.Subject, "ack": "client-individual", "receipt": "subscribed"})
+	headers := map[string]string{"id": s.link.HubID(), "destination": s.source.Subject, "ack": "client-individual", "receipt": "subscribed"}
+	return s.command("SUBSCRIBE", headers)
 }
 
 func (s *stomp) take(ctx context.Context, f stompFrame, ack func([]byte) func([]store.Message)) error {
@@ -138,7 +140,8 @@ func (s *stomp) take(ctx context.Context, f stompFrame, ack func([]byte) func([]
 	case f.headers["ack"] != "":
 		committed = ack(stompFrame{command: "ACK", headers: map[string]string{"id": f.headers["ack"]}}.encode())
 	case s.version != "1.2": // in 1.2, a broker that names no ack wants none
-		committed = ack(stompFrame{command: "ACK", headers: map[string]string{"message-id": f.headers["message-id"], "subscription": f.headers["subscription"]}}.encode())
+		headers := map[string]string{"message-id": f.headers["message-id"], "subscription": f.headers["subscription"]}
+		committed = ack(stompFrame{command: "ACK", headers: headers}.encode())
 	}
 	// RabbitMQ's message-id is new with each delivery; the sender's own is not.
 	envelope := frame.Envelope{Carried: true, App: s.source.Subject, ID: cmp.Or(f.headers["amqp-message-id"], f.headers["message-id"])}
