@@ -18,7 +18,8 @@ import (
 
 func (p *program) importCommand() *cobra.Command {
 	var source string
-	c := p.command("import --source NAME FILE", "Count the rows of another program's server_msg table as seen", named("FILE"), func(ctx context.Context, args []string) error {
+	const summary = "Count the rows of another program's server_msg table as seen"
+	c := p.command("import --source NAME FILE", summary, named("FILE"), func(ctx context.Context, args []string) error {
 		if source == "" {
 			return wrongCall("--source needs the name of the source that these messages come from")
 		}
@@ -64,7 +65,8 @@ func (p *program) warnOfUnknownSource(name string) {
 }
 
 func (p *program) backupCommand() *cobra.Command {
-	return p.command("backup FILE", "Copy the database to a new file, also while the hub runs", named("FILE"), func(ctx context.Context, args []string) error {
+	const summary = "Copy the database to a new file, also while the hub runs"
+	return p.command("backup FILE", summary, named("FILE"), func(ctx context.Context, args []string) error {
 		db, err := p.readStore(ctx)
 		if errors.Is(err, os.ErrNotExist) {
 			return fmt.Errorf("there is no database in %s yet; check --home", p.home.Dir)

@@ -14,7 +14,8 @@ func (p *program) listenCommand() *cobra.Command {
 	var options client.Options
 	var count uint
 	wishes := []string{client.Release, client.Wait, client.Notify, client.Launch}
-	c := p.command("listen APP", "Be a product: print an app's messages, one JSON object a line", named("APP"), func(ctx context.Context, args []string) error {
+	const summary = "Be a product: print an app's messages, one JSON object a line"
+	c := p.command("listen APP", summary, named("APP"), func(ctx context.Context, args []string) error {
 		options.App, options.Address = args[0], p.home.Address
 		if !slices.Contains(wishes, options.WhenClosed) || options.WhenClosed == client.Launch && len(options.Launch) == 0 {
 			return wrongCall("--when-closed is release, wait, notify, or launch together with --launch")

@@ -92,7 +92,8 @@ func productFlags(c *cobra.Command, product *store.Product) *cobra.Command {
 
 func (p *program) forgetCommand() *cobra.Command {
 	var product store.Product
-	return productFlags(p.command("forget APP", "Remove a subscription, and with it what it is owed", named("APP"), func(ctx context.Context, args []string) error {
+	const summary = "Remove a subscription, and with it what it is owed"
+	return productFlags(p.command("forget APP", summary, named("APP"), func(ctx context.Context, args []string) error {
 		product.App = args[0]
 		return p.changeProduct(ctx, func(hub editor) error { return hub.Forget(ctx, product) })
 	}), &product)
@@ -100,7 +101,8 @@ func (p *program) forgetCommand() *cobra.Command {
 
 func (p *program) againCommand() *cobra.Command {
 	var product store.Product
-	return productFlags(p.command("again APP SEQ", "Deliver a message to a product once more", named("APP", "SEQ"), func(ctx context.Context, args []string) error {
+	const summary = "Deliver a message to a product once more"
+	return productFlags(p.command("again APP SEQ", summary, named("APP", "SEQ"), func(ctx context.Context, args []string) error {
 		seq, err := strconv.ParseInt(args[1], 10, 64)
 		if err != nil {
 			return wrongCall("SEQ is a message's number from `pushpipe history`, not %q", args[1])

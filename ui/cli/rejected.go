@@ -18,7 +18,8 @@ import (
 func (p *program) rejectedCommand() *cobra.Command {
 	var source string
 	var asJSON, remove bool
-	c := p.command("rejected", "List what backends sent that gave no message, with its cure", cobra.NoArgs, func(ctx context.Context, _ []string) error {
+	const summary = "List what backends sent that gave no message, with its cure"
+	c := p.command("rejected", summary, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		if remove {
 			return p.change(ctx, func(hub editor) error { return hub.ClearRejections(ctx, source) })
 		}
@@ -63,7 +64,8 @@ func listRejected(all iter.Seq2[store.Rejection, error], asJSON bool) error {
 }
 
 func (p *program) dismissCommand() *cobra.Command {
-	return p.command("dismiss [SOURCE]", "Take the notices of lost messages out of the status", cobra.MaximumNArgs(1), func(ctx context.Context, args []string) error {
+	const summary = "Take the notices of lost messages out of the status"
+	return p.command("dismiss [SOURCE]", summary, cobra.MaximumNArgs(1), func(ctx context.Context, args []string) error {
 		return p.change(ctx, func(hub editor) error { return hub.DismissLosses(ctx, strings.Join(args, "")) })
 	})
 }

@@ -50,7 +50,8 @@ type sendFlags struct {
 func (p *program) sendCommand() *cobra.Command {
 	var m outgoing
 	var given sendFlags
-	c := p.command("send APP", "Hand the running hub a message, from the source \"local\"", named("APP"), func(ctx context.Context, args []string) error {
+	const summary = `Hand the running hub a message, from the source "local"`
+	c := p.command("send APP", summary, named("APP"), func(ctx context.Context, args []string) error {
 		m.App = args[0]
 		m.MsgID = cmp.Or(m.MsgID, rand.Text())
 		if err := m.complete(given); err != nil {

@@ -40,7 +40,8 @@ func printList(report engine.Report, part string) error {
 
 func (p *program) addSourceCommand() *cobra.Command {
 	var flags *sourceFlags
-	c := p.command("add NAME --kind KIND --url URL", "Add a source; a running hub connects to it at once", named("NAME"), func(ctx context.Context, args []string) error {
+	const summary = "Add a source; a running hub connects to it at once"
+	c := p.command("add NAME --kind KIND --url URL", summary, named("NAME"), func(ctx context.Context, args []string) error {
 		s, err := flags.source(args[0])
 		if err != nil {
 			return err

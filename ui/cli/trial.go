@@ -19,7 +19,8 @@ import (
 func (p *program) testSourceCommand() *cobra.Command {
 	var flags *sourceFlags
 	var apply bool
-	c := p.command("test [NAME | URL]", "Listen to a source for a few seconds, without taking a message", cobra.MaximumNArgs(1), func(ctx context.Context, args []string) error {
+	const summary = "Listen to a source for a few seconds, without taking a message"
+	c := p.command("test [NAME | URL]", summary, cobra.MaximumNArgs(1), func(ctx context.Context, args []string) error {
 		name := strings.Join(args, "")
 		sources, err := p.sourcesToTest(name, flags)
 		if err != nil {
@@ -62,7 +63,8 @@ func (p *program) sourcesToTest(name string, flags *sourceFlags) ([]config.Sourc
 }
 
 var stepMarks = map[string]string{
-	string(engine.StepSent): "→", string(engine.StepReceived): "←", string(engine.StepMessage): "    message:", string(engine.StepRejected): "    rejected:",
+	string(engine.StepSent): "→", string(engine.StepReceived): "←",
+	string(engine.StepMessage): "    message:", string(engine.StepRejected): "    rejected:",
 }
 
 func (p *program) testSource(ctx context.Context, s config.Source, apply bool) error {

@@ -34,7 +34,8 @@ func JSONL(w io.Writer, messages Messages) error {
 	return out.Flush()
 }
 
-var csvHeader = []string{"seq", "source", "appname", "uid", "msgid", "title", "body", "url", "priority", "recv_first", "recv_last", "recv_cnt", "sent_at", "collapse_key", "tags", "attachment"}
+var csvHeader = []string{"seq", "source", "appname", "uid", "msgid", "title", "body", "url",
+	"priority", "recv_first", "recv_last", "recv_cnt", "sent_at", "collapse_key", "tags", "attachment"}
 
 // CSV writes a header and a row for each message. No cell runs as a formula, and
 // none holds a control character, so JSONL is the exact form.

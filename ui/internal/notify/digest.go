@@ -99,7 +99,8 @@ func toastOf(h home.Home, c config.Config, m *store.Message) Toast {
 // Sample is a toast as an app's would look.
 func Sample(h home.Home, c config.Config, app string) Toast {
 	return toastOf(h, c, &store.Message{
-		Key: store.Key{App: app}, Title: i18n.T("A test"), Body: i18n.T("This is how this app's notifications look."), Priority: store.PriorityDefault,
+		Key: store.Key{App: app}, Title: i18n.T("A test"),
+		Body: i18n.T("This is how this app's notifications look."), Priority: store.PriorityDefault,
 	})
 }
 

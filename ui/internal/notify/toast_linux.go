@@ -119,7 +119,8 @@ func (b *busToaster) Show(ctx context.Context, t Toast) error {
 		timeout = 0
 	}
 	var id uint32
-	err = daemon.CallWithContext(ctx, service+".Notify", 0, sender, b.idOf(t.Tag), t.Icon, t.heading(), t.Body, actions, hintsOf(t), timeout).Store(&id)
+	call := daemon.CallWithContext(ctx, service+".Notify", 0, sender, b.idOf(t.Tag), t.Icon, t.heading(), t.Body, actions, hintsOf(t), timeout)
+	err = call.Store(&id)
 	if err != nil {
 		return err
 	}

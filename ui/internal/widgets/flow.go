@@ -78,7 +78,8 @@ func (s Style) cut(runes []rune, styles []*text.Span, offset int) (p paragraph) 
 		at, cluster := graphemes.Grapheme().Offset, string(graphemes.Grapheme().Text)
 		next := piece{Span: *styles[at], offset: offset, level: levels[at], breaks: breaks[at]}
 		next.Text = cluster
-		next.alone = cluster == "\t" || isKeycap(cluster) || s.of(&next).Mono && runewidth.StringWidth(cluster) > 1 || next.level > 0 && cluster == " "
+		wideInCode := s.of(&next).Mono && runewidth.StringWidth(cluster) > 1
+		next.alone = cluster == "\t" || isKeycap(cluster) || wideInCode || next.level > 0 && cluster == " "
 		offset += len(cluster)
 		if last := len(p.pieces) - 1; last >= 0 && !next.breaks && (clusters < longestWord || next.level > 0) && p.pieces[last].joins(next) {
 			p.pieces[last].Text += cluster
@@ -206,7 +207,8 @@ func (s Style) draw(p *piece, y float32) *canvas.Text {
 		_, own = style.shape("M")
 	}
 	object := &canvas.Text{
-		Text: drawn(p.Text), Color: theme.Color(style.color()), TextSize: theme.Size(style.size()), TextStyle: style.font(p.Text), FontSource: fontSource(p.Text),
+		Text: drawn(p.Text), Color: theme.Color(style.color()), TextSize: theme.Size(style.size()),
+		TextStyle: style.font(p.Text), FontSource: fontSource(p.Text),
 	}
 	Place(object, p.x, y+baseline-own, size.Width, size.Height)
 	return object

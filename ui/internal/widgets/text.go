@@ -161,6 +161,7 @@ func Bare(text fyne.CanvasObject) *fyne.Container { return Pad(-InnerPadding, -I
 // HasCJK reports whether text has Chinese, Japanese or Korean, or their punctuation.
 func HasCJK(text string) bool {
 	return strings.ContainsFunc(text, func(r rune) bool {
-		return r >= 0x3000 && r <= 0x303f || r >= 0xff00 && r <= 0xffef || r > unicode.MaxLatin1 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul)
+		isWidePunctuation := r >= 0x3000 && r <= 0x303f || r >= 0xff00 && r <= 0xffef
+		return isWidePunctuation || r > unicode.MaxLatin1 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul)
 	})
 }

@@ -34,12 +34,14 @@ type trafficCard struct {
 func newActivityView(w *Window) *activityView {
 	v := &activityView{w: w, day: newTrafficCard(i18n.T("Last 24 hours"), chartHours), month: newTrafficCard(i18n.T("Last 30 days"), chartDays)}
 	v.scrolling = newScrolling(
-		heading(i18n.T("Activity"), i18n.T("Backends repeat themselves on every reconnect. You saw only the new messages.")), v.day.root, v.month.root)
+		heading(i18n.T("Activity"), i18n.T("Backends repeat themselves on every reconnect. You saw only the new messages.")),
+		v.day.root, v.month.root)
 	return v
 }
 
 func newTrafficCard(title string, bars int) *trafficCard {
-	c := &trafficCard{chart: widgets.NewChart(bars, i18n.Number), fresh: widgets.NewState(widgets.Style{}), repeated: widgets.NewState(widgets.Style{})}
+	c := &trafficCard{chart: widgets.NewChart(bars, i18n.Number),
+		fresh: widgets.NewState(widgets.Style{}), repeated: widgets.NewState(widgets.Style{})}
 	name := widgets.NewCutLine(title, widgets.Strong)
 	legend := widgets.Row(widgets.GapLarge, c.fresh.Container, c.repeated.Container)
 	top := widgets.Row(widgets.GapLarge, widgets.Grow(name), container.NewCenter(legend))

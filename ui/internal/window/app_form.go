@@ -59,7 +59,8 @@ func newAppForm(w *Window) *appForm {
 	top := widgets.Column(widgets.GapTiny, titleRow, f.why.Container)
 	notifications := widgets.Card(widgets.NewLine(i18n.T("Notifications"), widgets.Strong),
 		settingRow(i18n.T("Notify"), f.rule), settingRow(i18n.T("Priority"), f.least), tickRow(f.sound), tickRow(f.sticky), tickRow(f.openLink))
-	general := widgets.Card(widgets.NewLine(i18n.T("General"), widgets.Strong), settingRow(i18n.T("Name to show"), f.label), tickRow(f.pictures), f.hostsRow)
+	general := widgets.Card(widgets.NewLine(i18n.T("General"), widgets.Strong),
+		settingRow(i18n.T("Name to show"), f.label), tickRow(f.pictures), f.hostsRow)
 	f.scrolling = newScrolling(top, notifications, general)
 	return f
 }

@@ -67,7 +67,8 @@ func newDetail(v *messagesView) *detail {
 	d.earlierSection = widgets.Column(widgets.GapMedium, widgets.NewLine(i18n.T("Earlier revisions"), section), d.earlier.Container, widgets.Rule())
 	delivery := widgets.Column(widgets.GapMedium, widgets.NewLine(i18n.T("Delivery"), section), d.products.Container, d.unclaimed)
 	rawToggle := widgets.Pad(-widgets.GapMedium, 0, widgets.Left(d.rawToggle))
-	d.scrolling = newScrolling(d.words, d.result.Container, widgets.Rule(), d.earlierSection, delivery, widgets.Rule(), d.facts.Container, rawToggle, d.raw)
+	d.scrolling = newScrolling(d.words, d.result.Container, widgets.Rule(),
+		d.earlierSection, delivery, widgets.Rule(), d.facts.Container, rawToggle, d.raw)
 	copyText := tool(i18n.T("Copy"), theme.ContentCopyIcon(), d.copy)
 	remove := tool(i18n.T("Delete"), theme.DeleteIcon(), v.deleteOpen)
 	tools := widgets.Row(widgets.GapTiny, copyText, d.mark, widgets.Spacer(), remove)

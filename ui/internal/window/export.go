@@ -39,7 +39,8 @@ func (w *Window) askToExport(q store.Query, format exportFormat) {
 func (w *Window) export(q store.Query, format exportFormat, file io.WriteCloser, path string) {
 	var running job
 	bar, counted := widget.NewProgressBar(), widgets.NewCutLine("", widgets.Muted)
-	dismiss := w.showDialog(i18n.T("Exporting…"), widgets.Column(widgets.GapMedium, bar, counted), []answer{{label: i18n.T("Cancel"), do: running.stop}})
+	dismiss := w.showDialog(i18n.T("Exporting…"), widgets.Column(widgets.GapMedium, bar, counted),
+		[]answer{{label: i18n.T("Cancel"), do: running.stop}})
 	start(w, &running, func(ctx context.Context) (count int64, err error) {
 		_ = os.Chmod(path, 0o600) // as private as the history, where the disk allows it
 		messages := withProgress(w.DB.Fetch(ctx, q), &count, func(count int64, done float64) {

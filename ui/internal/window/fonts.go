@@ -73,5 +73,6 @@ func (w *Window) fontNotice() notice {
 		w.fontHint.missing = slices.DeleteFunc(w.fontHint.missing, func(other string) bool { return other == script })
 		w.showNotices()
 	}
-	return notice{cause: "This system has no font for " + script, cure: cure + ", then open this window again.", action: answer{label: "OK", do: dismiss}}
+	return notice{cause: "This system has no font for " + script,
+		cure: cure + ", then open this window again.", action: answer{label: "OK", do: dismiss}}
 }

@@ -24,7 +24,9 @@ type form struct {
 }
 
 func newForm(w *Window, title, explanation string, save func()) *form {
-	f := &form{w: w, save: save, fields: widgets.Column(widgets.GapMedium), verdict: widgets.NewParagraph("", widgets.Style{}), wanted: map[fyne.CanvasObject]func() bool{}}
+	f := &form{w: w, save: save, wanted: map[fyne.CanvasObject]func() bool{}}
+	f.fields = widgets.Column(widgets.GapMedium)
+	f.verdict = widgets.NewParagraph("", widgets.Style{})
 	f.scrolling = newScrolling(heading(title, explanation), f.fields)
 	cancel := plainButton(i18n.T("Cancel"), f.leave)
 	f.buttons = widgets.Row(widgets.GapMedium, widgets.Spacer(), cancel, widgets.NewButton(i18n.T("Save"), nil, widget.HighImportance, save))

@@ -204,7 +204,8 @@ func (l *messageList) read(around int64, show func(stretch)) {
 }
 
 func (l *messageList) place(s stretch, top int64, offset float32) {
-	unchanged := len(s.items) > 0 && slices.EqualFunc(s.items, l.items, func(a, b store.Message) bool { return a.Receipt == b.Receipt && a.Unread == b.Unread })
+	same := func(a, b store.Message) bool { return a.Receipt == b.Receipt && a.Unread == b.Unread }
+	unchanged := len(s.items) > 0 && slices.EqualFunc(s.items, l.items, same)
 	icons := l.v.w.icons.version.Load()
 	unchanged = unchanged && icons == l.iconsDrawn
 	l.stretch, l.lines, l.iconsDrawn = s, linesOf(s.items), icons

@@ -22,15 +22,18 @@ func (w *Window) addOutlet() {
 		if usesFIFO.Value() {
 			o.FIFO = fifo
 		} else {
-			o.Exec = append([]string{strings.TrimSpace(program)}, strings.FieldsFunc(arguments, func(r rune) bool { return r == '\n' || r == '\r' })...)
+			lines := strings.FieldsFunc(arguments, func(r rune) bool { return r == '\n' || r == '\r' })
+			o.Exec = append([]string{strings.TrimSpace(program)}, lines...)
 		}
 		f.try(i18n.T("Saving…"), func(ctx context.Context) error { return w.applied(ctx, w.file().AddOutlet(o)) }, f.leave)
 	}
-	f = newForm(w, i18n.T("Add an outlet"), i18n.T("An outlet hands each message, as a line of JSON, to a program that cannot speak the pipe protocol."), save)
+	f = newForm(w, i18n.T("Add an outlet"),
+		i18n.T("An outlet hands each message, as a line of JSON, to a program that cannot speak the pipe protocol."), save)
 	name := f.entry(i18n.T("Name"), "backup-log", &typed.Name, always)
 	f.entry(i18n.T("App"), "backup", &typed.App, always)
 	f.entry("uid", i18n.T("all"), &typed.UID, always)
-	usesFIFO.Set(false, widgets.Option[bool]{Label: i18n.T("Run a command")}, widgets.Option[bool]{Label: i18n.T("Write to a named pipe (FIFO)"), Value: true})
+	usesFIFO.Set(false, widgets.Option[bool]{Label: i18n.T("Run a command")},
+		widgets.Option[bool]{Label: i18n.T("Write to a named pipe (FIFO)"), Value: true})
 	f.add(i18n.T("Kind"), usesFIFO, func() bool { return runtime.GOOS != "windows" })
 	runsCommand := func() bool { return !usesFIFO.Value() }
 	f.entry(i18n.T("Program"), i18n.T("It gets the line on stdin; exit 0 acknowledges"), &program, runsCommand)

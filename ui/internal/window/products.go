@@ -27,15 +27,16 @@ type productsView struct {
 }
 
 func newProductsView(w *Window) *productsView {
-	v := &productsView{w: w, none: newPlaceholder(i18n.T("No products yet"), i18n.T("A program appears here once it subscribes. Try it in a terminal: pushpipe listen APP"))}
+	v := &productsView{w: w}
+	v.none = newPlaceholder(i18n.T("No products yet"), i18n.T("A program appears here once it subscribes. Try it in a terminal: pushpipe listen APP"))
 	v.cards, v.setAside = widgets.NewStack(widgets.GapMedium, v.newCard), widgets.NewStack(widgets.GapMedium, v.newSetAsideCard)
 	why := widgets.Wrapped(i18n.T("These kept failing, so the messages behind them went first."), widgets.Muted)
 	v.asideHeading = widgets.Column(widgets.GapTiny, widgets.NewLine(i18n.T("Set aside"), widgets.Title), why)
 	v.asideHeading.Hide()
 	v.none.Hide()
 	add := widgets.NewButton(i18n.T("Add an outlet"), theme.ContentAddIcon(), widget.MediumImportance, w.addOutlet)
-	v.scrolling = newScrolling(heading(i18n.T("Products"), i18n.T("The programs that take messages. One that is closed gets them when it is back."), add),
-		v.cards.Container, v.none.Container, v.asideHeading, v.setAside.Container)
+	top := heading(i18n.T("Products"), i18n.T("The programs that take messages. One that is closed gets them when it is back."), add)
+	v.scrolling = newScrolling(top, v.cards.Container, v.none.Container, v.asideHeading, v.setAside.Container)
 	return v
 }
 
@@ -119,7 +120,8 @@ func (v *productsView) askToForget(p engine.ProductStatus) {
 	if p.Outlet {
 		title, label = i18n.Tf("Remove %s?", name), i18n.T("Remove")
 	}
-	w.ask(title, i18n.Tf("Its place is dropped, and messages are no longer kept for it. Owed now: %s.", i18n.Number(p.Owed)), answer{label: label, danger: true, do: func() {
+	warning := i18n.Tf("Its place is dropped, and messages are no longer kept for it. Owed now: %s.", i18n.Number(p.Owed))
+	w.ask(title, warning, answer{label: label, danger: true, do: func() {
 		w.change(func(ctx context.Context) error {
 			if p.Outlet {
 				if err := w.applied(ctx, w.file().RemoveOutlet(p.Name)); err != nil {

@@ -58,7 +58,8 @@ func (r *reader) turner(sheet int) fyne.CanvasObject {
 		return b
 	}
 	place := widgets.NewCutLine(i18n.Tf("Part %d of %d", sheet+1, len(r.sheets)), widgets.Caption)
-	return widgets.Row(widgets.GapMedium, widgets.Grow(place), button(i18n.T("Previous"), sheet-1), button(i18n.T("Next"), sheet+1), button(i18n.T("Last"), len(r.sheets)-1))
+	return widgets.Row(widgets.GapMedium, widgets.Grow(place), button(i18n.T("Previous"), sheet-1),
+		button(i18n.T("Next"), sheet+1), button(i18n.T("Last"), len(r.sheets)-1))
 }
 
 // framed puts a part in its lists and quotes.

@@ -37,7 +37,8 @@ func (v *rejectedView) askToClear() {
 	remove := func() {
 		w.change(func(ctx context.Context) error { return w.Hub.ClearRejections(ctx, "") })
 	}
-	w.ask(i18n.T("Clear all rejected input?"), i18n.T("It can then no longer become messages."), answer{label: i18n.T("Clear"), danger: true, do: remove})
+	w.ask(i18n.T("Clear all rejected input?"), i18n.T("It can then no longer become messages."),
+		answer{label: i18n.T("Clear"), danger: true, do: remove})
 }
 
 // rejection has a proposal if it is its source's newest, and there is one.

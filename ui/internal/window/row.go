@@ -25,9 +25,15 @@ type messageRow struct {
 func newMessageRow() *messageRow {
 	const avatarSide = 30
 	r := &messageRow{
-		unread: widgets.NewDot(widgets.Clear), avatar: widgets.NewAvatar(avatarSide), day: widgets.NewCutLine("", widgets.Style{Color: widgets.Faint, Size: widgets.Small, Bold: true}),
-		title: widgets.NewCutLine("", widgets.Style{}), urgency: widgets.NewLine("", widgets.Caption), when: widgets.NewLine("", widgets.Caption),
-		app: widgets.NewLine("", widgets.Style{Color: widgets.Accent, Size: widgets.Small}), excerpt: widgets.NewCutLine("", widgets.Caption), count: widgets.NewLine("", widgets.Caption),
+		unread:  widgets.NewDot(widgets.Clear),
+		avatar:  widgets.NewAvatar(avatarSide),
+		day:     widgets.NewCutLine("", widgets.Style{Color: widgets.Faint, Size: widgets.Small, Bold: true}),
+		title:   widgets.NewCutLine("", widgets.Style{}),
+		urgency: widgets.NewLine("", widgets.Caption),
+		when:    widgets.NewLine("", widgets.Caption),
+		app:     widgets.NewLine("", widgets.Style{Color: widgets.Accent, Size: widgets.Small}),
+		excerpt: widgets.NewCutLine("", widgets.Caption),
+		count:   widgets.NewLine("", widgets.Caption),
 	}
 	upper := widgets.Row(widgets.GapMedium, widgets.Grow(r.title), r.urgency, r.when)
 	lower := widgets.Row(widgets.GapMedium, r.app, widgets.Grow(r.excerpt), r.count)

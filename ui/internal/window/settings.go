@@ -34,7 +34,9 @@ type option = widgets.Option[string]
 
 func newSettingsView(w *Window) *settingsView {
 	v := &settingsView{w: w}
-	v.atLogin = widgets.NewCheck(i18n.T("Start at login"), func(on bool) { v.save(w, func(context.Context) error { return autostart.Set(w.Home, on) }) })
+	v.atLogin = widgets.NewCheck(i18n.T("Start at login"), func(on bool) {
+		v.save(w, func(context.Context) error { return autostart.Set(w.Home, on) })
+	})
 	if w.Demo {
 		v.atLogin.Disable()
 	}
@@ -53,10 +55,12 @@ func newSettingsView(w *Window) *settingsView {
 	general := widgets.Card(widgets.NewLine(i18n.T("General"), widgets.Strong),
 		tickRow(v.atLogin), tickRow(v.hidden), settingRow(i18n.T("Theme"), v.theme), settingRow(i18n.T("Language"), v.language))
 	notifications := widgets.Card(widgets.NewLine(i18n.T("Notifications"), widgets.Strong),
-		widgets.Wrapped(i18n.T("pushpipe notifies of messages that no product takes. In quiet hours, only urgent ones get through."), widgets.Caption),
+		widgets.Wrapped(i18n.T("pushpipe notifies of messages that no product takes. In quiet hours, only urgent ones get through."),
+			widgets.Caption),
 		widgets.Row(widgets.GapLarge, widgets.Grow(tickRow(v.quiet)), v.quietSpan), eachApp)
 	keeping := widgets.Card(widgets.NewLine(i18n.T("Keeping"), widgets.Strong),
-		widgets.Wrapped(i18n.T("Both count from the last time that a message was received. A message that is still owed is always kept."), widgets.Caption),
+		widgets.Wrapped(i18n.T("Both count from the last time that a message was received. A message that is still owed is always kept."),
+			widgets.Caption),
 		settingRow(i18n.T("Keep messages in the history"), v.history), settingRow(i18n.T("Recognise repeats"), v.keys))
 	version := widgets.NewCutLine("pushpipe "+w.Version, widgets.Caption)
 	folder := plainButton(i18n.T("Open the data folder"), func() { w.openPath(w.Home.Dir) })
@@ -83,8 +87,10 @@ func (v *settingsView) refresh() {
 	v.atLogin.Set(autostart.Enabled())
 	v.hidden.Set(s.StartHidden)
 	system := option{Label: i18n.T("As the system"), Value: config.System}
-	v.theme.Set(cmp.Or(s.Theme, config.System), system, option{Label: i18n.T("Light"), Value: config.Light}, option{Label: i18n.T("Dark"), Value: config.Dark})
-	v.language.Set(cmp.Or(s.Language, config.System), system, option{Label: "English", Value: config.English}, option{Label: "简体中文", Value: config.Chinese})
+	v.theme.Set(cmp.Or(s.Theme, config.System), system,
+		option{Label: i18n.T("Light"), Value: config.Light}, option{Label: i18n.T("Dark"), Value: config.Dark})
+	v.language.Set(cmp.Or(s.Language, config.System), system,
+		option{Label: "English", Value: config.English}, option{Label: "简体中文", Value: config.Chinese})
 	from, to, _ := strings.Cut(cmp.Or(s.QuietHours, usualQuietHours), "-")
 	v.quiet.Set(s.QuietHours != "")
 	offerHours(v.quietFrom, from)

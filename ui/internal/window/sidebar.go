@@ -116,9 +116,11 @@ func (s *sidebar) current() []sidebarEntry {
 	entries = append(entries,
 		sidebarEntry{page: pages.Apps, label: i18n.T("Apps"), icon: theme.IconNameGrid},
 		sidebarEntry{page: pages.Activity, label: i18n.T("Activity"), icon: theme.IconNameHistory},
-		sidebarEntry{page: pages.Sources, label: i18n.T("Sources"), icon: theme.IconNameStorage, badge: count(int64(len(troubled))), badgeColor: widgets.Bad},
+		sidebarEntry{page: pages.Sources, label: i18n.T("Sources"), icon: theme.IconNameStorage,
+			badge: count(int64(len(troubled))), badgeColor: widgets.Bad},
 		sidebarEntry{page: pages.Products, label: i18n.T("Products"), icon: theme.IconNameComputer},
-		sidebarEntry{page: pages.Rejected, label: i18n.T("Rejected"), icon: theme.IconNameWarning, badge: count(w.status.Rejected), badgeColor: widgets.Faint},
+		sidebarEntry{page: pages.Rejected, label: i18n.T("Rejected"),
+			icon: theme.IconNameWarning, badge: count(w.status.Rejected), badgeColor: widgets.Faint},
 		sidebarEntry{page: pages.Settings, label: i18n.T("Settings"), icon: theme.IconNameSettings})
 	for i := range entries {
 		e := &entries[i]

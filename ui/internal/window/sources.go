@@ -24,7 +24,8 @@ type sourcesView struct {
 }
 
 func newSourcesView(w *Window) *sourcesView {
-	v := &sourcesView{w: w, none: newPlaceholder(i18n.T("No sources"), i18n.T("A source is an ntfy, Gotify, NATS or MQTT server, or a backend of your own."))}
+	v := &sourcesView{w: w}
+	v.none = newPlaceholder(i18n.T("No sources"), i18n.T("A source is an ntfy, Gotify, NATS or MQTT server, or a backend of your own."))
 	v.cards = widgets.NewStack(widgets.GapMedium, v.newCard)
 	add := widgets.NewButton(i18n.T("Add a source"), theme.ContentAddIcon(), widget.HighImportance, w.addSource)
 	v.scrolling = newScrolling(heading(i18n.T("Sources"), i18n.T("The backends that messages come from."), add), v.cards.Container, v.none.Container)
@@ -100,7 +101,8 @@ func (v *sourcesView) edit(name string) {
 
 func (v *sourcesView) askToRemove(name string) {
 	w := v.w
-	w.ask(i18n.Tf("Remove %s?", text.Short(name, 60)), i18n.T("Its messages stay in the history. If you add it again under the same name, none of them comes twice."),
+	w.ask(i18n.Tf("Remove %s?", text.Short(name, 60)),
+		i18n.T("Its messages stay in the history. If you add it again under the same name, none of them comes twice."),
 		answer{label: i18n.T("Remove"), danger: true, do: func() {
 			w.change(func(ctx context.Context) error { return w.applied(ctx, w.file().RemoveSource(name)) })
 		}})

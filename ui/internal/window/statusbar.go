@@ -44,6 +44,7 @@ func (b *statusBar) refresh() {
 	}
 	b.state.Set(color, words)
 	b.pause.SetLabel(action)
-	b.counts.SetText(i18n.Tf("received %s, new %s, forwarded %s", i18n.Number(status.Received()), i18n.Number(status.New), i18n.Number(status.Forwarded)))
+	b.counts.SetText(i18n.Tf("received %s, new %s, forwarded %s",
+		i18n.Number(status.Received()), i18n.Number(status.New), i18n.Number(status.Forwarded)))
 	widgets.Relayout(b.root)
 }

@@ -57,7 +57,8 @@ func stepRow(step engine.Step) fyne.CanvasObject {
 		words = i18n.Tf("Rejected: %s", i18n.T(step.Reason.Cause))
 	case engine.StepReceived:
 	}
-	return widgets.Row(widgets.GapMedium, widgets.Wide(labelWidth, widgets.NewCutLine(label, widgets.Caption)), widgets.Grow(widgets.NewCutLine(words, style)))
+	return widgets.Row(widgets.GapMedium, widgets.Wide(labelWidth, widgets.NewCutLine(label, widgets.Caption)),
+		widgets.Grow(widgets.NewCutLine(words, style)))
 }
 
 func verdict(trial engine.Trial) (string, fyne.ThemeColorName) {
@@ -80,7 +81,8 @@ type proposalView struct {
 }
 
 func newProposalView() *proposalView {
-	v := &proposalView{changes: widgets.NewParagraph("", widgets.Style{}), button: widgets.NewButton(i18n.T("Apply"), nil, widget.HighImportance, nil)}
+	v := &proposalView{changes: widgets.NewParagraph("", widgets.Style{}),
+		button: widgets.NewButton(i18n.T("Apply"), nil, widget.HighImportance, nil)}
 	words := widgets.Column(widgets.GapTiny, widgets.NewCutLine(i18n.T("This should read it:"), widgets.Strong), v.changes.Container)
 	v.root = widgets.Row(widgets.GapLarge, widgets.Grow(words), container.NewCenter(v.button))
 	return v
