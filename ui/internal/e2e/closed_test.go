@@ -15,9 +15,13 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-func launching(app, wish string, command ...string) string {
+func launchField(command ...string) string {
 	encoded, _ := json.Marshal(command)
-	return fmt.Sprintf(`"appname":%q,"when_closed":%q,"launch":%s`, app, wish, encoded)
+	return `"launch":` + string(encoded)
+}
+
+func launching(app string, command ...string) string {
+	return fmt.Sprintf(`"appname":%q,"when_closed":"launch",%s`, app, launchField(command...))
 }
 
 func (s *shell) awaitProduct(what string, ready func(engine.ProductStatus) bool) {
@@ -37,7 +41,7 @@ func TestAClosedProductIsStartedOnceForABurstAndOutlivesTheHub(t *testing.T) {
 	backend := NewBackend(t)
 	sh := newShell(t, backend.Source(""))
 	hub := sh.serve()
-	sh.closedProduct(launching("mail", "launch", sh.pushpipe, "listen", "mail", "--count", "51"))
+	sh.closedProduct(launching("mail", sh.pushpipe, "listen", "mail", "--count", "51"))
 	backend.Accept().Send(Frames("mail", 1, 50)...)
 	sh.awaitProduct("the product to take them", func(p engine.ProductStatus) bool { return p.Connected && p.Acked == 50 })
 	sh.run("quit")
@@ -54,9 +58,9 @@ func TestAProductThatDoesNotStartIsToldOfAndCanBeTurnedOff(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t, "")
 	hub := sh.serve()
-	sh.closedProduct(launching("gone", "launch", filepath.Join(sh.home.Dir, "missing")))
-	sh.closedProduct(launching("lazy", "launch", sh.pushpipe, "address"))
-	sh.closedProduct(launching("off", "launch", sh.pushpipe, "address"))
+	sh.closedProduct(launching("gone", filepath.Join(sh.home.Dir, "missing")))
+	sh.closedProduct(launching("lazy", sh.pushpipe, "address"))
+	sh.closedProduct(launching("off", sh.pushpipe, "address"))
 	require.NoError(t, engine.Remote{Home: sh.home}.AllowLaunch(t.Context(), store.Product{App: "off"}, false))
 	for _, app := range []string{"off", "gone", "lazy", "lazy"} {
 		sh.run("send", app)

@@ -99,7 +99,7 @@ func TestListenClaimsOnlyWhileItRunsAndAClickWakesAProduct(t *testing.T) {
 	d := newDesktop(t, "")
 	d.startPanel()
 	d.launch("--hidden")
-	d.closedProduct(launching("mail", "notify", program("pushpipe"), "listen", "mail", "--count", "1"))
+	d.closedProduct(`"appname":"mail","when_closed":"notify",` + launchField(program("pushpipe"), "listen", "mail", "--count", "1"))
 	d.run("send", "mail", "--title", "Lunch?")
 	d.awaitToast("mail · Lunch?")
 	d.clickToast()
