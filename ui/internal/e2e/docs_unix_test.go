@@ -4,12 +4,15 @@ package e2e
 
 import (
 	"io/fs"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
+	"github.com/gorilla/websocket"
 	"github.com/stretchr/testify/require"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -78,6 +81,27 @@ func TestTheCommandsOfTheREADME(t *testing.T) {
 	setUp := sh.command("sh", "-ec", strings.ReplaceAll(blocks[1], "https://ntfy.example.com", backend.URL)).start()
 	backend.Accept().Send(`{"event":"message","id":"a","topic":"backups","message":"Backup finished"}`)
 	require.Regexp(t, `^{"type":"message".*"body":"Backup finished".*\nSEQ .*\n1 .* Backup finished\n$`, setUp.succeeds())
+}
+
+func TestTheREADMEConnectsATeamsBackend(t *testing.T) {
+	backend := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		conn, err := new(websocket.Upgrader).Upgrade(w, r, nil)
+		if err != nil {
+			return
+		}
+		defer conn.Close()
+		err = conn.WriteMessage(websocket.TextMessage, []byte(`{"data":{"id":7,"app":"mail","message":"Lunch?"}}`))
+		for err == nil {
+			_, _, err = conn.NextReader()
+		}
+	}))
+	t.Cleanup(backend.Close)
+	sh := newShell(t, "")
+	t.Cleanup(func() { sh.start("quit").status() })
+
+	commands := strings.ReplaceAll(samples("sh", manualPage(t, "README.md"))[2], "https://push.example.com", backend.URL)
+	printed := sh.command("sh", "-ec", commands).start().succeeds()
+	require.Regexp(t, `\n{"type":"message".*"appname":"mail".*"msgid":"7".*"body":"Lunch\?"`, printed)
 }
 
 func TestTheManualsGoProductAsAModuleOfItsOwn(t *testing.T) {
