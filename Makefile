@@ -13,7 +13,7 @@ TO_BUILD := gcc libc6-dev pkg-config libgl1-mesa-dev libxcursor-dev libxrandr-de
 TO_CROSS := gcc-mingw-w64-x86-64-win32
 TO_TEST  := g++ nlohmann-json3-dev python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk
 
-.PHONY: help build demo install test test-windows soak bench lint screenshots icons dist test-tools
+.PHONY: help build demo install test test-windows soak bench lint keep-api screenshots icons dist test-tools
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -56,13 +56,18 @@ bench: $(TOOLS)/mosquitto ## Measure beside NATS JetStream; BENCH=Million, Growt
 	@$(NEED) $(TO_BUILD) sqlite3 xclip
 	go test -run '^$$' -bench '$(or $(BENCH),JetStream|Launch|CatchUp)' -benchtime=1x -timeout=1h $(E2E)
 
-lint: $(TOOLS)/golangci-lint ## Run golangci-lint and go vet, for Linux and Windows
+lint: $(TOOLS)/golangci-lint $(TOOLS)/apidiff ## Run golangci-lint and go vet for Linux and Windows, and check the released Go API
 	@$(NEED) $(TO_BUILD) $(TO_CROSS)
 	golangci-lint run
 	$(WINDOWS) golangci-lint run
 	go vet ./...
 	$(WINDOWS) go vet ./...
 	GOOS=darwin CGO_ENABLED=0 go vet -tags headless . ./store/... ./engine/...
+	.ci/tools/check-api
+
+keep-api: $(TOOLS)/apidiff ## Before a release: make today's Go API the one that lint holds to
+	@$(NEED) $(TO_BUILD) zip
+	.ci/tools/check-api --keep
 
 screenshots: build ## Draw every view in light, dark and Chinese into .build/screenshots
 	@$(NEED) fonts-noto-cjk
@@ -91,6 +96,9 @@ $(NODE_PATH)/socket.io:
 
 $(TOOLS)/golangci-lint:
 	GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+$(TOOLS)/apidiff:
+	GOBIN=$(TOOLS) go install golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
 
 $(TOOLS)/nfpm:
 	GOBIN=$(TOOLS) go install github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
