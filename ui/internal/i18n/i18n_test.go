@@ -20,7 +20,12 @@ import (
 const literal = `("(?:[^"\\]|\\.)*")`
 
 // What the window translates: its own texts, problems, reasons for a rejection, losses, and the labels of keys.
-var translatable = regexp.MustCompile(`\bTf?\(` + literal + `|\b(?:problem\.New|reason)\(` + literal + `, ` + literal + `|\bloss[A-Z]\w+ += ` + literal + `|Name: "\w+", Label: ` + literal)
+var translatable = regexp.MustCompile(strings.Join([]string{
+	`\bTf?\(` + literal,
+	`\b(?:problem\.New|reason)\(` + literal + `,\s+` + literal,
+	`\bloss[A-Z]\w+ += ` + literal,
+	`Name: "\w+", Label: ` + literal,
+}, "|"))
 
 func TestEveryTextHasItsChineseAndNoneIsLeftOver(t *testing.T) {
 	used, project := map[string]bool{}, os.DirFS("../../..")
