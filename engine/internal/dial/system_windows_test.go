@@ -1,6 +1,7 @@
 package dial
 
 import (
+	"encoding/binary"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -13,17 +14,32 @@ import (
 	"golang.org/x/sys/windows/registry"
 )
 
+// setConnectionSettings writes the record in which Windows keeps its proxy dialog.
+func setConnectionSettings(t *testing.T, flags uint32, proxy, bypass string) {
+	t.Helper()
+	const version, changes, script = 0x46, 1, ""
+	var record []byte
+	for _, number := range []uint32{version, changes, flags} {
+		record = binary.LittleEndian.AppendUint32(record, number)
+	}
+	for _, text := range []string{proxy, bypass, script} {
+		record = binary.LittleEndian.AppendUint32(record, uint32(len(text)))
+		record = append(record, text...)
+	}
+	const path = `Software\Microsoft\Windows\CurrentVersion\Internet Settings\Connections`
+	key, _, err := registry.CreateKey(registry.CURRENT_USER, path, registry.ALL_ACCESS)
+	require.NoError(t, err)
+	defer key.Close()
+	require.NoError(t, key.SetBinaryValue("DefaultConnectionSettings", record))
+}
+
 func TestWindowsProxySettings(t *testing.T) {
 	if os.Getenv("WINEPREFIX") == "" {
 		t.Skip("it would change this user's own settings")
 	}
-	key, _, err := registry.CreateKey(registry.CURRENT_USER, `Software\Microsoft\Windows\CurrentVersion\Internet Settings`, registry.ALL_ACCESS)
-	require.NoError(t, err)
-	defer key.Close()
-	defer func() { require.NoError(t, key.SetDWordValue("ProxyEnable", 0)) }()
-	require.NoError(t, key.SetDWordValue("ProxyEnable", 1))
-	require.NoError(t, key.SetStringValue("ProxyServer", "http=127.0.0.1:1;https=127.0.0.1:2"))
-	require.NoError(t, key.SetStringValue("ProxyOverride", "10.*;*.Corp.test;<local>"))
+	const direct, throughProxy = 1, 2
+	setConnectionSettings(t, direct|throughProxy, "http=127.0.0.1:1;https=127.0.0.1:2", "10.*;*.Corp.test;<local>")
+	defer setConnectionSettings(t, direct, "", "")
 
 	for host, want := range map[string]string{"push.test": "127.0.0.1:2", "10.1.2.3": "", "push.corp.test": "", "intranet": "", "127.0.0.1": ""} {
 		require.Equal(t, want, systemProxy(&url.URL{Scheme: "https", Host: host + ":443"}), host)
