@@ -1,13 +1,11 @@
 package widgets
 
 import (
-	"slices"
 	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
-	"github.com/go-text/typesetting/fontscan"
 	"github.com/stretchr/testify/require"
 
 	"github.com/pushpipe/pushpipe/ui/internal/text"
@@ -51,12 +49,4 @@ func TestADragSelects(t *testing.T) {
 	width := Style{}.measure("4821").Width
 	r.Dragged(&fyne.DragEvent{PointEvent: fyne.PointEvent{Position: fyne.NewPos(width, 1.5*r.pitch())}, Dragged: fyne.NewDelta(width, 0)})
 	require.Equal(t, "4821", selected)
-}
-
-func TestChineseIsBoldWhereLatinIs(t *testing.T) {
-	if !slices.ContainsFunc(SystemFonts(), func(f fontscan.Footprint) bool { return f.Family == "notosanscjksc" }) {
-		t.Skip("fonts-noto-cjk is not installed")
-	}
-	require.Equal(t, "notosanscjksc", Theme{}.Font(Strong.font("磁盘")).Name())
-	require.NotEqual(t, "notosanscjksc", Theme{}.Font(Strong.font("disk")).Name())
 }

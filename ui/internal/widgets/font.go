@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
 	"github.com/go-text/typesetting/font"
 	"github.com/go-text/typesetting/fontscan"
 )
@@ -47,6 +48,18 @@ var boldCJK = sync.OnceValue(func() fyne.Resource {
 		return nil
 	}
 	return fyne.NewStaticResource(best.Family, data)
+})
+
+// deepMonospace is Fyne's monospace font with more room below its baseline. Fyne
+// rounds a line's ascent up and keeps its height, which cuts off the underscore.
+var deepMonospace = sync.OnceValue(func() fyne.Resource {
+	const offsetInEntry, descenderInTable = 8, 6
+	descender := int16(-680) // of 2,048 to the em; it has -483
+	data := bytes.Clone(theme.DefaultTextMonospaceFont().Content())
+	listing := data[bytes.Index(data, []byte("hhea")):]
+	table := data[binary.BigEndian.Uint32(listing[offsetInEntry:]):]
+	binary.BigEndian.PutUint16(table[descenderInTable:], uint16(descender))
+	return fyne.NewStaticResource("monospace", data)
 })
 
 // member makes a collection, which Fyne cannot read, stand for one of its fonts.

@@ -37,12 +37,8 @@ const (
 	Huge                      = theme.SizeNameHeadingText
 )
 
-// Fyne rounds a line's ascent up, which cuts off the monospace font's underscore.
-// At this size that ascent is a whole number of pixels.
-const (
-	monospaced     fyne.ThemeSizeName = "monospaced"
-	monospacedSize                    = 12.9
-)
+// monospaced is a little smaller than other text, since its wide letters look larger.
+const monospaced fyne.ThemeSizeName = "monospaced"
 
 // The spaces between things.
 const (
@@ -88,7 +84,7 @@ var palette = map[fyne.ThemeColorName][2]uint32{
 }
 
 var sizes = map[fyne.ThemeSizeName]float32{
-	theme.SizeNameText: 13.5, Small: 12, Medium: 15.5, Large: 18, Huge: 24, monospaced: monospacedSize,
+	theme.SizeNameText: 13.5, Small: 12, Medium: 15.5, Large: 18, Huge: 24, monospaced: 13,
 	theme.SizeNameInnerPadding: InnerPadding, theme.SizeNameInlineIcon: 18, theme.SizeNameLineSpacing: 3,
 	theme.SizeNameInputRadius: radius, theme.SizeNameSelectionRadius: radius,
 }
@@ -136,6 +132,9 @@ func (Theme) Size(name fyne.ThemeSizeName) float32 {
 
 // Font implements [fyne.Theme].
 func (t Theme) Font(style fyne.TextStyle) fyne.Resource {
+	if style.Monospace {
+		return deepMonospace()
+	}
 	if style.Bold && (style.TabWidth == needsCJK || t.Chinese && style.TabWidth == 0) && boldCJK() != nil {
 		return boldCJK()
 	}
