@@ -7,9 +7,10 @@ maintainer: The pushpipe authors
 license: MIT
 description: |
   the one place where pushed messages arrive
-  pushpipe holds the connections to push backends (WebSocket, ntfy, Gotify,
-  NATS), lets each message through once, and hands it to the local product that
-  it is for. It has a tray icon and a history window, and also runs without them.
+  pushpipe holds the connections to push backends (ntfy, Gotify, NATS, MQTT,
+  WebSocket, SSE), lets each message through once, and hands it to the local
+  product that it is for. It has a tray icon and a history window, and also runs
+  without them.
 depends:
   - libc6 (>= ${GLIBC})
   - libgl1
