@@ -103,8 +103,8 @@ func (h *history) restart(round uint64) {
 		hub.single(workload(1000+round, 1)[0])
 	})
 	defer hub.stop()
-	h.note("Memory after start-up, MB", hub.hub.megabytes("VmRSS"))
 	h.note("Replay of the newest 100,000 after a restart, 1,000/s", burst/hub.push(workload(h.bursts-1, burst), 0).Seconds()/1000)
+	h.note("Memory after that, with the map filled, MB", hub.hub.megabytes("VmRSS"))
 	var all time.Duration
 	for seed := range h.bursts {
 		all += hub.push(workload(seed, burst), 0)
@@ -206,7 +206,8 @@ func (h *history) prune() {
 	hub := startHub(h.shell)
 	var waits []float64
 	h.time("Pruning all", func() {
-		for seed := uint64(4000); size() > before/2; seed++ {
+		// The file shrinks in several steps, so half its size is not yet the end.
+		for seed := uint64(4000); size() > before/50; seed++ {
 			waits = append(waits, latencies(hub, workload(seed, 1))...)
 			time.Sleep(20 * time.Millisecond)
 		}
