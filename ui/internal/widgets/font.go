@@ -53,11 +53,11 @@ var boldCJK = sync.OnceValue(func() fyne.Resource {
 // deepMonospace is Fyne's monospace font with more room below its baseline. Fyne
 // rounds a line's ascent up and keeps its height, which cuts off the underscore.
 var deepMonospace = sync.OnceValue(func() fyne.Resource {
-	const offsetInEntry, descenderInTable = 8, 6
+	const offsetAfterTag, descenderInTable = 4, 6
 	descender := int16(-680) // of 2,048 to the em; it has -483
 	data := bytes.Clone(theme.DefaultTextMonospaceFont().Content())
-	listing := data[bytes.Index(data, []byte("hhea")):]
-	table := data[binary.BigEndian.Uint32(listing[offsetInEntry:]):]
+	_, listing, _ := bytes.Cut(data, []byte("hhea"))
+	table := data[binary.BigEndian.Uint32(listing[offsetAfterTag:]):]
 	binary.BigEndian.PutUint16(table[descenderInTable:], uint16(descender))
 	return fyne.NewStaticResource("monospace", data)
 })
