@@ -83,6 +83,8 @@ type session struct {
 	reader *frame.Reader
 	stream jetstream.Stream
 	info   jetstream.StreamInfo // as it was at connect
+	// cumulative says that an ack also covers all messages before its own.
+	cumulative bool
 
 	mu sync.Mutex // keeps checkpoints in the order of their deliveries
 	at position
@@ -109,6 +111,7 @@ func (s *session) run(ctx context.Context) error {
 		return err
 	}
 	info := *consumer.CachedInfo()
+	s.cumulative = info.Config.AckPolicy == jetstream.AckAllPolicy
 	if err := s.link.Deliver(ctx, source.Delivery{Loss: loss, Checkpoint: s.at.String()}); err != nil {
 		return err
 	}
@@ -124,7 +127,7 @@ func (s *session) run(ctx context.Context) error {
 
 	group, ctx := errgroup.WithContext(ctx)
 	acks := source.NewOutbox[jetstream.Msg]()
-	group.Go(func() error { return acks.Drain(ctx, acknowledge) })
+	group.Go(func() error { return acks.Drain(ctx, s.acknowledge) })
 	group.Go(func() error { return s.consume(ctx, messages, info.Delivered.Consumer, acks) })
 	group.Go(func() error {
 		for {
@@ -148,8 +151,8 @@ func (s *session) consume(ctx context.Context, messages jetstream.MessagesContex
 		if err != nil {
 			return err
 		}
-		// Going on would move the checkpoint past the missing one.
-		if s.replaceable() && meta.Sequence.Consumer > delivered+1 {
+		// Going on would move the checkpoint, or an ack, past the missing one.
+		if (s.replaceable() || s.cumulative) && meta.Sequence.Consumer > delivered+1 {
 			return errGap
 		}
 		delivered = meta.Sequence.Consumer
@@ -203,7 +206,10 @@ func (s *session) advance(ctx context.Context, consumer jetstream.Consumer) {
 	_ = s.link.Deliver(ctx, source.Delivery{Checkpoint: s.at.String()})
 }
 
-func acknowledge(messages []jetstream.Msg) error {
+func (s *session) acknowledge(messages []jetstream.Msg) error {
+	if s.cumulative && len(messages) > 1 {
+		messages = messages[len(messages)-1:]
+	}
 	for _, msg := range messages {
 		if err := msg.Ack(); err != nil {
 			return err

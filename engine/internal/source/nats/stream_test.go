@@ -77,3 +77,19 @@ func TestNATSTakesAsManyAtOnceAsTheServerAllows(t *testing.T) {
 		require.Equal(t, want, onlyConsumer(t, stream).Config.MaxAckPending)
 	}
 }
+
+func TestNATSAnAckForAllNeverCoversAMissingDelivery(t *testing.T) {
+	s := natstest.Start(t, server.Options{})
+	js := newPublisher(t, s.ClientURL())
+	stream := js.createStream(1)
+	desk := Must(stream.CreateConsumer(t.Context(), jetstream.ConsumerConfig{Durable: "desk", AckPolicy: jetstream.AckAllPolicy}))(t)
+	p := MailReader(t, Hub(t, Source("nats", s.ClientURL(), "stream = 'PUSH'\nconsumer = 'desk'")))
+	Await(t, "the hub's pull", func() bool { return onlyConsumer(t, stream).NumWaiting == 1 })
+
+	// The server serves pulls in turns, so the second message goes astray.
+	astray := Must(desk.Fetch(1))(t)
+	Await(t, "both pulls", func() bool { return onlyConsumer(t, stream).NumWaiting == 2 })
+	js.publish("push.alice.mail", Frames("mail", 1, 4)...)
+	require.NotNil(t, <-astray.Messages())
+	require.Equal(t, IDs(1, 3), p.IDs(3))
+}
