@@ -95,12 +95,12 @@ func BenchmarkFleet(b *testing.B) {
 		for i := range desktops {
 			consumer := Must(server.connect().CreateConsumer(b.Context(), "PUSH", jetstream.ConsumerConfig{
 				Durable: fmt.Sprint("desktop", i), FilterSubject: fmt.Sprintf("push.user%d.>", i),
-				AckPolicy: jetstream.AckExplicitPolicy, MaxAckPending: 1024, InactiveThreshold: 30 * 24 * time.Hour,
+				AckPolicy: jetstream.AckAllPolicy, MaxAckPending: 16 << 10, InactiveThreshold: 30 * 24 * time.Hour,
 			}))(b)
 			b.Cleanup(Must(consumer.Consume(func(m jetstream.Msg) {
 				_ = m.Ack()
 				arrived <- struct{}{}
-			}, jetstream.PullMaxMessages(128), jetstream.PullHeartbeat(30*time.Second), jetstream.PullExpiry(2*time.Minute)))(b).Stop)
+			}, jetstream.PullMaxMessages(512), jetstream.PullHeartbeat(30*time.Second), jetstream.PullExpiry(2*time.Minute)))(b).Stop)
 		}
 	})
 	f, message := figures{}, workload(0, 1)[0]

@@ -66,6 +66,7 @@ const errTooManyPending jetstream.ErrorCode = 10121
 func (s *session) create(ctx context.Context, name string) (jetstream.Consumer, error) {
 	config := jetstream.ConsumerConfig{Durable: name, FilterSubject: s.source.Subject, AckPolicy: jetstream.AckExplicitPolicy}
 	if s.info.Config.Retention == jetstream.LimitsPolicy {
+		config.AckPolicy = jetstream.AckAllPolicy // one ack for each commit, which is faster in a backlog
 		limit := cmp.Or(s.info.Config.ConsumerLimits.InactiveThreshold, abandonedAfter)
 		config.InactiveThreshold = min(abandonedAfter, limit)
 		if s.at.seq > 0 {

@@ -75,6 +75,7 @@ func TestNATSTakesAsManyAtOnceAsTheServerAllows(t *testing.T) {
 		stream := newPublisher(t, s.ClientURL()).createStream(1)
 		AwaitConnected(t, Hub(t, Source("nats", s.ClientURL(), natsKeys)))
 		require.Equal(t, want, onlyConsumer(t, stream).Config.MaxAckPending)
+		require.Equal(t, jetstream.AckAllPolicy, onlyConsumer(t, stream).Config.AckPolicy)
 	}
 }
 
