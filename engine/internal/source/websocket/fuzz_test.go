@@ -11,6 +11,7 @@ import (
 func FuzzSTOMP(f *testing.F) {
 	f.Add("MESSAGE\nmessage-id:a\\cb\ncontent-length:3\n\nx\x00y\x00\n", uint(20))
 	f.Add("\r\nERROR\r\nmessage:no\r\n\r\n\x00RECEIPT\n\n\x00", uint(9))
+	f.Add("LONGERTHANANYCOMMAND\n\n\x00", uint(18))
 	f.Fuzz(func(t *testing.T, text string, cut uint) {
 		whole, rest, err := cutFrame(text)
 		require.True(t, strings.HasSuffix(text, rest))

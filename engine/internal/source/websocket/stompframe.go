@@ -22,7 +22,7 @@ const maxStompHead = 64 << 10
 var (
 	errNotSTOMP = errors.New("it is no STOMP frame")
 
-	stompCommand  = regexp.MustCompile(`^[A-Z]+\r?\n`)
+	stompCommand  = regexp.MustCompile(`^[A-Z]{1,14}\r?\n`)
 	endOfHead     = regexp.MustCompile(`\n\r?\n`)
 	stompEscape   = strings.NewReplacer(`\`, `\\`, "\n", `\n`, "\r", `\r`, ":", `\c`)
 	stompUnescape = strings.NewReplacer(`\\`, `\`, `\n`, "\n", `\r`, "\r", `\c`, ":")
@@ -30,6 +30,7 @@ var (
 
 // cutFrame takes the first frame off text. If that is not all there yet, f has no command.
 func cutFrame(text string) (f stompFrame, rest string, err error) {
+	// The most that stompCommand matches, with its CRLF.
 	const longestCommand = 16
 	text = strings.TrimLeft(text, "\r\n") // heartbeats
 	start := text[:min(len(text), maxStompHead)]
