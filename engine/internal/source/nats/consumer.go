@@ -85,7 +85,8 @@ func (s *session) create(ctx context.Context, name string) (jetstream.Consumer, 
 
 // fetchUnacknowledged reads from the stream itself what a consumer has delivered
 // but we have not stored: the server would send that only after newer messages.
-// If the server does not allow it, they still come, out of order.
+// If the server does not allow it, they still come, out of order, unless a
+// cumulative ack covers them first.
 func (s *session) fetchUnacknowledged(ctx context.Context, info *jetstream.ConsumerInfo) error {
 	if info.NumAckPending == 0 || len(info.Config.FilterSubjects) > 0 {
 		return nil
