@@ -2,8 +2,11 @@
 package assets
 
 import (
+	"bytes"
 	"embed"
+	"io/fs"
 	"runtime"
+	"slices"
 )
 
 // AppIcon is a PNG of 256 pixels.
@@ -12,9 +15,22 @@ import (
 var AppIcon []byte
 
 // Chinese maps each English text of the app to Simplified Chinese, as a JSON object.
-//
-//go:embed translations/zh-Hans.json
-var Chinese []byte
+var Chinese = joinTranslations()
+
+//go:embed translations/zh-Hans/*.json
+var translations embed.FS
+
+// joinTranslations makes one object of the files, of which each part of the
+// program has its own. It parses nothing, since it runs at every launch.
+func joinTranslations() []byte {
+	names, _ := fs.Glob(translations, "translations/zh-Hans/*.json") // built in
+	members := make([][]byte, len(names))
+	for i, name := range names {
+		object, _ := translations.ReadFile(name)
+		members[i] = bytes.Trim(object, "{} \r\n")
+	}
+	return slices.Concat([]byte("{"), bytes.Join(members, []byte(",")), []byte("}"))
+}
 
 //go:embed icons/connected.png icons/unread.png icons/offline.png icons/paused.png
 //go:embed icons/connected.ico icons/unread.ico icons/offline.ico icons/paused.ico
