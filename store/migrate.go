@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"strings"
 	"sync"
 )
 
@@ -17,13 +18,19 @@ const applicationID = 0x70706970
 var migrationFiles embed.FS
 
 // migrations returns the steps in order: step N produces format version N.
-// A step that was released is never edited.
+// A step is all the files whose names begin with its number. One that was
+// released is never edited.
 var migrations = sync.OnceValue(func() []string {
 	names, _ := fs.Glob(migrationFiles, "migrations/*.sql") // embedded: cannot fail
-	steps := make([]string, len(names))
-	for i, name := range names {
+	var steps []string
+	var last string
+	for _, name := range names {
+		if number, _, _ := strings.Cut(name, "_"); number != last {
+			last = number
+			steps = append(steps, "")
+		}
 		text, _ := migrationFiles.ReadFile(name)
-		steps[i] = string(text)
+		steps[len(steps)-1] += string(text)
 	}
 	return steps
 })
