@@ -56,7 +56,7 @@ func (e *WorkEngine) Reload() error {
 
 // apply is called with e.reloading held.
 func (e *WorkEngine) apply(c config.Config) {
-	hub := runner.Hub{File: e.file, DB: e.db, Intake: e.intake, Log: e.log.Logger, Changed: e.watchers.notify}
+	hub := runner.Hub{File: e.file, DB: e.db, Intake: e.intake, Log: e.log.Logger, Changed: e.watchers.notify, ID: e.db.ID()}
 	e.sources.update(e.running, c.Sources, func(s config.Source) (*runner.Runner, func(context.Context)) {
 		r := runner.New(hub, s)
 		return r, r.Run

@@ -28,7 +28,9 @@ type Envelope struct {
 	ID      string `json:"id,omitempty"`  // for a body that names none
 	App     string `json:"app,omitempty"` // the subject or topic
 	SentAt  int64  `json:"sent_at,omitempty"`
-	InList  bool   `json:"in_list,omitempty"` // it is an element of fields.list
+	// ExpiresAt is for a body that names no time of its own.
+	ExpiresAt int64 `json:"expires_at,omitempty"`
+	InList    bool  `json:"in_list,omitempty"` // it is an element of fields.list
 	// Unpacked means that the text is UTF-8 by now, whatever the source's encoding.
 	Unpacked bool `json:"unpacked,omitempty"`
 }
@@ -265,6 +267,7 @@ func (r *reading) picked(object string, found *values) bool {
 func (r *reading) complete(m *store.Message, input string) bool {
 	m.App = cmp.Or(m.App, r.source.App, r.envelope.App)
 	m.SentAt = cmp.Or(m.SentAt, r.envelope.SentAt)
+	m.ExpiresAt = cmp.Or(m.ExpiresAt, r.envelope.ExpiresAt)
 	if m.App == "" && r.takesText() {
 		m.App = r.source.Name
 	}

@@ -81,4 +81,4 @@ func (l link) Mark(ctx context.Context, name string) string {
 func (link) Trial() bool          { return false }
 func (l link) Checkpoint() string { return l.checkpoint }
 
-func (l link) HubID() string { return l.hub.DB.ID() }
+func (l link) HubID() string { return l.hub.ID }

@@ -47,6 +47,7 @@ type Hub struct {
 	Intake  *intake.Intake
 	Log     *slog.Logger
 	Changed func()
+	ID      string // a stable name for this hub
 }
 
 // Runner is the connection goroutine of one source.
