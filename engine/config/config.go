@@ -100,10 +100,13 @@ type Fields struct {
 	Cursor string `toml:"cursor,omitempty"` // what {{cursor}} resumes from
 }
 
-// The ways to tell apart messages that have no id.
+// The ways to tell messages apart. The first two are for messages that have no
+// id, and the others for a backend that gives different messages one id.
 const (
-	ByContent = "content" // equal text is a repeat
-	ByArrival = "arrival" // each is new
+	ByContent      = "content"    // equal text is a repeat
+	ByArrival      = "arrival"    // each is new
+	ByID           = "id"         // an id that is known makes a repeat, whatever the text
+	ByIDAndContent = "id+content" // an id with another text is a new message
 )
 
 // ReadsFrames reports whether the source's messages come in pushpipe's own form,

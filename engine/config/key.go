@@ -50,7 +50,7 @@ var (
 		Example: `{"op":"ping"} => {"op":"pong"}`,
 	}
 	keyIdentify = Key{Name: "identify", Label: "Identify by",
-		Help: "for messages with no id", Choices: []string{ByContent, ByArrival}, Advanced: true}
+		Help: "what makes a message a repeat", Choices: []string{ByContent, ByArrival, ByID, ByIDAndContent}, Advanced: true}
 	keyEncoding     = Key{Name: "encoding", Label: "Encoding", Help: "the backend's code page", Example: "gbk", Advanced: true}
 	keyPing         = Key{Name: "ping", Label: "Ping frame", Help: "a frame to send each heartbeat", Example: `{"op":"ping"}`, Advanced: true}
 	keySubprotocols = Key{Name: "subprotocols", Label: "Subprotocols",
