@@ -8,6 +8,12 @@ import (
 // Bulk changes commit this many rows at a time, so that intake never waits long.
 const stepRows = 500
 
+// deletedBeforeSQL is true of a receipt r that was deleted before the
+// subscription with this id was made, and so is not for it.
+func deletedBeforeSQL(subscription string) string {
+	return `(r.state = 2 AND r.last_subscription IS NOT NULL AND r.last_subscription < ` + subscription + `)`
+}
+
 // One selects the message with this seq.
 func One(seq int64) Query { return Query{After: seq - 1, Before: seq + 1} }
 
@@ -24,8 +30,8 @@ func (db *DB) MarkRead(ctx context.Context, q Query, read bool) error {
 }
 
 // Delete takes the messages that q selects out of the history. Their keys stay
-// seen, and those still owed to a subscription are still delivered. With
-// q.Current, each takes its earlier revisions with it.
+// seen, and those still owed to a subscription are still delivered, but not
+// to one that is made later. With q.Current, each takes its earlier revisions with it.
 func (db *DB) Delete(ctx context.Context, q Query) error {
 	return db.eachPage(ctx, q, stepRows, func(seqs []int64) error {
 		return db.Update(ctx, func(tx *Tx) error {
@@ -36,7 +42,8 @@ func (db *DB) Delete(ctx context.Context, q Query) error {
 					return err
 				}
 			}
-			err = tx.exec(`UPDATE receipt SET state = 2 WHERE seq IN (SELECT value FROM json_each(?)) AND state < 2`, jsonList(seqs))
+			err = tx.exec(`UPDATE receipt SET state = 2, last_subscription = (SELECT coalesce(max(id), 0) FROM subscription)
+				WHERE seq IN (SELECT value FROM json_each(?)) AND state < 2`, jsonList(seqs))
 			if err != nil {
 				return err
 			}

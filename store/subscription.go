@@ -101,8 +101,9 @@ func (tx *Tx) subscriptionID(p Product) (id int64, err error) {
 func (db *DB) Owed(ctx context.Context, subscription, after int64) ([]Message, int64, error) {
 	var seqs, originals []int64
 	var seq, original int64
+	// What is not for it still takes a place in the page, which bounds the cost of a call.
 	err := db.query(ctx, `SELECT * FROM (
-			SELECT seq, seq FROM receipt INDEXED BY receipt_by_channel
+			SELECT seq, iif(`+deletedBeforeSQL("?1")+`, 0, seq) FROM receipt r INDEXED BY receipt_by_channel
 			WHERE channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND state IN (-2, -1, 0, 1, 2) AND seq > ?2
 			ORDER BY seq LIMIT ?3)
 		UNION ALL SELECT seq, original FROM redelivery WHERE subscription = ?1 AND seq > ?2
@@ -121,7 +122,7 @@ func (db *DB) Owed(ctx context.Context, subscription, after int64) ([]Message, i
 	j := 0
 	for i := range page {
 		for originals[j] != page[i].Seq {
-			j++ // pruned between the two reads
+			j++ // left out, or pruned between the two reads
 		}
 		if seqs[j] != originals[j] {
 			page[i].Seq, page[i].AgainOf = seqs[j], originals[j]
@@ -134,10 +135,10 @@ func (db *DB) Owed(ctx context.Context, subscription, after int64) ([]Message, i
 // Backlog counts the messages that a subscription is owed after its Acked, and
 // those that were set aside.
 func (db *DB) Backlog(ctx context.Context, s Subscription, now time.Time) (owed, setAside int64, err error) {
-	const claimed = ` channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND seq > ?2 AND `
+	claimed := ` channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND seq > ?2 AND NOT ` + deletedBeforeSQL("?1") + ` AND `
 	err = db.query(ctx, `SELECT
-		(SELECT count(*) FROM receipt INDEXED BY receipt_by_channel WHERE`+claimed+`state IN (-1, 0, 1, 2))
-		- (SELECT count(*) FROM receipt INDEXED BY receipt_expiring WHERE`+claimed+`expires_at > 0 AND state < 3 AND state > -2 AND expires_at <= ?3)
+		(SELECT count(*) FROM receipt r INDEXED BY receipt_by_channel WHERE`+claimed+`state IN (-1, 0, 1, 2))
+		- (SELECT count(*) FROM receipt r INDEXED BY receipt_expiring WHERE`+claimed+`expires_at > 0 AND state < 3 AND state > -2 AND expires_at <= ?3)
 		+ (SELECT count(*) FROM redelivery WHERE subscription = ?1 AND seq > ?2),
 		(SELECT count(*) FROM set_aside WHERE subscription = ?1)`, []any{s.ID, s.Acked, now.Unix()}, into(&owed, &setAside))
 	return owed, setAside, err

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -68,4 +69,40 @@ func TestRoutingIsTheSameInGoAndInSQL(t *testing.T) {
 		taken := slices.DeleteFunc(slices.Clone(messages), func(m Message) bool { return !p.Takes(m.Key) })
 		require.Equal(t, ids(taken), ids(owed(t, db, subscribe(t, db, p))), "%q", p)
 	}
+}
+
+func TestADeletedMessageReachesOnlyThoseWhoSubscribedBefore(t *testing.T) {
+	db, ctx := openTemp(t), t.Context()
+	early := subscribe(t, db, Product{App: "mail", Name: "early"})
+	messages := mails(2*pageMessages + 1) // so that whole pages are left out
+	messages[0].ExpiresAt = 1
+	put(t, db, messages...)
+	require.NoError(t, db.Delete(ctx, Query{Before: int64(len(messages))}))
+	late := subscribe(t, db, Product{App: "mail", Name: "late"})
+	require.NoError(t, db.Delete(ctx, Query{}))
+
+	require.Equal(t, ids(messages[len(messages)-1:]), ids(owed(t, db, late)))
+	count, _, err := db.Backlog(ctx, late, time.Now())
+	require.NoError(t, err)
+	require.EqualValues(t, 1, count)
+	require.ErrorIs(t, db.DeliverAgain(ctx, late.Product, 2), ErrNotFound)
+	deliveries, err := db.Deliveries(ctx, 2, time.Now())
+	require.NoError(t, err)
+	require.Equal(t, []Delivery{{early.Product, 2, Owed, ""}, {late.Product, 2, Earlier, ""}}, deliveries)
+
+	require.Equal(t, ids(messages[1:]), ids(owed(t, db, subscribe(t, db, early.Product))))
+	require.NoError(t, db.DeliverAgain(ctx, early.Product, 2))
+}
+
+func TestAnUpgradeKeepsADeletedMessageForThoseWhoWereOwedIt(t *testing.T) {
+	path := otherProgram(t, migrations()[0]+migrations()[1]+fmt.Sprintf(`
+		PRAGMA application_id = %d; PRAGMA user_version = 2;
+		UPDATE meta SET last_seq = 1;
+		INSERT INTO channel VALUES (1, 'office', 'mail', '', 0, 0);
+		INSERT INTO receipt VALUES (1, 1, 'deleted', 1, 1, 1, 2, 0, 0);
+		INSERT INTO content (seq, priority, markdown, title, body, payload) VALUES (1, 3, 0, '', '', '{}');
+		INSERT INTO subscription VALUES (7, 'mail', '', 'early', 0, 0, 0, 0, '', '', 0)`, applicationID))
+	db := openAt(t, path)
+	require.Empty(t, owed(t, db, subscribe(t, db, Product{App: "mail", Name: "late"})))
+	require.Equal(t, []string{"deleted"}, ids(owed(t, db, subscribe(t, db, Product{App: "mail", Name: "early"}))))
 }
