@@ -21,10 +21,12 @@ var (
 		"Start it by hand once, so that it gives its command again. pushpipe keeps trying, ever more slowly.")
 	errNoShow = problem.New("The product was started, and did not take its messages",
 		"Start it by hand to see why. pushpipe keeps trying, ever more slowly.")
+	errNoAck = problem.New("The product ended before it acknowledged its messages",
+		"Start it by hand to see why. pushpipe keeps trying, ever more slowly.")
 )
 
 const (
-	// A product has this long to subscribe, and three times as long after each miss.
+	// A product has this long to acknowledge a message, and three times as long after each miss.
 	firstPatience   = 10 * time.Second
 	longestPatience = time.Hour
 	// Messages and acks can come very fast, and are looked at together.
@@ -40,15 +42,15 @@ type Launcher struct {
 	Changed       func()
 
 	mu    sync.Mutex
-	tries map[store.Product]*try
+	tries map[int64]*try // by subscription
 }
 
-// try is a start after which the product has not taken a message yet.
+// try is a start after which the product has not acknowledged a message yet.
 type try struct {
-	place    int64 // how far it had got
+	acked    int64 // how far it had got
 	patience time.Duration
 	again    time.Time
-	problem  *problem.Problem
+	failure  *problem.Problem // of the command itself
 }
 
 // Run works until ctx ends. changed is ready whenever a product may be owed something new.
@@ -62,7 +64,7 @@ func (l *Launcher) Run(ctx context.Context, changed <-chan struct{}) {
 			return
 		}
 		due = nil
-		if next := l.wake(ctx); !next.IsZero() {
+		if next := l.wake(ctx, time.Now()); !next.IsZero() {
 			due = time.After(time.Until(next))
 		}
 		wait.Sleep(ctx, restBetween)
@@ -70,42 +72,54 @@ func (l *Launcher) Run(ctx context.Context, changed <-chan struct{}) {
 }
 
 // wake starts the products that are due, and returns when one is next, if any.
-func (l *Launcher) wake(ctx context.Context) (next time.Time) {
+func (l *Launcher) wake(ctx context.Context, now time.Time) (next time.Time) {
 	for _, s := range l.Subscriptions.States() {
-		// What it was sent and left unacknowledged must not start it again and again.
-		s.Acked = max(s.Acked, s.Sent)
 		if s.WhenClosed != pipe.Launch || s.LaunchOff || s.Held || l.Subscriptions.Paused() {
 			continue
 		}
-		if owed, _, err := l.DB.Backlog(ctx, s.Subscription, time.Now()); err != nil || owed == 0 {
+		owed, _, err := l.DB.Backlog(ctx, s.Subscription, now)
+		if err != nil {
 			continue
 		}
-		if again := l.startIfDue(s); next.IsZero() || again.Before(next) {
+		if owed == 0 {
+			l.endBackoff(s)
+			continue
+		}
+		if again := l.startIfDue(s, now); next.IsZero() || again.Before(next) {
 			next = again
 		}
 	}
 	return next
 }
 
-func (l *Launcher) startIfDue(s feed.State) (again time.Time) {
+func (l *Launcher) endBackoff(s feed.State) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.tries[s.ID] != nil {
+		delete(l.tries, s.ID)
+		l.Changed()
+	}
+}
+
+func (l *Launcher) startIfDue(s feed.State, now time.Time) (again time.Time) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.tries == nil {
-		l.tries = map[store.Product]*try{}
+		l.tries = map[int64]*try{}
 	}
-	t := l.tries[s.Product]
+	t := l.tries[s.ID]
 	switch {
-	case t == nil || t.place != s.Acked:
-		t = &try{place: s.Acked, patience: firstPatience}
-		l.tries[s.Product] = t
-	case time.Now().Before(t.again):
+	case t == nil || s.Acked > t.acked:
+		t = &try{acked: s.Acked, patience: firstPatience}
+		l.tries[s.ID] = t
+	case now.Before(t.again):
 		return t.again
 	default:
-		t.patience, t.problem = min(3*t.patience, longestPatience), errNoShow
+		t.patience = min(3*t.patience, longestPatience)
 	}
-	t.again = time.Now().Add(t.patience)
+	t.again, t.failure = now.Add(t.patience), nil
 	if err := l.Start(s, ""); err != nil {
-		t.problem = problem.From(err, errCannotStart)
+		t.failure = problem.From(err, errCannotStart)
 	}
 	l.Changed()
 	return t.again
@@ -115,8 +129,15 @@ func (l *Launcher) startIfDue(s feed.State) (again time.Time) {
 func (l *Launcher) Problem(s feed.State) *problem.Problem {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if t := l.tries[s.Product]; t != nil && !s.Held && !s.LaunchOff && t.place == max(s.Acked, s.Sent) {
-		return t.problem
+	switch t := l.tries[s.ID]; {
+	case t == nil || s.Held || s.LaunchOff || s.WhenClosed != pipe.Launch || s.Acked > t.acked:
+		return nil
+	case t.failure != nil:
+		return t.failure
+	case s.Sent > s.Acked:
+		return errNoAck
+	case t.patience > firstPatience:
+		return errNoShow
 	}
 	return nil
 }

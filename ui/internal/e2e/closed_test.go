@@ -54,6 +54,22 @@ func TestAClosedProductIsStartedOnceForABurstAndOutlivesTheHub(t *testing.T) {
 	sh.awaitProduct("its end", func(p engine.ProductStatus) bool { return !p.Connected })
 }
 
+func TestAProductThatCrashesBeforeItsAckIsStartedAgainAndToldOf(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t, "")
+	sh.serve()
+	for app, command := range map[string][]string{"mail": {sh.pushpipe, "listen", "mail", "--count", "1"}, "broken": {sh.pushpipe, "address"}} {
+		p := Subscribe(t, sh.home.Address, launching(app, command...))
+		sh.run("send", app)
+		p.Next()
+		p.Drop()
+	}
+	sh.awaitProduct("the ack", func(p engine.ProductStatus) bool { return p.App == "mail" && p.Owed == 0 && !p.Connected })
+	Await(t, "the cause", func() bool {
+		return strings.Contains(sh.run("product", "list"), "broken: The product ended before it acknowledged")
+	})
+}
+
 func TestAProductThatDoesNotStartIsToldOfAndCanBeTurnedOff(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t, "")
