@@ -3,7 +3,6 @@ package notify
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 	"time"
 
@@ -103,7 +102,7 @@ func (a *Announcer) step(ctx context.Context, now time.Time) (next time.Time) {
 	}
 	urgent, _ := a.urgent.next()
 	usual, _ := a.usual.next()
-	for _, at := range []time.Time{urgent, usual, a.tidy(ctx, now), a.endHush(ctx, now, quiet), a.tellOutages(ctx, now, quiet), a.retryAt} {
+	for _, at := range []time.Time{urgent, usual, a.tidy(ctx, now, quiet), a.endHush(ctx, now, quiet), a.tellOutages(ctx, now, quiet), a.retryAt} {
 		next = earlier(next, at)
 	}
 	return next
@@ -204,17 +203,12 @@ func (a *Announcer) announce(ctx context.Context, s showing, now time.Time, quie
 	db, outcome := a.hub.Store(), store.ShownInSummary
 	var d digest
 	if s.summary != nil {
-		d = s.summary.digest
-		d.perApp = maps.Clone(d.perApp)
+		d = a.refreshed(ctx, s.summary.digest, now)
 	} else {
 		outcome = store.ShownAlone
-		if m, err := db.Message(ctx, s.items[0].seq); err != nil || !m.Unread || m.Expired(now) {
-			_ = db.Announce(ctx, map[store.Announcement][]int64{store.NotShownGone: {s.items[0].seq}})
-			return true
-		}
 	}
 	// A product may have opened while they waited, or the user may have muted.
-	items := a.sift(ctx, s.items, quiet, outcome)
+	items := a.sift(ctx, a.dropGone(ctx, s.items, now), quiet, outcome)
 	if len(items) == 0 {
 		return true
 	}
@@ -270,6 +264,11 @@ func (a *Announcer) save(ctx context.Context) {
 	for _, s := range a.due {
 		for _, it := range s.items {
 			place = min(place, it.seq-1)
+		}
+	}
+	for _, live := range a.live {
+		if live.update != nil {
+			place = min(place, live.update.seq-1)
 		}
 	}
 	if place != a.saved && saveNumber(ctx, a.hub, announcedState, place) == nil {

@@ -23,18 +23,21 @@ type digest struct {
 	count       int64
 	first, last int64 // seqs
 	top         item  // the newest of the most urgent
+	lowest      int   // priority
 	perApp      map[string]int64
 }
 
 func (d *digest) add(items ...item) {
 	for _, it := range items {
 		if d.count == 0 {
-			d.tag, d.first, d.perApp = fmt.Sprint("s", it.seq), it.seq, map[string]int64{}
+			d.tag = cmp.Or(d.tag, fmt.Sprint("s", it.seq))
+			d.first, d.lowest, d.perApp = it.seq, it.priority, map[string]int64{}
 		}
 		if it.priority > d.top.priority || it.priority == d.top.priority && it.seq > d.top.seq {
 			d.top = it
 		}
 		d.first, d.last = min(d.first, it.seq), max(d.last, it.seq)
+		d.lowest = min(d.lowest, it.priority)
 		d.perApp[it.key.App]++
 		d.count++
 	}

@@ -105,7 +105,10 @@ func (l *lane) next() (at time.Time, first int64) {
 	first = math.MaxInt64
 	for _, b := range l.bursts {
 		if len(b.waiting) > 0 {
-			at, first = earlier(at, l.dueAt(b)), min(first, b.waiting[0].seq)
+			at = earlier(at, l.dueAt(b))
+		}
+		for _, it := range b.waiting { // a revision takes the place of an older one, so they are in no order
+			first = min(first, it.seq)
 		}
 	}
 	return at, first

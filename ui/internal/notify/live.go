@@ -17,17 +17,14 @@ const (
 // liveToast is one that may still be showing.
 type liveToast struct {
 	digest
-	expiresAt int64
+	expiresAt int64 // of the message whose text it has
 	shown     time.Time
 	pause     time.Duration
 	update    *item // the revision that waits to take its place
 }
 
 func (a *Announcer) keep(d digest, expiresAt int64, now time.Time) {
-	live := &liveToast{digest: d, shown: now, pause: firstUpdate}
-	if d.count == 1 {
-		live.expiresAt = expiresAt
-	}
+	live := &liveToast{digest: d, expiresAt: expiresAt, shown: now, pause: firstUpdate}
 	if i := slices.IndexFunc(a.live, func(old *liveToast) bool { return old.tag == d.tag }); i >= 0 {
 		if old := a.live[i]; now.Sub(old.shown) < 2*slowestUpdate {
 			live.pause = min(2*old.pause, slowestUpdate)
@@ -72,30 +69,54 @@ func (a *Announcer) takeUpdates(now time.Time) (due []showing) {
 
 // tidy takes away the toasts whose messages are read, withdrawn or expired, and
 // returns when one is next to change.
-func (a *Announcer) tidy(ctx context.Context, now time.Time) (next time.Time) {
+func (a *Announcer) tidy(ctx context.Context, now time.Time, quiet quietness) (next time.Time) {
 	a.live = slices.DeleteFunc(a.live, func(live *liveToast) bool {
-		first, last, expiry := live.first, live.last, time.Unix(live.expiresAt, 0)
 		if live.update != nil {
 			next = earlier(next, live.shown.Add(live.pause))
 			return false
 		}
-		if live.expiresAt != 0 && now.Before(expiry) {
-			next = earlier(next, expiry)
+		if !a.stays(ctx, live, now, quiet) && !a.revisionIsComing(ctx, live) {
+			a.toaster.Remove(ctx, live.tag)
+			return true
 		}
-		q := store.Query{After: first - 1, Before: last + 1, Unread: true, Limit: 1, Detail: store.Preview}
-		if len(live.perApp) == 1 {
-			q.App = live.top.key.App
+		if live.expiresAt > now.Unix() {
+			next = earlier(next, time.Unix(live.expiresAt, 0))
 		}
-		if (live.expiresAt == 0 || now.Before(expiry)) && a.hasAny(ctx, q) || a.revisionIsComing(ctx, live) {
-			return false
-		}
-		a.toaster.Remove(ctx, live.tag)
-		return true
+		return false
 	})
 	return next
 }
 
-func (a *Announcer) hasAny(ctx context.Context, q store.Query) bool {
+// stays reports whether a toast still has a message to stand for. A summary that
+// has the text of one that was taken back is shown again without it.
+func (a *Announcer) stays(ctx context.Context, live *liveToast, now time.Time, quiet quietness) bool {
+	expired := live.expiresAt != 0 && live.expiresAt <= now.Unix()
+	if !a.hasUnread(ctx, live.digest) {
+		return false
+	}
+	if live.count == 1 {
+		return !expired
+	}
+	if !expired && !a.takenBack(ctx, live.top) {
+		return true
+	}
+	d := a.refreshed(ctx, live.digest, now)
+	// Showing it again would bring it back if the user has dismissed it.
+	if d.count == 0 || quiet.muted || quiet.hours {
+		return false
+	}
+	top, _ := a.hub.Store().Message(ctx, d.top.seq) // a summary does without it
+	t := d.toast(a.hub.Home(), a.hub.Config(), &top)
+	t.Silent = true
+	live.digest, live.expiresAt = d, top.ExpiresAt
+	return a.show(ctx, t, now)
+}
+
+func (a *Announcer) hasUnread(ctx context.Context, d digest) bool {
+	q := store.Query{After: d.first - 1, Before: d.last + 1, Unread: true, Limit: 1, Detail: store.Preview}
+	if len(d.perApp) == 1 {
+		q.App = d.top.key.App
+	}
 	for range a.hub.Store().Fetch(ctx, q) { //nolint:errcheck // in doubt, the toast stays
 		return true
 	}

@@ -75,12 +75,12 @@ func (a *Announcer) endHush(ctx context.Context, now time.Time, quiet quietness)
 	if quiet.muted || quiet.hours {
 		return quiet.until
 	}
-	db := a.hub.Store()
-	outcomes, _ := db.Announcements(ctx, a.hushedFrom, a.scanned)
+	outcomes, _ := a.hub.Store().Announcements(ctx, a.hushedFrom, a.scanned)
 	held := showing{summary: &summary{}}
-	for m, err := range db.Fetch(ctx, store.Query{After: a.hushedFrom - 1, Unread: true, OldestFirst: true, Detail: store.Preview}) {
-		if outcome := outcomes[m.Seq]; err == nil && !m.Expired(now) && (outcome == store.NotShownMuted || outcome == store.NotShownQuiet) {
-			held.items = append(held.items, itemOf(&m, now))
+	items, _ := a.standing(ctx, a.hushedFrom, a.scanned, now)
+	for _, it := range items {
+		if outcome := outcomes[it.seq]; outcome == store.NotShownMuted || outcome == store.NotShownQuiet {
+			held.items = append(held.items, it)
 		}
 	}
 	a.hushedFrom = 0
