@@ -13,6 +13,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
+	"github.com/pushpipe/pushpipe/engine/internal/source/gotify"
 	"github.com/pushpipe/pushpipe/engine/internal/source/sse"
 	"github.com/pushpipe/pushpipe/engine/internal/source/websocket"
 )
@@ -51,11 +52,10 @@ func ask(ctx context.Context, d *dial.Dialer) (kind, protocol string) {
 	if !named {
 		ioBase = ""
 	}
-	gotifyBase := strings.TrimSuffix(strings.TrimSuffix(own, "/stream"), "/message")
 	switch {
 	case gjson.Get(peek(ctx, d, ntfyBase+"/v1/health", ""), "healthy").IsBool():
 		return config.Ntfy, ""
-	case gjson.Get(peek(ctx, d, gotifyBase+"/version", ""), "buildDate").Exists():
+	case gjson.Get(peek(ctx, d, gotify.Base(own)+"/version", ""), "buildDate").Exists():
 		return config.Gotify, ""
 	}
 	if subprotocol, ok := handshake(ctx, d); ok {

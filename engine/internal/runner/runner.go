@@ -4,7 +4,6 @@ package runner
 import (
 	"context"
 	"log/slog"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -69,18 +68,15 @@ type Runner struct {
 
 // New returns a runner that has not started.
 func New(hub Hub, s config.Source) *Runner {
-	// A checkpoint means nothing to another server or stream.
-	name := strings.Join([]string{"checkpoint", s.Name, s.Kind, s.PublicURL(), s.Stream, s.Subject}, "\n")
 	return &Runner{
-		hub: hub, source: s, checkpointName: name, asked: wait.NewFlag(),
+		hub: hub, source: s, checkpointName: checkpointName(s), asked: wait.NewFlag(),
 		status: Status{State: Connecting, Since: time.Now()},
 	}
 }
 
 // Run connects, and reconnects for ever, until ctx ends.
 func (r *Runner) Run(ctx context.Context) {
-	// If it cannot be read, the source starts over, which only brings repeats.
-	r.checkpoint, _ = r.hub.DB.State(ctx, r.checkpointName)
+	r.checkpoint = r.loadCheckpoint(ctx)
 	r.reread(ctx)
 	var backoff wait.Backoff
 	for {

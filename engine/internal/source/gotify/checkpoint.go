@@ -2,6 +2,7 @@ package gotify
 
 import (
 	"encoding/json"
+	"slices"
 	"time"
 )
 
@@ -17,6 +18,9 @@ type checkpoint struct {
 	Names       map[int64][]era `json:"names"`
 	Delivered   time.Time       `json:"delivered"` // the newest date passed on
 	DeliveredID int64           `json:"delivered_id"`
+
+	Address string             `json:"address"`          // of the server; formats 1 and 2 have none
+	Former  map[int64][]string `json:"former,omitempty"` // the applications' names at earlier addresses
 }
 
 // era is a name that holds for the messages dated after a time.
@@ -35,7 +39,7 @@ func (e era) covers(m message) bool {
 }
 
 func parseCheckpoint(text string) *checkpoint {
-	c := &checkpoint{Names: map[int64][]era{}}
+	c := &checkpoint{Names: map[int64][]era{}, Former: map[int64][]string{}}
 	_ = json.Unmarshal([]byte(text), c) // none: fetch all
 	return c
 }
@@ -43,6 +47,22 @@ func parseCheckpoint(text string) *checkpoint {
 func (c *checkpoint) String() string {
 	text, _ := json.Marshal(c)
 	return string(text)
+}
+
+// moveTo keeps only what can be checked, since a new address may be the same
+// server or another: the newest message, and the names that messages came under.
+func (c *checkpoint) moveTo(address string) {
+	if c.Address != "" && c.Address != address {
+		for app, eras := range c.Names {
+			for _, e := range eras {
+				if !slices.Contains(c.Former[app], e.Name) {
+					c.Former[app] = append(c.Former[app], e.Name)
+				}
+			}
+		}
+		*c = checkpoint{ID: c.ID, Key: c.Key, Names: map[int64][]era{}, Former: c.Former}
+	}
+	c.Address = address
 }
 
 func (c *checkpoint) learnName(app int64, name string) {

@@ -55,13 +55,14 @@ func New(d *dial.Dialer) source.Source {
 	return &server{dialer: d, icons: map[int64]string{}}
 }
 
+// Base returns the server's own path, without an endpoint that was pasted with it.
+func Base(path string) string {
+	return strings.TrimSuffix(strings.TrimSuffix(strings.TrimRight(path, "/"), "/stream"), "/message")
+}
+
 func (s *server) url(endpoint string, params url.Values) *url.URL {
 	u := s.dialer.URL()
-	base := strings.TrimRight(u.Path, "/")
-	for _, pasted := range []string{"/stream", "/message"} {
-		base = strings.TrimSuffix(base, pasted)
-	}
-	u.Path, u.RawPath = base+"/"+endpoint, ""
+	u.Path, u.RawPath = Base(u.Path)+"/"+endpoint, ""
 	query := u.Query()
 	if s.dialer.Source.Token != "" {
 		query.Del("token") // it would beat the header
@@ -91,6 +92,8 @@ func (s *server) Run(ctx context.Context, link source.Link) error {
 		return err
 	}
 	s.link, s.saved = link, parseCheckpoint(link.Checkpoint())
+	address := s.url("", nil)
+	s.saved.moveTo(address.Host + address.Path)
 	follower := source.Follower{Socket: socket, Link: link, Live: s.live, CatchUp: s.catchUp}
 	return follower.Run(ctx)
 }
@@ -118,12 +121,24 @@ func (s *server) deliver(ctx context.Context, page []message) error {
 			if err := s.ensureName(ctx, m.appID()); err != nil {
 				return err
 			}
-			converted := m.convert(s.saved.name(m), s.icons[m.appID()])
+			converted := m.convert(s.appName(ctx, m), s.icons[m.appID()])
 			d.Add(converted, source.Listed(frame.CheckKey(converted.Key, object)))
 		}
 	}
 	d.Checkpoint = s.saved.String()
 	return s.link.Deliver(ctx, d)
+}
+
+// appName prefers the name under which the message came from an earlier address.
+func (s *server) appName(ctx context.Context, m message) string {
+	name := s.saved.name(m)
+	for _, former := range s.saved.Former[m.appID()] {
+		seen := func(id string) bool { return id != "" && s.link.Seen(ctx, store.Key{App: former, MsgID: id}) }
+		if former != name && (seen(m.key()) || seen(m.alias())) {
+			return former
+		}
+	}
+	return name
 }
 
 func (s *server) ensureName(ctx context.Context, app int64) error {

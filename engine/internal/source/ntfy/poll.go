@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"fmt"
+	"math"
 	"net/http"
 	"slices"
 	"strconv"
@@ -21,49 +22,50 @@ import (
 var errCutShort = problem.New("The server broke off its reply",
 	"It may limit this address's bandwidth. pushpipe waits and tries again.").Waiting(time.Minute)
 
-const (
-	lossTruncated = "The server sent only its newest messages"
-	lossAway      = "pushpipe was away for longer than the server keeps messages"
-)
+const lossTruncated = "The server sent only its newest messages"
 
 // Covers delayed messages, which appear some seconds after their time, and a
 // server that writes its cache in batches.
 const overlap = 5 * 60 // seconds
 
-// catchUp asks for all topics at once, which costs one request of the rate limit.
-// The server shuffles that reply within each second, so the topics whose order
-// that would spoil are then asked for one by one.
+// catchUp polls the topics that have one place together, which costs one request
+// of the rate limit, and leaves them all at one place.
 func (s *server) catchUp(ctx context.Context) error {
-	from := s.saved.from(s.topics)
-	all, err := s.poll(ctx, s.topics, from)
-	if err == nil && all.now < from-overlap { // the server's clock has been set back
-		from = 0
-		all, err = s.poll(ctx, s.topics, from)
-	}
-	if err != nil {
-		return err
-	}
-	for _, topic := range all.shuffled {
-		if _, err := s.poll(ctx, []string{topic}, from); err != nil {
+	place, now := int64(0), int64(math.MaxInt64)
+	for from, topics := range s.saved.groups(s.topics) {
+		reached, clock, err := s.pollInOrder(ctx, topics, from)
+		if err != nil {
 			return err
 		}
+		place, now = max(place, reached), min(now, clock)
 	}
-	loss := s.absence(all.now)
-	for _, topic := range s.topics {
-		s.saved[topic] = min(max(all.newest, from), all.now)
+	loss := s.absence(ctx, now)
+	if ctx.Err() != nil {
+		return ctx.Err()
 	}
-	s.saved[presentKey] = all.now
+	s.saved.advance(s.topics, min(place, now), now)
 	s.polled = true
 	return s.link.Deliver(ctx, source.Delivery{Loss: loss, Checkpoint: s.saved.String()})
 }
 
-// absence is the time away for which the server no longer has the messages, if any.
-func (s *server) absence(now int64) *store.Loss {
-	present, cached := s.saved[presentKey], s.saved[cachedKey]
-	if present == 0 || cached == 0 || now-present <= cached || s.polled {
-		return nil
+// pollInOrder returns the time that it has reached, and the server's clock. The
+// server shuffles a reply for several topics within each second, so the topics
+// whose order that would spoil are then asked for one by one.
+func (s *server) pollInOrder(ctx context.Context, topics []string, from int64) (reached, now int64, err error) {
+	all, err := s.poll(ctx, topics, from)
+	if err == nil && all.now < from-overlap { // the server's clock has been set back
+		from = 0
+		all, err = s.poll(ctx, topics, from)
 	}
-	return &store.Loss{Cause: lossAway, From: present, To: now - cached}
+	if err != nil {
+		return 0, 0, err
+	}
+	for _, topic := range all.shuffled {
+		if _, err := s.poll(ctx, []string{topic}, from); err != nil {
+			return 0, 0, err
+		}
+	}
+	return max(all.newest, from), all.now, nil
 }
 
 // reply is one poll being read.
@@ -119,7 +121,7 @@ func (s *server) poll(ctx context.Context, topics []string, from int64) (*reply,
 	}
 	last := source.Delivery{Messages: r.held}
 	if r.truncated && r.gapEnd > 0 {
-		missed := max(from, s.saved[presentKey])
+		missed := max(from, s.saved.present(topics))
 		last.Loss = &store.Loss{Cause: lossTruncated, From: min(missed, r.gapEnd), To: r.gapEnd}
 	}
 	return r, s.link.Deliver(ctx, last)
