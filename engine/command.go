@@ -8,6 +8,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/engine/internal/server"
+	"github.com/pushpipe/pushpipe/engine/internal/upkeep"
 )
 
 // Report is what `pushpipe status` shows.
@@ -72,6 +73,8 @@ func (e *WorkEngine) command(ctx context.Context, r pipe.Request) (json.RawMessa
 		return gjson.AppendJSONString(nil, status), err
 	case pipe.OpAllowLaunch:
 		return nil, useArgs(r, func(allowed bool) error { return e.AllowLaunch(server.Product(r), allowed) })
+	case pipe.OpConfirmRetention:
+		return nil, useArgs(r, func(days upkeep.Days) error { return e.retention.Confirm(ctx, days) })
 	case pipe.OpTestToast:
 		if e.options.TestToast == nil {
 			return nil, errNoToasts

@@ -79,6 +79,8 @@ type WorkEngine struct {
 	subscriptions *feed.Registry
 	files         *files.Keeper
 	launcher      *launch.Launcher
+	retention     *upkeep.Policy
+	hubID         string
 	started       time.Time
 
 	watchers watchers
@@ -96,6 +98,7 @@ type WorkEngine struct {
 	config        config.Config
 	configKnown   bool
 	configProblem *Problem
+	retentionWish upkeep.Wish
 	losses        []store.Loss
 
 	loadingLosses sync.Mutex // keeps an older reading from landing after a newer one
@@ -152,6 +155,7 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 	e.launcher = &launch.Launcher{
 		DB: e.db, Subscriptions: e.subscriptions, Log: e.log.Logger, Address: options.Home.Address, Changed: e.watchers.notify,
 	}
+	e.startRetention(ctx)
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
 	e.loadLosses()
@@ -180,6 +184,9 @@ func (e *WorkEngine) open(ctx context.Context) (net.Listener, error) {
 	}
 	e.subscriptions = feed.NewRegistry(e.db, e.log.Logger, e.options.Now, e.watchers.notify)
 	if err := e.loadSubscriptions(ctx); err != nil {
+		return nil, err
+	}
+	if err := e.loadHubID(ctx); err != nil {
 		return nil, err
 	}
 	listener, err := pipe.Listen(ctx, h.Address)
@@ -215,6 +222,7 @@ func (e *WorkEngine) run(listener net.Listener) {
 	workers.Go(func() { e.subscriptions.KeepSaved(ctx) })
 	workers.Go(func() { upkeep.Index(ctx, e.db, e.log.Logger, e.arrived) })
 	workers.Go(func() { e.pruner().Run(ctx) })
+	workers.Go(func() { e.retention.Run(ctx) })
 	workers.Go(func() { e.files.Run(ctx) })
 	workers.Go(func() { e.launchProducts(ctx) })
 	workers.Go(func() { e.watchConfig(ctx) })
@@ -237,24 +245,6 @@ func (e *WorkEngine) run(listener net.Listener) {
 	e.log.Info("stopped")
 	e.err = errors.Join(err, e.release())
 	close(e.done)
-}
-
-func (e *WorkEngine) pruner() upkeep.Pruner {
-	return upkeep.Pruner{
-		DB: e.db, Log: e.log.Logger, Now: e.options.Now, Every: 30 * time.Minute, Asked: e.prune,
-		Pruned: func() {
-			e.files.Sweep()
-			e.arrived.Raise() // the index may have to be filled again
-			e.watchers.notify()
-		},
-		Retention: func() (store.Retention, bool) {
-			const day = 24 * time.Hour
-			e.mu.Lock()
-			defer e.mu.Unlock()
-			history, keys := e.config.Settings.Days()
-			return store.Retention{History: time.Duration(history) * day, Keys: time.Duration(keys) * day}, e.configKnown
-		},
-	}
 }
 
 func (e *WorkEngine) stored(fresh []*store.Message) {

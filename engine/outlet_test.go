@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -13,7 +14,9 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/engine/config"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -88,4 +91,91 @@ func TestAMissingCommandKeepsItsMessages(t *testing.T) {
 	status := awaitOutletProblem(t, hub)
 	require.ErrorContains(t, status.Problem, "The command cannot be started")
 	require.Equal(t, []int64{1, 0}, []int64{status.Owed, status.SetAside})
+}
+
+// jobs is a home's outlets for the app mail, which note their runs in one file.
+type jobs struct {
+	t   *testing.T
+	dir string
+}
+
+func newJobs(t *testing.T) jobs {
+	t.Helper()
+	t.Setenv("GORACE", "atexit_sleep_ms=0")
+	return jobs{t, TempDir(t)}
+}
+
+func (j jobs) outlet(name, argument string) string {
+	return fmt.Sprintf("[[outlet]]\nname = '%s'\nappname = 'mail'\nexec = ['%s', 'handler', '%s', '%s']\n", name, Must(os.Executable())(j.t), j.dir, argument)
+}
+
+func (j jobs) runs(hub *engine.WorkEngine) string {
+	j.t.Helper()
+	Await(j.t, "the outlets", func() bool {
+		return !slices.ContainsFunc(products(j.t, hub), func(p engine.ProductStatus) bool { return p.Outlet && p.Owed > 0 })
+	})
+	return strings.ReplaceAll(string(Must(os.ReadFile(filepath.Join(j.dir, "runs")))(j.t)), "\n", ",")
+}
+
+func TestARenamedOutletKeepsItsPlace(t *testing.T) {
+	j := newJobs(t)
+	hub := Hub(t, j.outlet("first", "a"))
+	Send(t, hub, Frame("mail", "1"))
+	require.Equal(t, "1 a,", j.runs(hub))
+
+	edit(t, hub, j.outlet("while-running", "a"))
+	Send(t, hub, Frame("mail", "2"))
+	require.Equal(t, "1 a,2 a,", j.runs(hub))
+
+	require.NoError(t, hub.Close())
+	Replace(t, hub.Home().Config, j.outlet("while-stopped", "a"))
+	hub = restarted(t, hub)
+	Send(t, hub, Frame("mail", "3"))
+	require.Equal(t, "1 a,2 a,3 a,", j.runs(hub))
+
+	edit(t, hub, "")
+	Send(t, hub, Frame("mail", "4"))
+	edit(t, hub, j.outlet("while-away", "a")+"from = 'now'")
+	require.Equal(t, "1 a,2 a,3 a,4 a,", j.runs(hub))
+	require.Len(t, products(t, restarted(t, hub)), 1)
+}
+
+func TestANewOutletTakesNoOtherOnesPlace(t *testing.T) {
+	j := newJobs(t)
+	hub := Hub(t, j.outlet("first", "a"))
+	Send(t, hub, Frame("mail", "1"))
+	require.Equal(t, "1 a,", j.runs(hub))
+	edit(t, hub, j.outlet("twin", "a")+j.outlet("first", "a"))
+	require.Equal(t, "1 a,1 a,", j.runs(hub))
+	edit(t, hub, j.outlet("other", "b"))
+	require.Equal(t, "1 a,1 a,1 b,", j.runs(hub))
+}
+
+func TestAnOutletFromNowSkipsOnlyTheHistory(t *testing.T) {
+	j, hub := newJobs(t), Hub(t, "")
+	Send(t, hub, Frame("mail", "old"))
+	edit(t, hub, j.outlet("job", "a")+"from = 'now'")
+	Send(t, hub, Frame("mail", "new"))
+	require.Equal(t, "new a,", j.runs(hub))
+
+	Replace(t, hub.Home().Config, j.outlet("job", "a")+"from = 'today'")
+	require.ErrorContains(t, hub.Reload(), "oldest")
+}
+
+func TestARemovedOutletIsFlagged(t *testing.T) {
+	j := newJobs(t)
+	hub := Hub(t, j.outlet("job", "a"))
+	require.False(t, products(t, hub)[0].Removed)
+	Replace(t, hub.Home().Config, "[[outlet")
+	hub = restarted(t, hub)
+	require.False(t, products(t, hub)[0].Removed, "a broken config removes nothing")
+
+	edit(t, hub, "")
+	stored := Must(engine.StoredProductsWithConfig(t.Context(), hub.Store(), &config.Config{}))(t)
+	for _, p := range []engine.ProductStatus{products(t, hub)[0], stored[0]} {
+		require.True(t, p.Removed)
+		require.ErrorContains(t, p.Problem, "The outlet is not in the config")
+	}
+	Reader(t, hub, `"appname":"mail","name":"job"`).Drop()
+	require.False(t, products(t, hub)[0].Removed, "a product has taken it over")
 }

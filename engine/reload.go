@@ -9,6 +9,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/outlet"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/runner"
+	"github.com/pushpipe/pushpipe/engine/internal/upkeep"
 )
 
 var errConfig = problem.New("The config cannot be used", "Correct config.toml.")
@@ -34,20 +35,18 @@ func (e *WorkEngine) Reload() error {
 	e.mu.Lock()
 	if err != nil {
 		defer e.mu.Unlock()
+		e.wishRetention(upkeep.Wish{})
 		if p := problem.From(err, errConfig); !reflect.DeepEqual(p, e.configProblem) {
 			e.log.Error("the config was not applied", "error", err)
 			e.configProblem = p
 		}
 		return err
 	}
-	retention := !e.configKnown || c.Settings.HistoryDays != e.config.Settings.HistoryDays || c.Settings.KeyDays != e.config.Settings.KeyDays
+	e.wishRetention(retentionWish(c))
 	e.config, e.configKnown, e.configProblem = c, true, nil
 	e.mu.Unlock()
 
 	e.log.setLevel(c.Settings.Level())
-	if retention {
-		e.prune.Raise()
-	}
 	if e.running.Err() == nil {
 		e.apply(c)
 	}
@@ -56,12 +55,10 @@ func (e *WorkEngine) Reload() error {
 
 // apply is called with e.reloading held.
 func (e *WorkEngine) apply(c config.Config) {
-	hub := runner.Hub{File: e.file, DB: e.db, Intake: e.intake, Log: e.log.Logger, Changed: e.watchers.notify, ID: e.db.ID()}
-	e.sources.update(e.running, c.Sources, func(s config.Source) (*runner.Runner, func(context.Context)) {
-		r := runner.New(hub, s)
-		return r, r.Run
-	})
+	e.subscriptions.SetOutlets(outletProducts(c))
 	e.outlets.update(e.running, c.Outlets, func(o config.Outlet) (*outletState, func(context.Context)) {
+		// Here, so that an outlet that starts at the present misses nothing of the sources below.
+		_ = outlet.Subscribe(e.running, o, e.subscriptions) // Run tries again, and reports
 		state := &outletState{}
 		return state, func(ctx context.Context) {
 			outlet.Run(ctx, o, e.file, e.subscriptions, func(p *Problem) {
@@ -71,6 +68,11 @@ func (e *WorkEngine) apply(c config.Config) {
 				e.watchers.notify()
 			})
 		}
+	})
+	hub := runner.Hub{File: e.file, DB: e.db, Intake: e.intake, Log: e.log.Logger, Changed: e.watchers.notify, ID: e.hubID}
+	e.sources.update(e.running, c.Sources, func(s config.Source) (*runner.Runner, func(context.Context)) {
+		r := runner.New(hub, s)
+		return r, r.Run
 	})
 }
 

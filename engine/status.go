@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/engine/internal/intake"
 	"github.com/pushpipe/pushpipe/engine/internal/outlet"
@@ -26,6 +27,8 @@ type Status struct {
 	StorageProblem *Problem `json:"storage_problem,omitempty"` // nothing gets through while it lasts
 	ConfigProblem  *Problem `json:"config_problem,omitempty"`
 	Salvaged       *Problem `json:"salvaged,omitempty"` // a damaged store was replaced
+
+	PendingRetention *PendingRetention `json:"pending_retention,omitempty"`
 
 	Sources []SourceStatus `json:"sources"`
 	Losses  []store.Loss   `json:"losses,omitempty"` // until they are dismissed
@@ -75,6 +78,7 @@ func (e *WorkEngine) Status() Status {
 		PID: os.Getpid(), Store: e.db.ID(), Started: e.started.Unix(), Paused: e.subscriptions.Paused(),
 		Counts: countsOf(&e.intake.Total), Forwarded: e.subscriptions.Forwarded.Load(),
 		StorageProblem: e.storage.failing.Load(), Salvaged: e.storage.salvaged.Load(), Sources: []SourceStatus{},
+		PendingRetention: e.pendingRetention(),
 	}
 	e.mu.Lock()
 	s.ConfigProblem, s.Losses = e.configProblem, e.losses
@@ -98,7 +102,8 @@ type ProductStatus struct {
 	UID       string   `json:"uid"`
 	Name      string   `json:"name"`
 	Connected bool     `json:"connected"`
-	Outlet    bool     `json:"outlet"` // the hub itself holds it
+	Outlet    bool     `json:"outlet"`            // the hub itself holds it
+	Removed   bool     `json:"removed,omitempty"` // it was an outlet, and the config does not have it
 	Acked     int64    `json:"acked"`
 	Owed      int64    `json:"owed"`
 	SetAside  int64    `json:"set_aside"`
@@ -119,7 +124,13 @@ func (p ProductStatus) Product() store.Product {
 
 // Products lists the subscriptions, by name, with what each is owed.
 func (e *WorkEngine) Products(ctx context.Context) ([]ProductStatus, error) {
-	products, err := describe(ctx, e.db, e.subscriptions.States(), e.options.Now(), e.launcher.Problem)
+	states := e.subscriptions.States()
+	products, err := describe(ctx, e.db, states, e.options.Now(), e.launcher.Problem)
+	e.mu.Lock()
+	if e.configKnown {
+		flagRemovedOutlets(products, states, e.config)
+	}
+	e.mu.Unlock()
 	for _, m := range e.outlets.list() {
 		for i := range products {
 			if p := &products[i]; p.Product() == outlet.Product(m.config) {
@@ -132,6 +143,11 @@ func (e *WorkEngine) Products(ctx context.Context) ([]ProductStatus, error) {
 
 // StoredProducts is [WorkEngine.Products] for a store whose hub is not running.
 func StoredProducts(ctx context.Context, db *store.DB) ([]ProductStatus, error) {
+	return StoredProductsWithConfig(ctx, db, nil)
+}
+
+// StoredProductsWithConfig is [StoredProducts], and flags the outlets that c lacks unless it is nil.
+func StoredProductsWithConfig(ctx context.Context, db *store.DB, c *config.Config) ([]ProductStatus, error) {
 	subscriptions, err := db.Subscriptions(ctx)
 	if err != nil {
 		return nil, err
@@ -140,7 +156,11 @@ func StoredProducts(ctx context.Context, db *store.DB) ([]ProductStatus, error) 
 	for i, s := range subscriptions {
 		states[i].Subscription = s
 	}
-	return describe(ctx, db, states, time.Now(), func(feed.State) *Problem { return nil })
+	products, err := describe(ctx, db, states, time.Now(), func(feed.State) *Problem { return nil })
+	if c != nil {
+		flagRemovedOutlets(products, states, *c)
+	}
+	return products, err
 }
 
 func describe(ctx context.Context, db *store.DB, states []feed.State, now time.Time, trouble func(feed.State) *Problem) ([]ProductStatus, error) {

@@ -95,6 +95,11 @@ func (db *DB) connect(ctx context.Context, steps []string) error {
 	if err := createPrivate(db.path); err != nil {
 		return err
 	}
+	if version > 0 {
+		if err := markIfRestored(ctx, db.path); err != nil {
+			return err
+		}
+	}
 	db.writer, err = openWriter(ctx, db.path, version == 0)
 	if err != nil {
 		return err

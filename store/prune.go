@@ -54,6 +54,14 @@ func (db *DB) Prune(ctx context.Context, keep Retention, now time.Time) error {
 	return db.releaseSpace(ctx)
 }
 
+// Prunable counts the messages and the keys that are past this retention at a time, and not owed now.
+func (db *DB) Prunable(ctx context.Context, keep Retention, at time.Time) (messages, keys int64, err error) {
+	err = db.query(ctx, `SELECT count(*) FILTER (WHERE state IN (-1, 0, 1)), count(*) FILTER (WHERE max(last_recv, imported) < ?2)
+		FROM receipt r WHERE last_recv < ?1 AND (state = 3 OR NOT `+owedSQL+`)`,
+		[]any{at.Add(-keep.History).Unix(), at.Add(-keep.Keys).Unix()}, into(&messages, &keys))
+	return messages, keys, err
+}
+
 // owedSQL is true of a receipt r that some subscription has yet to get.
 const owedSQL = `(
 	EXISTS (SELECT 1 FROM claim k WHERE k.channel = r.channel AND k.acked_seq < r.seq)

@@ -86,6 +86,7 @@ func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error
 	}
 	// If this fails the store has a new id, and products' saved places do not apply.
 	_ = tx.exec(`UPDATE meta SET (store_id, last_seq) = (SELECT store_id, last_seq FROM old.meta)`)
+	_ = tx.exec(`INSERT INTO state SELECT * FROM old.state WHERE name = ` + claimedState)
 	for _, table := range rescuedTables {
 		if err := tx.rescueTable(ctx, table); err != nil {
 			return 0, err

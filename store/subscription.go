@@ -29,12 +29,14 @@ type Subscription struct {
 	WhenClosed string // as the product last said; empty is to wait
 	Launch     string // its command, as a JSON array
 	LaunchOff  bool   // the user has turned that off
+
+	Outlet string // a digest of where an outlet delivers; empty for other products
 }
 
-const subscriptionColumns = `appname, uid, name, id, acked_seq, last_ack, last_seen, when_closed, launch, launch_off`
+const subscriptionColumns = `appname, uid, name, id, acked_seq, last_ack, last_seen, when_closed, launch, launch_off, outlet`
 
 func (s *Subscription) fields() []any {
-	return []any{&s.App, &s.UID, &s.Name, &s.ID, &s.Acked, &s.LastAck, &s.LastSeen, &s.WhenClosed, &s.Launch, &s.LaunchOff}
+	return []any{&s.App, &s.UID, &s.Name, &s.ID, &s.Acked, &s.LastAck, &s.LastSeen, &s.WhenClosed, &s.Launch, &s.LaunchOff, &s.Outlet}
 }
 
 // Subscriptions lists all subscriptions, by name.
@@ -66,13 +68,25 @@ func (db *DB) Subscribe(ctx context.Context, p Product, fromNow bool) (s Subscri
 func (db *DB) SaveSubscriptions(ctx context.Context, subscriptions ...Subscription) error {
 	return db.Update(ctx, func(tx *Tx) error {
 		for _, s := range subscriptions {
-			err := tx.exec(`UPDATE subscription SET acked_seq = ?, last_ack = ?, last_seen = ?, when_closed = ?, launch = ?, launch_off = ? WHERE id = ?`,
-				s.Acked, s.LastAck, s.LastSeen, s.WhenClosed, s.Launch, s.LaunchOff, s.ID)
+			err := tx.exec(`UPDATE subscription SET acked_seq = ?, last_ack = ?, last_seen = ?, when_closed = ?, launch = ?, launch_off = ?,
+				outlet = ? WHERE id = ?`,
+				s.Acked, s.LastAck, s.LastSeen, s.WhenClosed, s.Launch, s.LaunchOff, s.Outlet, s.ID)
 			if err != nil {
 				return err
 			}
 		}
 		return nil
+	})
+}
+
+// RenameSubscription gives a subscription another name. It keeps its place and what it has set aside.
+func (db *DB) RenameSubscription(ctx context.Context, p Product, name string) error {
+	return db.Update(ctx, func(tx *Tx) error {
+		id, err := tx.subscriptionID(p)
+		if err != nil {
+			return err
+		}
+		return tx.exec(`UPDATE subscription SET name = ? WHERE id = ?`, name, id)
 	})
 }
 

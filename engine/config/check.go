@@ -57,7 +57,10 @@ func (s *Source) tidy() {
 	}
 }
 
-func (o *Outlet) tidy() { trim(&o.Name, &o.App, &o.UID, &o.FIFO, &o.Timeout) }
+func (o *Outlet) tidy() {
+	trim(&o.Name, &o.App, &o.UID, &o.FIFO, &o.Timeout)
+	o.From = strings.ToLower(trimmed(o.From))
+}
 
 func (s *Settings) tidy() {
 	for _, choice := range []*string{&s.LogLevel, &s.Theme, &s.Language, &s.QuietHours} {
@@ -270,6 +273,7 @@ func (o *Outlet) check() (c checker) {
 	}
 	c.duration("timeout", o.Timeout)
 	c.count("attempts", o.Attempts)
+	c.choice("from", o.From, FromOldest, FromNow)
 	return c
 }
 

@@ -164,7 +164,14 @@ type Outlet struct {
 	Timeout  string   `toml:"timeout"`
 	Attempts int      `toml:"attempts"`
 	Updates  bool     `toml:"updates"` // it also gets withdrawals
+	From     string   `toml:"from"`    // where a new one starts
 }
+
+// Where a new outlet starts.
+const (
+	FromOldest = "oldest" // the default
+	FromNow    = "now"
+)
 
 // TimeLimit is how long the command may run.
 func (o Outlet) TimeLimit() time.Duration { return duration(o.Timeout, 30*time.Second) }

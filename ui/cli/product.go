@@ -33,7 +33,7 @@ func (p *program) listProducts(ctx context.Context, asJSON bool) error {
 	defer db.Close()
 	report, err := p.remote().Report(ctx)
 	if errors.Is(err, engine.ErrNotRunning) {
-		report.Products, err = engine.StoredProducts(ctx, db)
+		report.Products, err = p.storedProducts(ctx, db)
 	}
 	if err != nil {
 		return err
@@ -57,6 +57,13 @@ func (p *program) listProducts(ctx context.Context, asJSON bool) error {
 	return t.flush()
 }
 
+func (p *program) storedProducts(ctx context.Context, db *store.DB) ([]engine.ProductStatus, error) {
+	if c, err := p.config().Load(); err == nil {
+		return engine.StoredProductsWithConfig(ctx, db, &c)
+	}
+	return engine.StoredProducts(ctx, db) // a broken config does not say which outlets there are
+}
+
 func printProducts(products []engine.ProductStatus) error {
 	if len(products) == 0 {
 		fmt.Println("No products. `pushpipe listen APP` is one.")
@@ -66,6 +73,8 @@ func printProducts(products []engine.ProductStatus) error {
 		state := "closed"
 		if s.Outlet {
 			state = "outlet"
+		} else if s.Removed {
+			state = "removed"
 		} else if s.Connected {
 			state = "connected"
 		}
@@ -76,7 +85,7 @@ func printProducts(products []engine.ProductStatus) error {
 		if s.Problem != nil {
 			fmt.Printf("! %s: %s\n", text.Product(s.Product()), text.Line(s.Problem.Error()))
 		}
-		if s.Away {
+		if s.Away && !s.Removed {
 			fmt.Printf("! %s: away since %s, and what it is owed is never pruned. If it is gone, use `pushpipe product forget`.\n",
 				text.Product(s.Product()), moment(s.LastSeen))
 		}

@@ -40,6 +40,9 @@ func printReport(r engine.Report) error {
 	for _, problem := range r.Problems() {
 		fmt.Println("!", text.Line(problem.Error()))
 	}
+	if r.PendingRetention != nil {
+		fmt.Println("!", describeRetention(*r.PendingRetention))
+	}
 	for _, loss := range r.Losses {
 		fmt.Println("!", text.Line(describeLoss(loss)))
 	}
@@ -49,6 +52,12 @@ func printReport(r engine.Report) error {
 	}
 	fmt.Println()
 	return printProducts(r.Products)
+}
+
+func describeRetention(p engine.PendingRetention) string {
+	return fmt.Sprintf("history_days = %d and key_days = %d take effect at %s, if pushpipe runs until then. "+
+		"Messages that go: %d. Keys that go: %d. To keep them, raise these settings in config.toml.",
+		p.HistoryDays, p.KeyDays, moment(p.Due), p.Messages, p.Keys)
 }
 
 func describeLoss(l store.Loss) string {

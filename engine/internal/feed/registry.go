@@ -46,7 +46,8 @@ type Registry struct {
 
 	mu       sync.Mutex
 	slots    map[store.Product]*slot
-	departed []State // the last temporary subscriptions
+	outlets  []store.Product // those in the config
+	departed []State         // the last temporary subscriptions
 }
 
 // slot is guarded by Registry.mu.
@@ -97,6 +98,8 @@ type Start struct {
 	Temporary  bool // it is a new subscription, which ends with its feed
 	WhenClosed string
 	Launch     []string
+
+	Outlet string // see [store.Subscription]
 }
 
 // Hold takes a subscription, creating it if need be. Release it when done.
@@ -108,6 +111,10 @@ func (r *Registry) Hold(ctx context.Context, p store.Product, start Start) (*Fee
 	if err != nil {
 		return nil, err
 	}
+	if err := r.followRename(ctx, f, start.Outlet); err != nil {
+		f.Release()
+		return nil, err
+	}
 	r.arriving.RLock()
 	defer r.arriving.RUnlock()
 	f.updates = start.Updates
@@ -115,6 +122,10 @@ func (r *Registry) Hold(ctx context.Context, p store.Product, start Start) (*Fee
 		f.Release()
 		return nil, err
 	}
+	r.mu.Lock()
+	f.slot.Outlet = start.Outlet
+	r.touch(f.slot)
+	r.mu.Unlock()
 	r.changed()
 	return f, nil
 }

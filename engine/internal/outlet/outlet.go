@@ -3,7 +3,10 @@ package outlet
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -39,6 +42,23 @@ func Product(o config.Outlet) store.Product {
 	return store.Product{App: o.App, UID: o.UID, Name: o.Name}
 }
 
+// Subscribe makes sure that the outlet has its place, on disk.
+func Subscribe(ctx context.Context, o config.Outlet, subscriptions *feed.Registry) error {
+	f, err := hold(ctx, o, subscriptions)
+	if err != nil {
+		return err
+	}
+	f.Release()
+	return subscriptions.Save(ctx)
+}
+
+func hold(ctx context.Context, o config.Outlet, subscriptions *feed.Registry) (*feed.Feed, error) {
+	// A digest, since a command's arguments may hold a secret.
+	digest := sha256.Sum256(fmt.Appendf(nil, "%q %q", o.FIFO, o.Exec))
+	start := feed.Start{Updates: o.Updates, FromNow: o.From == config.FromNow, Outlet: hex.EncodeToString(digest[:16])}
+	return subscriptions.Hold(ctx, Product(o), start)
+}
+
 // Run delivers an outlet's messages until ctx ends, and tells report what is
 // wrong with the outlet, or nil.
 func Run(ctx context.Context, o config.Outlet, file config.File, subscriptions *feed.Registry, report func(*problem.Problem)) {
@@ -60,7 +80,7 @@ func Run(ctx context.Context, o config.Outlet, file config.File, subscriptions *
 }
 
 func run(ctx context.Context, o config.Outlet, t target, subscriptions *feed.Registry, report func(*problem.Problem)) error {
-	f, err := subscriptions.Hold(ctx, Product(o), feed.Start{Updates: o.Updates})
+	f, err := hold(ctx, o, subscriptions)
 	if err != nil {
 		return err
 	}

@@ -38,16 +38,17 @@ const (
 
 // The ops that only the window uses.
 const (
-	OpAttach      = "attach" // makes this connection the window's
-	OpRaised      = "raised" // answers a line of TypeRaise
-	OpState       = "state"
-	OpMarkRead    = "mark_read"
-	OpDelete      = "delete"
-	OpRemember    = "remember"
-	OpFetch       = "fetch"
-	OpAct         = "act"
-	OpAllowLaunch = "allow_launch"
-	OpTestToast   = "test_toast"
+	OpAttach           = "attach" // makes this connection the window's
+	OpRaised           = "raised" // answers a line of TypeRaise
+	OpState            = "state"
+	OpMarkRead         = "mark_read"
+	OpDelete           = "delete"
+	OpRemember         = "remember"
+	OpFetch            = "fetch"
+	OpAct              = "act"
+	OpAllowLaunch      = "allow_launch"
+	OpConfirmRetention = "confirm_retention"
+	OpTestToast        = "test_toast"
 )
 
 // Request is a line to the hub.

@@ -16,10 +16,9 @@ type Pruner struct {
 	Log *slog.Logger
 	Now func() time.Time
 	// Every is the interval. A clock that is wrong for less than this is never believed.
-	Every time.Duration
-	Asked wait.Flag
-	// Retention is false while the user's wishes are not known.
-	Retention func() (store.Retention, bool)
+	Every     time.Duration
+	Asked     wait.Flag
+	Retention func(context.Context) (store.Retention, error)
 	Pruned    func()
 }
 
@@ -29,10 +28,12 @@ func (p Pruner) Run(ctx context.Context) {
 	defer ticker.Stop()
 	earlier := p.Now().Round(0)
 	for {
-		if keep, known := p.Retention(); known {
-			report(ctx, p.Log, "cannot prune", p.DB.Prune(ctx, keep, p.Now()))
+		keep, err := p.Retention(ctx)
+		if err == nil {
+			err = p.DB.Prune(ctx, keep, p.Now())
 			p.Pruned()
 		}
+		report(ctx, p.Log, "cannot prune", err)
 		select {
 		case <-ctx.Done():
 			return

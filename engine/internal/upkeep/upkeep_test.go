@@ -34,8 +34,10 @@ func TestPruningBelievesOnlyAClockThatLasts(t *testing.T) {
 			step := 0
 			upkeep.Pruner{
 				DB: db, Log: slog.Default(), Every: time.Millisecond,
-				Now:       func() time.Time { return time.Now().Add(c.ahead[min(step, len(c.ahead)-1)]) },
-				Retention: func() (store.Retention, bool) { return store.Retention{History: time.Hour, Keys: time.Hour}, true },
+				Now: func() time.Time { return time.Now().Add(c.ahead[min(step, len(c.ahead)-1)]) },
+				Retention: func(context.Context) (store.Retention, error) {
+					return store.Retention{History: time.Hour, Keys: time.Hour}, nil
+				},
 				Pruned: func() {
 					step++
 					if step == len(c.ahead) {

@@ -20,6 +20,7 @@ type HubClient interface {
 	Forget(context.Context, store.Product) error
 	ClearRejections(ctx context.Context, source string) error
 	DismissLosses(ctx context.Context, source string) error
+	ConfirmRetention(ctx context.Context, historyDays, keyDays int) error
 	Remember(ctx context.Context, state string) error
 
 	Fetch(ctx context.Context, seq int64) error

@@ -10,6 +10,7 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
@@ -46,6 +47,9 @@ func (w *Window) showNotices() {
 		}
 		notices = append(notices, n)
 	}
+	if pending := w.status.PendingRetention; pending != nil {
+		notices = append(notices, w.retentionNotice(*pending))
+	}
 	notices = append(notices, w.lossNotices()...)
 	if len(w.fontHint.missing) > 0 {
 		notices = append(notices, w.fontNotice())
@@ -54,6 +58,21 @@ func (w *Window) showNotices() {
 	w.notices.Set(notices)
 	if shown != len(notices) {
 		w.native.Content().Refresh()
+	}
+}
+
+func (w *Window) retentionNotice(p engine.PendingRetention) notice {
+	confirm := func() {
+		w.ask(i18n.T("Keep less?"), i18n.T("What is older is removed now, and cannot be brought back."),
+			answer{label: i18n.T("Remove"), danger: true, do: func() {
+				w.change(func(ctx context.Context) error { return w.Hub.ConfirmRetention(ctx, p.HistoryDays, p.KeyDays) })
+			}})
+	}
+	return notice{
+		cause: i18n.Tf("From %s, messages are kept %d days and repeats are recognised for %d", i18n.Moment(p.Due), p.HistoryDays, p.KeyDays),
+		cure: i18n.Tf("Messages that go then: %s. Keys: %s. To keep them, choose a longer time in Settings.",
+			i18n.Number(p.Messages), i18n.Number(p.Keys)),
+		action: answer{label: i18n.T("Apply now"), do: confirm},
 	}
 }
 

@@ -17,8 +17,10 @@ func (w *Window) addOutlet() {
 		fifo, program, arguments string
 	)
 	usesFIFO := widgets.NewChoice(func(bool) { f.arrange() })
+	from := widgets.NewChoice(func(string) {})
 	save := func() {
 		o := typed
+		o.From = from.Value()
 		if usesFIFO.Value() {
 			o.FIFO = fifo
 		} else {
@@ -32,6 +34,8 @@ func (w *Window) addOutlet() {
 	name := f.entry(i18n.T("Name"), "backup-log", &typed.Name, always)
 	f.entry(i18n.T("App"), "backup", &typed.App, always)
 	f.entry("uid", i18n.T("all"), &typed.UID, always)
+	from.Set("", option{Label: i18n.T("The oldest kept message")}, option{Label: i18n.T("The next new message"), Value: config.FromNow})
+	f.add(i18n.T("Start with"), from, always)
 	usesFIFO.Set(false, widgets.Option[bool]{Label: i18n.T("Run a command")},
 		widgets.Option[bool]{Label: i18n.T("Write to a named pipe (FIFO)"), Value: true})
 	f.add(i18n.T("Kind"), usesFIFO, func() bool { return runtime.GOOS != "windows" })

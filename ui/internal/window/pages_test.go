@@ -135,8 +135,17 @@ func TestProductsAndOutlets(t *testing.T) {
 	u.fill("App", "chat")
 	u.pick("Write to a named pipe (FIFO)")
 	u.fill("Path", "chat.fifo")
+	u.pick("The next new message")
 	u.click("Save")
 	u.await("the FIFO", func() bool { _, err := os.Stat(filepath.Join(hub.Home().Dir, "chat.fifo")); return err == nil })
+	require.Equal(t, config.FromNow, hub.Config().Outlets[0].From)
+
+	u.sees("chat (log)")
+	Replace(t, hub.Home().Config, "")
+	u.sees("Removed outlet", "The outlet is not in the config")
+	u.click("Forget")
+	u.click("Forget")
+	u.sees("No products yet")
 }
 
 func TestSettingsApplyAtOnce(t *testing.T) {
@@ -148,8 +157,11 @@ func TestSettingsApplyAtOnce(t *testing.T) {
 		u.tick(label)
 	}
 	u.pick("7 days")
+	u.sees("messages are kept 7 days", "Messages that go then: 0")
+	u.click("Apply now")
 	u.sees("Keep less?")
 	u.click("Remove")
+	u.seesNo("Apply now")
 	u.pick("Dark")
 	want := config.Settings{StartHidden: true, QuietHours: "22:00-07:00", HistoryDays: 7, Theme: "dark", Language: "en"}
 	u.await("the settings", func() bool { return assert.ObjectsAreEqual(want, hub.Config().Settings) && autostart.Enabled() })

@@ -98,6 +98,8 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 		case p.Outlet:
 			action = i18n.T("Remove")
 			state.Set(widgets.Good, i18n.T("Outlet"))
+		case p.Removed:
+			state.Set(widgets.Caution, i18n.T("Removed outlet"))
 		case p.Connected:
 			state.Set(widgets.Good, i18n.T("Connected"))
 		default:
@@ -107,7 +109,7 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 		widgets.Show(actions, p.Outlet || !p.Connected)
 		trouble.set(p.Problem)
 		warning := ""
-		if p.Away {
+		if p.Away && !p.Removed {
 			warning = i18n.Tf("Away since %s. What it is owed is never pruned, so forget it if it is gone for good.", i18n.When(p.LastSeen))
 		}
 		away.Set(warning, widgets.Style{Color: widgets.Caution})

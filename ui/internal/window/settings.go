@@ -48,8 +48,8 @@ func newSettingsView(w *Window) *settingsView {
 	const hourWidth = 101 // two and their dash are as wide as the other controls
 	from, to := widgets.Wide(hourWidth, v.quietFrom), widgets.Wide(hourWidth, v.quietTo)
 	v.quietSpan = widgets.Row(widgets.GapControls, from, widgets.NewLine("–", widgets.Muted), to)
-	v.history = widgets.NewChoice(func(days int) { v.setRetention(func(s *config.Settings) { s.HistoryDays = days }) })
-	v.keys = widgets.NewChoice(func(days int) { v.setRetention(func(s *config.Settings) { s.KeyDays = days }) })
+	v.history = widgets.NewChoice(func(days int) { v.set(func(s *config.Settings) { s.HistoryDays = days }) })
+	v.keys = widgets.NewChoice(func(days int) { v.set(func(s *config.Settings) { s.KeyDays = days }) })
 	eachApp := widgets.Left(plainButton(i18n.T("Settings for each app…"), func() { w.goTo(pages.Apps) }))
 
 	general := widgets.Card(widgets.NewLine(i18n.T("General"), widgets.Strong),
@@ -131,20 +131,6 @@ func (v *settingsView) setQuietHours() {
 		span = v.quietFrom.Value() + "-" + v.quietTo.Value()
 	}
 	v.set(func(s *config.Settings) { s.QuietHours = span })
-}
-
-// setRetention asks first if the change would prune.
-func (v *settingsView) setRetention(change func(*config.Settings)) {
-	settings := v.w.config.Settings
-	history, keys := settings.Days()
-	change(&settings)
-	if newHistory, newKeys := settings.Days(); newHistory >= history && newKeys >= keys {
-		v.set(change)
-		return
-	}
-	v.refresh()
-	v.w.ask(i18n.T("Keep less?"), i18n.T("What is older is removed now, and cannot be brought back."),
-		answer{label: i18n.T("Remove"), danger: true, do: func() { v.set(change) }})
 }
 
 func (v *settingsView) set(change func(*config.Settings)) {
