@@ -20,6 +20,9 @@ import (
 // ntfy refills one request in 5 s, and sends no Retry-After.
 const rateLimitWait = 5 * time.Second
 
+// A browser gives a stream of events up for good after a 204, but a hub runs unattended.
+const noContentWait = 5 * time.Minute
+
 // The problems that sources tell apart.
 var (
 	ErrLogin      = problem.New("The server refused the login", "Check the token, or the user and password.").Refusal()
@@ -55,6 +58,8 @@ var (
 		"If this network has a login page, sign in with a browser; otherwise check the URL.")
 	errRedirected = problem.New("The server redirects to another host",
 		"If this network has a login page, sign in with a browser; otherwise put the new address in the URL.")
+	errNoContent = problem.New("The server has nothing to send",
+		"That is how it asks clients to stay away. pushpipe asks again later, or when you reconnect.")
 	errRedirects = problem.New("The server redirects in a circle", "Check the URL.")
 	errServer    = problem.New("The server reports an error", "pushpipe keeps trying; check the server if this goes on.")
 )
@@ -106,6 +111,8 @@ func explainStatus(response *http.Response) *problem.Problem {
 		p = errLoginPage
 	case code < http.StatusInternalServerError && response.Request.Header.Get("Upgrade") != "":
 		p = ErrNoUpgrade
+	case code == http.StatusNoContent:
+		p = errNoContent.Waiting(cmp.Or(retryAfter(response), noContentWait))
 	default:
 		p = errServer.Waiting(retryAfter(response))
 	}

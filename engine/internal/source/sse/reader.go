@@ -22,11 +22,12 @@ type event struct {
 
 // reader reads an event stream by the rules of the WHATWG's HTML standard.
 type reader struct {
-	stream  *bufio.Reader
-	line    []byte
-	begun   bool
-	afterCR bool
-	retry   time.Duration // what the server has asked for, if anything
+	stream   *bufio.Reader
+	line     []byte
+	begun    bool
+	afterCR  bool
+	retry    time.Duration // what the server has asked for, if anything
+	hasRetry bool
 }
 
 func newReader(stream io.Reader) *reader { return &reader{stream: bufio.NewReaderSize(stream, 64<<10)} }
@@ -100,7 +101,7 @@ func (r *reader) field(e *event, line []byte) {
 		}
 	case "retry":
 		if milliseconds, err := strconv.ParseUint(string(value), 10, 32); err == nil {
-			r.retry = time.Duration(milliseconds) * time.Millisecond
+			r.retry, r.hasRetry = time.Duration(milliseconds)*time.Millisecond, true
 		}
 	case "data":
 		if e.cut {

@@ -4,6 +4,8 @@ package sse
 import (
 	"cmp"
 	"context"
+	"errors"
+	"io"
 	"maps"
 	"mime"
 	"net/http"
@@ -16,6 +18,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -27,13 +30,26 @@ const ContentType = "text/event-stream"
 // A checkpoint is the last event's id after this, since an id can be set back to nothing.
 const idPrefix = "id:"
 
-type server struct{ dialer *dial.Dialer }
+const (
+	// The bounds of a server's retry field.
+	shortestRetry = 100 * time.Millisecond
+	longestRetry  = 5 * time.Minute
+	// Without that field, requests begin at least this far apart.
+	requestEvery = time.Second
+)
+
+type server struct {
+	dialer    *dial.Dialer
+	connected bool
+	retry     time.Duration // what the server has last asked for, if anything
+}
 
 // New returns the source.
-func New(d *dial.Dialer) source.Source { return server{d} }
+func New(d *dial.Dialer) source.Source { return &server{dialer: d} }
 
-func (s server) connect(ctx context.Context, link source.Link) (*http.Response, error) {
-	own := &s.dialer.Source
+func (s *server) connect(ctx context.Context, link source.Link) (*http.Response, error) {
+	dialer := *s.dialer // the next request fills the placeholders anew
+	own := &dialer.Source
 	lastID := strings.TrimPrefix(link.Checkpoint(), idPrefix)
 	own.URL = frame.Placeholders{Token: own.Token + own.Password, Cursor: lastID, Hub: link.HubID()}.URL(own.URL)
 	headers := map[string]string{"Accept": ContentType, "Cache-Control": "no-cache"}
@@ -43,34 +59,70 @@ func (s server) connect(ctx context.Context, link source.Link) (*http.Response, 
 	maps.Copy(headers, own.Headers)
 	own.Headers = headers
 	// We cannot ping, and a needless reconnect can lose what the server does not keep.
-	s.dialer.Patient = own.Heartbeat == ""
-	return s.dialer.Get(ctx, s.dialer.URL())
+	dialer.Patient = own.Heartbeat == ""
+	return dialer.Get(ctx, dialer.URL())
 }
 
-func (s server) Run(ctx context.Context, link source.Link) error {
-	const longestRetry = 5 * time.Minute
+// Run takes replies that end in good order as one connection: many servers end each on purpose.
+func (s *server) Run(ctx context.Context, link source.Link) error {
+	frames := frame.NewReader(s.dialer.Source)
+	for first := true; ; first = false {
+		began := time.Now()
+		hadEvent, err := s.readReply(ctx, link, frames)
+		if err != nil && !first && dial.Explain(err).Refused {
+			return dial.ErrClosed.With(dial.Explain(err).Detail) // the next attempt gets a fresh token
+		}
+		if err != nil {
+			return err
+		}
+		pause := cmp.Or(s.retry, requestEvery-time.Since(began))
+		if first && !hadEvent && s.retry == 0 && pause > 0 {
+			return dial.ExplainEnd(io.EOF) // nothing shows that this server ever sends
+		}
+		// A test keeps no checkpoint, so it would get the same events again.
+		if link.Trial() {
+			pause = longestRetry
+		}
+		if !wait.Sleep(ctx, pause) {
+			return ctx.Err()
+		}
+	}
+}
+
+// readReply makes one request. It has no error if the server has ended its reply in good order.
+func (s *server) readReply(ctx context.Context, link source.Link, frames *frame.Reader) (hadEvent bool, err error) {
 	response, err := s.connect(ctx, link)
 	if err != nil {
-		return err
+		return false, err
 	}
 	defer response.Body.Close()
 	if kind, _, _ := mime.ParseMediaType(response.Header.Get("Content-Type")); kind != ContentType {
-		return errNoEvents.With(kind)
+		return false, errNoEvents.With(kind)
 	}
-	link.Connected(nil)
-	events, frames := newReader(response.Body), frame.NewReader(s.dialer.Source)
+	if !s.connected {
+		s.connected = true
+		link.Connected(nil)
+	}
+	events := newReader(response.Body)
 	for {
 		e, err := events.next()
-		if err != nil {
-			return dial.ExplainEnd(err).Waiting(min(events.retry, longestRetry))
+		if events.hasRetry {
+			s.retry = min(max(events.retry, shortestRetry), longestRetry)
 		}
+		if errors.Is(err, io.EOF) {
+			return hadEvent, nil
+		}
+		if err != nil {
+			return hadEvent, dial.ExplainEnd(err).Waiting(s.retry)
+		}
+		hadEvent = true
 		if err := s.deliver(ctx, link, frames, e); err != nil {
-			return err
+			return hadEvent, err
 		}
 	}
 }
 
-func (s server) deliver(ctx context.Context, link source.Link, frames *frame.Reader, e event) error {
+func (s *server) deliver(ctx context.Context, link source.Link, frames *frame.Reader, e event) error {
 	var d source.Delivery
 	if e.hasID && len(e.id) <= store.MaxKeyPart {
 		d.Checkpoint = idPrefix + e.id
