@@ -8,6 +8,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
@@ -44,17 +46,21 @@ type Keeper struct {
 	queue    chan task
 	underWay sync.Map // of paths, since many messages share an icon
 	sweep    wait.Flag
+
+	mu       sync.Mutex
+	limiters map[string]*rate.Limiter // by the host of an ntfy server
 }
 
 type task struct {
-	message *store.Message
-	icon    bool
-	tries   int
+	message  *store.Message
+	icon     bool
+	tries    int
+	reserved bool // it has waited for its turn at the server
 }
 
 // New returns a keeper that queues until it is run.
 func New(options Options) *Keeper {
-	return &Keeper{Options: options, queue: make(chan task, queued), sweep: wait.NewFlag()}
+	return &Keeper{Options: options, queue: make(chan task, queued), sweep: wait.NewFlag(), limiters: map[string]*rate.Limiter{}}
 }
 
 // Arrived queues the files of a new message. It never blocks.
@@ -81,7 +87,7 @@ func (k *Keeper) path(t task) string {
 
 func (k *Keeper) enqueue(t task) {
 	path := k.path(t)
-	if _, taken := k.underWay.LoadOrStore(path, nil); taken && t.tries == 0 {
+	if _, taken := k.underWay.LoadOrStore(path, nil); taken && t.tries == 0 && !t.reserved {
 		return
 	}
 	select {
@@ -120,19 +126,36 @@ func (k *Keeper) work(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case t := <-k.queue:
-			err := k.fetch(ctx, t, k.Config().App(t.message.App).LoadPictures)
-			if !canPass(err) || t.tries == len(retryAfter) {
-				k.underWay.Delete(k.path(t))
-				continue
-			}
-			t.tries++
-			time.AfterFunc(retryAfter[t.tries-1], func() { k.enqueue(t) })
+			k.attempt(ctx, t)
 		}
 	}
 }
 
+// attempt queues a task again if it has to wait, so that it holds up no other.
+func (k *Keeper) attempt(ctx context.Context, t task) {
+	if !t.reserved {
+		delay, ok := k.reserve(t)
+		if !ok {
+			k.underWay.Delete(k.path(t))
+			return
+		}
+		if delay > 0 {
+			t.reserved = true
+			time.AfterFunc(delay, func() { k.enqueue(t) })
+			return
+		}
+	}
+	err := k.fetch(ctx, t, k.Config().App(t.message.App).LoadPictures)
+	if !canPass(err) || t.tries == len(retryAfter) {
+		k.underWay.Delete(k.path(t))
+		return
+	}
+	t.tries, t.reserved = t.tries+1, false
+	time.AfterFunc(retryAfter[t.tries-1], func() { k.enqueue(t) })
+}
+
 func canPass(err error) bool {
-	lasting := []error{nil, errNoWebLink, errElsewhere, errTooLarge, errNotThere}
+	lasting := []error{nil, errNoWebLink, errElsewhere, errPublishes, errTooLarge, errNotThere}
 	return !slices.ContainsFunc(lasting, func(kind error) bool { return errors.Is(err, kind) })
 }
 

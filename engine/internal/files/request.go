@@ -6,7 +6,6 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"path"
 	"strings"
 	"time"
 
@@ -20,6 +19,7 @@ import (
 var (
 	errNoWebLink = problem.New("The link is not an http or https one", "pushpipe opens no other kind.")
 	errElsewhere = problem.New("The file is on another host than its source", "Load it with a click, or let this app load pictures.")
+	errPublishes = problem.New("Fetching this link could publish a message on an ntfy server", "Open it in a browser if you trust its sender.")
 	errTooLarge  = problem.New("The file is too large to keep", "Open its link in a browser.")
 	errNotThere  = problem.New("The server did not give the file", "It may have dropped it; ntfy does so after three hours.")
 	errRefused   = problem.New("The server refused the request", "Ask whoever sent the message.")
@@ -31,51 +31,26 @@ const (
 	actWithin    = 15 * time.Second
 )
 
-func webLink(raw string) (*url.URL, error) {
-	u, err := url.Parse(strings.TrimSpace(raw))
-	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
-		return nil, errNoWebLink
-	}
-	return u, nil
-}
-
-// isOwn reports whether a link leads to the source's own server.
-func isOwn(s config.Source, target *url.URL) bool {
-	server, err := url.Parse(s.URL)
-	if err != nil {
-		return false
-	}
-	scheme := strings.Replace(server.Scheme, "ws", "http", 1)
-	return scheme == target.Scheme && dial.SameServer(server, target)
-}
-
-// dialerFor logs in only to the source's own server, and there only where files
-// are: on ntfy, a mere GET can publish.
-func (k *Keeper) dialerFor(ctx context.Context, s config.Source, target *url.URL, own bool) (*dial.Dialer, error) {
-	if !own {
+func (k *Keeper) dialerFor(ctx context.Context, s config.Source, login bool) (*dial.Dialer, error) {
+	if !login {
 		return dial.Anonymous(k.File, s)
 	}
 	s, err := k.File.Resolve(ctx, s)
 	if err != nil {
 		return nil, err
 	}
-	if s.Kind == config.Gotify || s.Kind == config.Ntfy && !isNtfyFile(s, target) {
+	if s.Kind == config.Gotify { // only a proxy in front of it asks for a login there
 		s.Token, s.User, s.Password = "", "", ""
 	}
 	return dial.New(s)
 }
 
-func isNtfyFile(s config.Source, target *url.URL) bool {
-	server, _ := url.Parse(s.URL) // the config has checked it
-	base, _ := config.SplitTopics(server.Path)
-	return path.Dir(path.Clean(target.Path)) == base+"/file"
-}
-
-// get leaves the source's own server only if the user has asked, and then for good.
+// get leaves the source's own server only if the user has asked. Once a link has
+// led away from that server's files, no redirect brings the login back.
 func (k *Keeper) get(ctx context.Context, s config.Source, link string, limit int64, asked bool) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(ctx, fetchWithin)
 	defer cancel()
-	own := true
+	own, login := true, true
 	for range maxRedirects {
 		target, err := webLink(link)
 		if err != nil {
@@ -85,7 +60,11 @@ func (k *Keeper) get(ctx context.Context, s config.Source, link string, limit in
 		if !own && !asked {
 			return nil, errElsewhere
 		}
-		dialer, err := k.dialerFor(ctx, s, target, own)
+		login = login && isOwnFile(s, target)
+		if couldPublish(target) && (!login || k.onNtfy(target)) {
+			return nil, errPublishes
+		}
+		dialer, err := k.dialerFor(ctx, s, login)
 		if err != nil {
 			return nil, err
 		}

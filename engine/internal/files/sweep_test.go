@@ -2,7 +2,6 @@ package files
 
 import (
 	"fmt"
-	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,7 +10,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -35,11 +33,4 @@ func TestTheOldestFilesGoWhenTheCacheIsFull(t *testing.T) {
 	}
 	require.NoError(t, sweep(t.Context(), db, filepath.Join(dir, "files"), 25))
 	require.Equal(t, []bool{false, true, true}, []bool{exists(paths[0]), exists(paths[1]), exists(paths[2])})
-}
-
-func TestOnNtfyTheLoginGoesOnlyToItsFiles(t *testing.T) {
-	s := config.Source{URL: "https://example.com/ntfy/a,b"}
-	for path, want := range map[string]bool{"/ntfy/file/x.png": true, "/ntfy/a/publish": false, "/ntfy/file/../a/publish": false} {
-		require.Equal(t, want, isNtfyFile(s, &url.URL{Path: path}), path)
-	}
 }
