@@ -25,6 +25,8 @@ type ntfyServer struct {
 	cache  []string
 	onPoll func() // after the reply is put together, before it is sent
 
+	skipped time.Duration // by which its clock has been moved on
+
 	old       bool   // it refuses a socket with an empty 200, as before 2.12
 	newest    int    // if set, a reply has only so many
 	lastWords string // end the next reply
@@ -55,6 +57,7 @@ func ntfyTopics(r *http.Request) []string {
 }
 
 func (s *ntfyServer) poll(w http.ResponseWriter, r *http.Request, topics []string) {
+	w.Header().Set("Date", time.Now().Add(s.skipped).UTC().Format(http.TimeFormat))
 	since, _ := strconv.ParseInt(r.FormValue("since"), 10, 64)
 	var lines []string
 	for _, line := range s.cache {
@@ -90,6 +93,19 @@ func (s *ntfyServer) poll(w http.ResponseWriter, r *http.Request, topics []strin
 
 func ntfyLine(topic, body string, age time.Duration) string {
 	return fmt.Sprintf(`{"id":%q,"time":%d,"expires":1,"event":"message","topic":%q,"message":%q}`, rand.Text()[:12], time.Now().Add(-age).Unix(), topic, body)
+}
+
+const ntfyCacheDuration = 12 * time.Hour
+
+// cachedLine is a message that says when it leaves the cache. It needs the lock.
+func (s *ntfyServer) cachedLine(topic, body string) string {
+	expires := fmt.Sprintf(`"expires":%d,`, time.Now().Add(s.skipped+ntfyCacheDuration).Unix())
+	return strings.Replace(ntfyLine(topic, body, -s.skipped), `"expires":1,`, expires, 1)
+}
+
+// expireCache moves the clock on until all messages are gone.
+func (s *ntfyServer) expireCache() {
+	s.Locked(func() { s.cache, s.skipped = nil, s.skipped+2*ntfyCacheDuration })
 }
 
 // push needs the lock. A topic that is named twice gets each message twice.

@@ -4,6 +4,7 @@ import (
 	"io"
 	"net"
 	"net/url"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -18,48 +19,56 @@ const linkBuffer = 64 << 10
 // SlowLink is a TCP proxy that limits how fast a server's bytes reach the client.
 type SlowLink struct {
 	URL         string // the server's, with the proxy's port
-	server      string
-	rate        int
 	connections atomic.Int64
 }
 
 // NewSlowLink starts a proxy for the server at a URL. The rate holds for each connection.
 func NewSlowLink(t *testing.T, serverURL string, bytesPerSecond int) *SlowLink {
 	t.Helper()
-	address := enginetest.Must(url.Parse(serverURL))(t)
-	link := &SlowLink{server: address.Host, rate: bytesPerSecond}
-	listener := Listen(t)
-	address.Host = listener.Addr().String()
-	link.URL = address.String()
-	go func() {
-		for {
-			client, err := listener.Accept()
-			if err != nil {
-				return
-			}
-			link.connections.Add(1)
-			go link.relay(t, client)
+	link, host := new(SlowLink), enginetest.Must(url.Parse(serverURL))(t).Host
+	proxy := Accept(t, func(client net.Conn) {
+		link.connections.Add(1)
+		server, err := new(net.Dialer).DialContext(t.Context(), "tcp", host)
+		if err != nil {
+			return
 		}
-	}()
+		if tcp, ok := server.(*net.TCPConn); ok {
+			_ = tcp.SetReadBuffer(linkBuffer)
+		}
+		Relay(client, client, server, throttled{server, bytesPerSecond})
+	})
+	link.URL = strings.Replace(serverURL, host, proxy, 1)
 	return link
 }
 
 // Connections is how many have been opened so far.
 func (l *SlowLink) Connections() int { return int(l.connections.Load()) }
 
-func (l *SlowLink) relay(t *testing.T, client net.Conn) {
-	defer client.Close()
-	server, err := new(net.Dialer).DialContext(t.Context(), "tcp", l.server)
-	if err != nil {
-		return
-	}
+// Accept starts a TCP server and returns its address. A connection is closed when handle returns.
+func Accept(t *testing.T, handle func(net.Conn)) string {
+	t.Helper()
+	listener := Listen(t)
+	go func() {
+		for {
+			conn, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			go func() {
+				defer conn.Close()
+				handle(conn)
+			}()
+		}
+	}()
+	return listener.Addr().String()
+}
+
+// Relay writes to each connection what is read from the other, until both have ended. It closes server.
+func Relay(client net.Conn, fromClient io.Reader, server net.Conn, fromServer io.Reader) {
 	defer server.Close()
-	if tcp, ok := server.(*net.TCPConn); ok {
-		_ = tcp.SetReadBuffer(linkBuffer)
-	}
 	var directions sync.WaitGroup
-	directions.Go(func() { forward(server, client) })
-	directions.Go(func() { forward(client, throttled{server, l.rate}) })
+	directions.Go(func() { forward(server, fromClient) })
+	directions.Go(func() { forward(client, fromServer) })
 	directions.Wait()
 }
 

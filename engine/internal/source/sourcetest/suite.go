@@ -1,0 +1,80 @@
+package sourcetest
+
+import (
+	"testing"
+
+	"github.com/pushpipe/pushpipe/engine/config"
+)
+
+// Retention is how long a server keeps a message for a client that is away.
+type Retention int
+
+// The kinds of retention.
+const (
+	LiveOnly   Retention = iota // not at all
+	UntilAcked                  // as a queue does
+	Always                      // as a log does, which can be read again
+)
+
+// Stream is a series of messages, and a source that reads it.
+type Stream struct {
+	Source config.Source // needs no name and no appname
+	// Publish returns once the server has the message. For a source that reads
+	// frames the payload is a JSON object, and for any other it is the text.
+	Publish func(payload string)
+}
+
+// Server describes a backend to [RunSuite]. Only the stream is required, and
+// each further field lets the suite check more.
+type Server struct {
+	Stream
+	Retention Retention
+	// NeedsMsgID says that every payload must name its own msgid.
+	NeedsMsgID bool
+
+	// Aliases are other configs that read the stream too, such as a wider filter.
+	Aliases []config.Source
+	// Other is a second stream, which the first one's source does not read.
+	Other *Stream
+	// PublishWithID gives a message the transport's own id.
+	PublishWithID func(id, payload string)
+	// Drop discards what is waiting, in a way that a client can find out.
+	Drop func()
+	// Sessions counts the sessions, queues or consumers that the server keeps.
+	Sessions func() int
+	// Unacked counts the stream's messages that still wait for an acknowledgement.
+	Unacked func() int
+}
+
+// RunSuite runs the scenarios that every kind of source must pass, and skips those
+// that do not apply. Each calls start for a server, or a stream, of its own.
+// The package's TestMain must be [Main].
+func RunSuite(t *testing.T, start func(*testing.T) Server) {
+	t.Helper()
+	t.Parallel()
+	for name, scenario := range map[string]func(*fixture){
+		"Absence":           absence,
+		"Kill":              kill,
+		"StopInBacklog":     stopInBacklog,
+		"ReusedMsgID":       reusedMsgID,
+		"ReusedTransportID": reusedTransportID,
+		"EqualTexts":        equalTexts,
+		"EditToAlias":       editToAlias,
+		"EditToOtherStream": editToOtherStream,
+		"Restore":           restore,
+		"TestBesideSource":  testBesideSource,
+		"SlowLink":          slowLink,
+		"Dropped":           dropped,
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			scenario(newFixture(t, start(t)))
+		})
+	}
+}
+
+// RunDropped runs only the scenario for [Server.Drop], for a server that must be set up for it.
+func RunDropped(t *testing.T, server Server) {
+	t.Helper()
+	dropped(newFixture(t, server))
+}
