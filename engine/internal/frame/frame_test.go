@@ -50,11 +50,16 @@ func TestEveryFormOfAFrame(t *testing.T) {
 func TestOnlyAKeepAliveIsPassedOver(t *testing.T) {
 	for _, frame := range []string{
 		"", "pong", `"pong"`, "[]", "{}", `{"type":"ping"}`, `{"op":"heartbeat","ts":1790000000}`, `{"event":"pusher:ping","data":{}}`, `{"ping":"a81f"}`,
+		`{"ping":1790000000123}`, `{"type":"ping","message":1790000000}`, `{"type":"pong","seq":7,"connectionId":"k9"}`, `{"event":"ping","data":"{}"}`,
+		`{"type":"heartbeat","data":{"server_time":"2026-09-21 14:13:20"}}`, `{"jsonrpc":"2.0","method":"ping","id":4}`, `{"heartbeat":true}`,
 	} {
 		require.Empty(t, outcomes(frame), frame)
 	}
 	for frame, reason := range map[string]string{
 		`{"type":"push","push":{"title":"Parcel"}}`: ReasonNoID, `{"type":"ping","text":"host is down"}`: ReasonNoID, `{"msgid":null,"appname":null}`: ReasonNoID,
+		`{"ping":12.3,"download":93.1}`: ReasonNoID, `{"type":"heartbeat","disk_full":true}`: ReasonNoID, `{"ping":12.3}`: ReasonNoID,
+		`{"ping":"timeout"}`: ReasonNoID, `{"heartbeat":false}`: ReasonNoID, `{"type":"ping","errors":3}`: ReasonNoID, `{"type":"ping","code":"500"}`: ReasonNoID,
+		`{"type":"ping","data":{"load":9}}`: ReasonNoID, `{"type":"ping","topic":"disk is full"}`: ReasonNoID, "null": ReasonNotObject,
 		"disk full": ReasonNotJSON, "disk\nfull": ReasonNotJSON, "42": ReasonNotObject, `["a","b"]`: ReasonNotObject,
 	} {
 		require.Equal(t, []string{reason}, outcomes(frame), frame)
@@ -173,4 +178,13 @@ func FuzzRead(f *testing.F) {
 			require.Equal(t, m, one(t, config.Source{}, m.Payload), "the payload says the same again")
 		}
 	})
+}
+
+func TestTheDataOfAKeepAliveIsATimeOrACounter(t *testing.T) {
+	for _, data := range []string{"", "7", "pong", "1790000000.25", "2026-09-21 14:13:20.5+00:00", "14:13:20", `{"time":"2026-09-21T14:13:20Z"}`} {
+		require.True(t, IsBookkeeping(data), data)
+	}
+	for _, data := range []string{"12.3", "down", "🔥", `{"disk_full":true}`} {
+		require.False(t, IsBookkeeping(data), data)
+	}
 }

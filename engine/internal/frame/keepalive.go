@@ -3,7 +3,6 @@ package frame
 import (
 	"regexp"
 	"strings"
-	"unicode"
 )
 
 var (
@@ -11,8 +10,16 @@ var (
 	keepAliveWord = regexp.MustCompile(`(?i)^(\w+[:.])?(ping|pong|heart[-_ ]?beat|keep[-_ ]?alive|ka|hb|noop)$`)
 	// The members that name what a frame is.
 	kindKey = regexp.MustCompile(`(?i)^(type|op|event|action|cmd|command|method|kind|msg_?type|msg|message)$`)
-	// The members whose text can come with a keep-alive and says nothing to a person.
-	bookkeepingKey = regexp.MustCompile(`(?i)^(id|ref|nonce|topic|channel|jsonrpc|t|ts|.*time(stamp)?|date|now)$`)
+	// The members that hold a time, a counter or an id.
+	bookkeepingKey = regexp.MustCompile(`^(\w*[a-z](Id|ID)|(?i:(\w+[-_])?(id|uuid|ts|at|seq|ref)|msgid|sid|nonce|topic|channel|jsonrpc|` +
+		`[tns]|sn|sequence|count|counter|interval|.*time(stamp)?|date|now))$`)
+	// The members in which protocols wrap those.
+	wrapperKey = regexp.MustCompile(`(?i)^(data|d|payload|params|message|msg)$`)
+
+	// A whole number, Unix seconds with a fraction, or a date or time of day.
+	timeOrCounter = regexp.MustCompile(`^(\d+|\d{10}\.\d+|[-\d/T ]*\d:\d\d[-+\d:.Z ]*)$`)
+	// Text such as "a81f", and no word such as "timeout".
+	randomID = regexp.MustCompile(`^[-\w]*\d[-\w]*$`)
 )
 
 // KeepAliveWord reports whether text is one of the usual words for a keep-alive.
@@ -21,12 +28,14 @@ func KeepAliveWord(text string) bool {
 	return len(text) <= longest && keepAliveWord.MatchString(text)
 }
 
-// IsKeepAlive reports whether a frame, or a line of one, only says that the backend is there.
+// IsKeepAlive reports whether a frame, or a line of one, only says that the
+// backend is there: it calls itself a keep-alive, and has at most a time, a
+// counter or an id besides.
 func IsKeepAlive(text string) bool {
 	const longest = 1 << 10
 	text = strings.Trim(text, " \t\r\n\x00\x1e\ufeff")
 	switch {
-	case text == "" || text == "null" || text == "[]":
+	case text == "" || text == "[]":
 		return true
 	case text[0] != '{':
 		return KeepAliveWord(strings.Trim(text, `"`))
@@ -34,46 +43,49 @@ func IsKeepAlive(text string) bool {
 		return false
 	}
 	object, ok := compactObject(text)
-	return ok && isKeepAliveObject(object)
-}
-
-func isKeepAliveObject(object string) bool {
-	named := object == "{}"
-	for key, value := range members(object) {
-		switch {
-		case kindKey.MatchString(key) && KeepAliveWord(Text(value)):
-			named = true
-		case KeepAliveWord(key) && (saysNothing(value) || !strings.Contains(value, " ") && value[0] == '"'):
-			named = true
-		case !saysNothing(value) && (!bookkeepingKey.MatchString(key) || value[0] != '"'):
-			return false
-		}
-	}
-	return named
-}
-
-// saysNothing is true of JSON that holds no words.
-func saysNothing(value string) bool {
-	switch value[0] {
-	case '"':
-		return strings.Trim(Text(value), "0123456789{}[]") == ""
-	case '[':
-		return value == "[]"
-	case '{':
-		for key, inner := range members(value) {
-			if !bookkeepingKey.MatchString(key) || inner[0] == '{' || inner[0] == '[' {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// IsBookkeeping reports whether the data of a keep-alive has no words for a person, such as a time.
-func IsBookkeeping(data string) bool {
-	object, ok := compactObject(data)
 	if !ok {
-		return !strings.ContainsFunc(strings.ToUpper(data), func(r rune) bool { return unicode.IsLetter(r) && r != 'T' && r != 'Z' })
+		return false
 	}
-	return saysNothing(object)
+	named, empty := inspectKeepAlive(object)
+	return empty && (named || object == "{}")
+}
+
+// inspectKeepAlive reports whether an object calls itself a keep-alive, and
+// whether it is empty of all that a person might want to know.
+func inspectKeepAlive(object string) (named, empty bool) {
+	for key, value := range members(object) {
+		text := Text(value)
+		switch {
+		case kindKey.MatchString(key) && KeepAliveWord(text):
+			named = true
+		case KeepAliveWord(key) && (value == "true" || randomID.MatchString(text) || IsBookkeeping(text)):
+			named = true
+		case isEmpty(text):
+		case wrapperKey.MatchString(key) && IsBookkeeping(text):
+		case bookkeepingKey.MatchString(key) && (timeOrCounter.MatchString(text) || isOneValue(value)):
+		default:
+			return named, false
+		}
+	}
+	return named, true
+}
+
+func isEmpty(text string) bool { return text == "" || text == "{}" || text == "[]" }
+
+// isOneValue is true of a number, and of a string of one word.
+func isOneValue(value string) bool {
+	if value[0] == '"' {
+		return !strings.Contains(value, " ")
+	}
+	return jsonNumber.MatchString(value)
+}
+
+// IsBookkeeping reports whether the data of a keep-alive is at most a time, a counter or an id.
+func IsBookkeeping(data string) bool {
+	if object, ok := compactObject(data); ok {
+		_, empty := inspectKeepAlive(object)
+		return empty
+	}
+	data = strings.Trim(data, "\" \r\n")
+	return isEmpty(data) || timeOrCounter.MatchString(data) || KeepAliveWord(data)
 }
