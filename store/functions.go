@@ -16,6 +16,9 @@ func init() {
 		channel, _ := args[0].(int64)
 		return keyHash(channel, textOf(args[1]))
 	})
+	register("pushpipe_digest", 3, func(args []driver.Value) driver.Value {
+		return int64(digestOf(textOf(args[0]), textOf(args[1]), textOf(args[2])).bits)
+	})
 	register("pushpipe_fold", 1, func(args []driver.Value) driver.Value {
 		return strings.Clone(fold(textOf(args[0])))
 	})
@@ -54,7 +57,7 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // keyHash is stored in receipt_hash, so it is part of the file's format.
 func keyHash(channel int64, msgid string) int64 {
-	return int64(int32(crc32.Update(uint32(channel), castagnoli, []byte(msgid))))
+	return int64(int32(checksum(uint32(channel), msgid)))
 }
 
 func hasOtherForms(r rune) bool { return unicode.SimpleFold(r) != r || r == unicode.ReplacementChar }

@@ -49,6 +49,16 @@ type Message struct {
 	Listed bool
 	// Alias is a second msgid under which the message may have been stored.
 	Alias string
+
+	// Reuse says what it means if the key is known with other content. Mapping,
+	// which may be nil, keeps a change in how payloads are read from making content differ.
+	Reuse   Reuse
+	Mapping Mapping
+	Differs bool   // set by storing: see [FlagReuse]
+	Digest  Digest // set by storing: that of the key's first message
+
+	// SentExactly is SentAt with its fraction, if the backend gave one. It orders revisions.
+	SentExactly float64
 }
 
 // New reports whether the message was new when it was stored just now.
@@ -71,7 +81,7 @@ func (m *Message) Expired(now time.Time) bool {
 
 // Size estimates the bytes that the message holds in memory.
 func (m *Message) Size() int {
-	const fixed = 384
+	const fixed = 416
 	return fixed + max(len(m.Payload), len(m.MsgID)+len(m.Title)+len(m.Body))
 }
 

@@ -68,6 +68,9 @@ var backfills = map[int][]string{2: {
 	WHERE seq > ?1 AND seq <= ?2 AND payload GLOB '{"id":"*"time":[0-9]*"event":"message"*' AND json_valid(payload)`,
 	`INSERT INTO revision SELECT c.seq, r.channel, c.extras ->> 'collapse_key', coalesce(c.extras ->> 'sent_at', 0)
 	FROM content c CROSS JOIN receipt r ON r.seq = c.seq WHERE c.seq > ?1 AND c.seq <= ?2 AND c.extras ->> 'collapse_key' NOT NULL`,
+}, 3: {
+	`UPDATE receipt AS r SET digest = pushpipe_digest(c.title, c.body, c.payload) FROM content c
+	WHERE c.seq = r.seq AND r.seq > ?1 AND r.seq <= ?2`,
 }}
 
 func (tx *Tx) backfill(statements []string, progress func(percent int)) error {

@@ -7,10 +7,15 @@ import (
 	"time"
 )
 
-// RecentKeys calls each, oldest first, for those of the newest limit keys that
+// RecentKeys is [DB.RecentDigests] without the digests.
+func (db *DB) RecentKeys(ctx context.Context, limit int, since time.Time, each func(Key, Receipt)) error {
+	return db.RecentDigests(ctx, limit, since, func(key Key, receipt Receipt, _ Digest) { each(key, receipt) })
+}
+
+// RecentDigests calls each, oldest first, for those of the newest limit keys that
 // were received since a time. It is several times as fast as [DB.Fetch] with
 // [KeysOnly], because a whole page leaves SQLite as one value.
-func (db *DB) RecentKeys(ctx context.Context, limit int, since time.Time, each func(Key, Receipt)) error {
+func (db *DB) RecentDigests(ctx context.Context, limit int, since time.Time, each func(Key, Receipt, Digest)) error {
 	const pageKeys = 4096
 	last, err := db.LastSeq(ctx)
 	if err != nil {
@@ -23,7 +28,7 @@ func (db *DB) RecentKeys(ctx context.Context, limit int, since time.Time, each f
 	for after := max(last-int64(limit), 0); after < last; after += pageKeys {
 		var page packedRows
 		err := db.query(ctx, `SELECT coalesce(group_concat(
-				concat_ws(' ', seq, first_recv, last_recv, count, channel, octet_length(msgid), msgid), ''), '')
+				concat_ws(' ', seq, first_recv, last_recv, count, digest, channel, octet_length(msgid), msgid), ''), '')
 			FROM receipt WHERE seq > ? AND seq <= ? AND last_recv >= ?`,
 			[]any{after, min(after+pageKeys, last), since.Unix()}, into(&page.rest))
 		if err != nil {
@@ -31,12 +36,13 @@ func (db *DB) RecentKeys(ctx context.Context, limit int, since time.Time, each f
 		}
 		for page.rest != "" {
 			receipt := Receipt{Seq: page.number(), First: page.number(), Last: page.number(), Count: page.number()}
+			digest := Digest{uint64(page.number())}
 			key := channels[page.number()]
 			key.MsgID = page.text()
 			if page.broken {
 				return ErrDamaged
 			}
-			each(key, receipt)
+			each(key, receipt, digest)
 		}
 	}
 	return nil

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"errors"
 
@@ -14,20 +13,29 @@ func (tx *Tx) revise(a *arrival) error {
 	if a.CollapseKey == "" {
 		return nil
 	}
-	var newest, rank int64
+	var newest int64
+	var rank float64
 	err := tx.query(`SELECT seq, rank FROM revision WHERE channel = ? AND key = ? ORDER BY rank DESC, seq DESC LIMIT 1`,
 		[]any{a.channel, a.CollapseKey}, into(&newest, &rank))
 	if err != nil {
 		return err
 	}
-	a.Outdated = a.SentAt != 0 && a.SentAt < rank
+	sent := a.SentExactly
+	if sent == 0 {
+		sent = float64(a.SentAt)
+		// With no fraction to go by, arrival decides within a second.
+		if a.SentAt == 0 || a.SentAt == int64(rank) {
+			sent = rank
+		}
+	}
+	a.Outdated = sent < rank
 	if a.Outdated && a.Collapse != "" {
 		return errors.Join(tx.setState(a.Seq, stateKeyOnly), tx.exec(`DELETE FROM content WHERE seq = ?`, a.Seq))
 	}
 	if a.Collapse == extra.Read {
 		return errors.Join(tx.setState(a.Seq, stateControl), tx.setState(newest, stateRead))
 	}
-	if err := tx.exec(`INSERT INTO revision VALUES (?, ?, ?, ?)`, a.Seq, a.channel, a.CollapseKey, cmp.Or(a.SentAt, rank)); err != nil {
+	if err := tx.exec(`INSERT INTO revision VALUES (?, ?, ?, ?)`, a.Seq, a.channel, a.CollapseKey, sent); err != nil {
 		return err
 	}
 	switch {

@@ -20,8 +20,8 @@ const (
 )
 
 // Store writes messages in one transaction and returns how many were new. A
-// message whose key is known only raises that key's count and last receipt. On
-// an error nothing is kept.
+// message whose key is known only raises that key's count and last receipt,
+// unless its [Reuse] says otherwise. On an error nothing is kept.
 //
 // Store assigns Seq and Count. First is the time of receipt; zero means now.
 func (db *DB) Store(ctx context.Context, messages iter.Seq[Message]) (int, error) {
@@ -74,6 +74,8 @@ func (tx *Tx) Store(messages iter.Seq[Message], stored func(*Message)) error {
 type arrival struct {
 	Message
 	channel, hash int64
+	at            int64 // when it was received
+	versionOf     int64 // the seq of the first message with its id, if that is another
 }
 
 type (
@@ -103,34 +105,42 @@ func (tx *Tx) storeChunk(chunk []arrival) error {
 	now := time.Now().Unix()
 	for i := range chunk {
 		a := &chunk[i]
-		at := cmp.Or(a.First, now)
-		receipt, seen := known[a.receiptKey()]
+		a.at = cmp.Or(a.First, now)
+		key, seen := known[a.receiptKey()]
 		if !seen && a.Alias != "" {
-			receipt, seen = known[receiptKey{a.channel, a.Alias}]
+			key, seen = known[receiptKey{a.channel, a.Alias}]
+		} else if seen && !key.digest.Matches(&a.Message) {
+			// It may have to be compared with messages of this chunk.
+			if err := tx.insertMessages(fresh); err != nil {
+				return err
+			}
+			fresh = fresh[:0]
+			key, seen, err = tx.identify(a, known)
+			if err != nil {
+				return err
+			}
 		}
 		switch {
 		case seen && a.Listed:
-			receipt.Last = max(receipt.Last, at)
-			listed = append(listed, Repeat{receipt.Seq, at})
+			key.Last = max(key.Last, a.at)
+			listed = append(listed, Repeat{key.Seq, a.at})
 		case seen:
-			receipt.Last, receipt.Count = max(receipt.Last, at), receipt.Count+1
-			repeats = append(repeats, Repeat{receipt.Seq, at})
+			key.Last = max(key.Last, a.at)
+			key.Count++
+			repeats = append(repeats, Repeat{key.Seq, a.at})
 		default:
 			a.Listed = false
 			seq++
 			// A clock that is behind must not make the key look ready to prune.
-			receipt = Receipt{Seq: seq, First: at, Last: max(at, trusted), Count: 1}
+			key.Receipt = Receipt{Seq: seq, First: a.at, Last: max(a.at, trusted), Count: 1}
+			key.digest = digestOf(a.Title, a.Body, a.Payload)
 			fresh = append(fresh, a)
 		}
-		a.Receipt, known[a.receiptKey()] = receipt, receipt
+		a.Receipt, a.Digest = key.Receipt, key.digest
+		known[a.receiptKey()] = key
 	}
 	if err := tx.insertMessages(fresh); err != nil {
 		return err
-	}
-	for _, a := range fresh {
-		if err := tx.revise(a); err != nil {
-			return err
-		}
 	}
 	if err := tx.Refresh(listed); err != nil {
 		return err
@@ -140,7 +150,7 @@ func (tx *Tx) storeChunk(chunk []arrival) error {
 
 // lookUp gives each arrival its channel and hash, and returns the receipts that
 // may be theirs.
-func (tx *Tx) lookUp(chunk []arrival) (map[receiptKey]Receipt, error) {
+func (tx *Tx) lookUp(chunk []arrival) (map[receiptKey]seenKey, error) {
 	hashes := make([]int64, len(chunk))
 	for i := range chunk {
 		a := &chunk[i]
@@ -158,16 +168,22 @@ func (tx *Tx) lookUp(chunk []arrival) (map[receiptKey]Receipt, error) {
 			hashes = append(hashes, keyHash(a.channel, a.Alias))
 		}
 	}
+	known := make(map[receiptKey]seenKey, len(chunk))
+	return known, tx.readKeys(hashes, known)
+}
+
+// readKeys adds the keys that have these hashes to known.
+func (tx *Tx) readKeys(hashes []int64, known map[receiptKey]seenKey) error {
 	slices.Sort(hashes) // walks the index once, in order
-	known := make(map[receiptKey]Receipt, len(chunk))
 	var key receiptKey
 	var r Receipt
-	dest := []any{&key.channel, &key.msgid, &r.Seq, &r.First, &r.Last, &r.Count}
-	return known, tx.query(`SELECT r.channel, r.msgid, r.seq, r.first_recv, r.last_recv, r.count
+	var digest int64
+	dest := []any{&key.channel, &key.msgid, &r.Seq, &r.First, &r.Last, &r.Count, &digest}
+	return tx.query(`SELECT r.channel, r.msgid, r.seq, r.first_recv, r.last_recv, r.count, r.digest
 		FROM json_each(?) j CROSS JOIN receipt_hash h ON h.hash = j.value CROSS JOIN receipt r ON r.seq = h.seq`,
 		[]any{jsonList(slices.Compact(hashes))}, func(rows *sql.Rows) error {
 			err := rows.Scan(dest...)
-			known[key] = r
+			known[key] = seenKey{r, Digest{uint64(digest)}}
 			return err
 		})
 }
@@ -193,7 +209,7 @@ func (tx *Tx) channel(name channelName) (int64, error) {
 }
 
 var (
-	insertReceipt = newBulkInsert("receipt (seq, channel, msgid, first_recv, last_recv, count, state, expires_at)", 8)
+	insertReceipt = newBulkInsert("receipt (seq, channel, msgid, first_recv, last_recv, count, state, expires_at, digest)", 9)
 	insertHash    = newBulkInsert("receipt_hash", 2)
 	insertContent = newBulkInsert("content", 10)
 )
@@ -205,7 +221,7 @@ func (tx *Tx) insertReceipts(fresh []*arrival, state int64) error {
 	}
 	err := tx.insert(insertReceipt, len(fresh), func(args []any, i int) []any {
 		a := fresh[i]
-		return append(args, a.Seq, a.channel, a.MsgID, a.First, a.Last, a.Count, state, a.ExpiresAt)
+		return append(args, a.Seq, a.channel, a.MsgID, a.First, a.Last, a.Count, state, a.ExpiresAt, int64(a.Digest.bits))
 	})
 	if err != nil {
 		return err
@@ -245,6 +261,14 @@ func (tx *Tx) insertMessages(fresh []*arrival) error {
 	for channel, n := range perChannel {
 		err := tx.exec(`UPDATE channel SET listed = listed + ?1, unread = unread + ?1 WHERE id = ?2`, n, channel)
 		if err != nil {
+			return err
+		}
+	}
+	for _, a := range fresh {
+		if err := tx.addVersion(a); err != nil {
+			return err
+		}
+		if err := tx.revise(a); err != nil {
 			return err
 		}
 	}
