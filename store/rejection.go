@@ -3,21 +3,11 @@ package store
 import (
 	"context"
 	"crypto/sha256"
-	"database/sql"
 	"iter"
 )
 
 // MaxRejections is how many rejections [DB.Rejections] lists.
 const MaxRejections = 200
-
-// What is kept for each source, so that a flood of bad frames cannot fill the
-// disk. Beyond it the oldest go, which is a [Loss].
-const (
-	keptRejections    = 10_000
-	keptRejectedBytes = 64 << 20
-)
-
-const lossOfRejected = "More input was rejected than can be kept, and the oldest was dropped"
 
 // Rejection is input that gave no message, and how often it came.
 type Rejection struct {
@@ -33,6 +23,13 @@ type Rejection struct {
 	// ListedAs, if set, is the id under which the server lists the input whenever
 	// it is asked. That is no repeat, so [Tx.Reject] sets Count to 0 if it is kept already.
 	ListedAs string
+
+	// Secrets says where Input has text that must not be shown, in the engine's own form.
+	Secrets string
+	// Expendable input is the first to go when there is no room, and that is no loss.
+	Expendable bool
+	// Place, if set, is that of the [RejectedArrival] whose place in the log this takes.
+	Place int64
 }
 
 func (r *Rejection) identity() []byte {
@@ -47,22 +44,31 @@ func (r *Rejection) identity() []byte {
 	return hash.Sum(nil)[:16]
 }
 
-// Reject records rejections, adding to the count of those it has already.
+// Reject records rejections in the order of their arrival. Input that it has
+// already is kept once, and counted.
 func (tx *Tx) Reject(rejections []Rejection) error {
 	sources := map[string]bool{}
 	for i := range rejections {
 		r := &rejections[i]
-		var count int64
-		err := tx.query(`INSERT INTO rejection (source, identity, reason, excerpt, last_at, count, size, envelope, input)
-			VALUES (?, ?, ?, ?, ?, ?, ?, ?, CAST(? AS BLOB))
-			ON CONFLICT DO UPDATE SET last_at = excluded.last_at, count = count + excluded.count WHERE ?
-			RETURNING count`,
-			[]any{r.Source, r.identity(), r.Reason, r.Excerpt, r.LastAt, r.Count, len(r.Input), r.Envelope, r.Input, r.ListedAs == ""}, into(&count))
+		var id int64
+		err := tx.query(`INSERT INTO rejection (source, identity, reason, excerpt, last_at, count, size, envelope, input, secrets, expendable)
+			VALUES (?, ?, ?, ?, ?, ?, ?, ?, CAST(? AS BLOB), ?, ?)
+			ON CONFLICT DO UPDATE SET last_at = excluded.last_at, count = count + excluded.count,
+				secrets = iif(excluded.secrets = '', secrets, excluded.secrets) WHERE ?
+			RETURNING id`,
+			[]any{
+				r.Source, r.identity(), r.Reason, r.Excerpt, r.LastAt, r.Count, len(r.Input), r.Envelope, r.Input,
+				r.Secrets, r.Expendable, r.ListedAs == "",
+			}, into(&id))
 		if err != nil {
 			return err
 		}
-		if count == 0 {
+		if id == 0 {
 			r.Count = 0
+			continue
+		}
+		if err := tx.logArrival(r, id); err != nil {
+			return err
 		}
 		sources[r.Source] = true
 	}
@@ -70,38 +76,11 @@ func (tx *Tx) Reject(rejections []Rejection) error {
 		if err := tx.trimRejections(source); err != nil {
 			return err
 		}
+		if err := tx.trimArrivals(source); err != nil {
+			return err
+		}
 	}
 	return nil
-}
-
-func (tx *Tx) trimRejections(source string) error {
-	var count, bytes int64
-	err := tx.query(`SELECT count(*), sum(size) FROM rejection WHERE source = ?`, []any{source}, into(&count, &bytes))
-	if err != nil || count <= keptRejections && bytes <= keptRejectedBytes {
-		return err
-	}
-	var id, size int64
-	err = tx.query(`SELECT id, size FROM rejection WHERE source = ? ORDER BY id`, []any{source}, func(rows *sql.Rows) error {
-		if count <= keptRejections && bytes <= keptRejectedBytes {
-			return errEnough
-		}
-		err := rows.Scan(&id, &size)
-		count--
-		bytes -= size
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	loss := Loss{Source: source, Cause: lossOfRejected}
-	const dropped = ` FROM rejection WHERE source = ? AND id <= ?`
-	if err := tx.query(`SELECT min(last_at), max(last_at)`+dropped, []any{source, id}, into(&loss.From, &loss.To)); err != nil {
-		return err
-	}
-	if err := tx.exec(`DELETE`+dropped, source, id); err != nil {
-		return err
-	}
-	return tx.AddLoss(loss)
 }
 
 // DropRejections removes the rejections with these ids.
@@ -118,10 +97,10 @@ func (db *DB) ClearRejections(ctx context.Context, source string) error {
 }
 
 func (r *Rejection) fields() []any {
-	return []any{&r.ID, &r.Source, &r.Reason, &r.Excerpt, &r.LastAt, &r.Count, &r.Envelope, &r.Input}
+	return []any{&r.ID, &r.Source, &r.Reason, &r.Excerpt, &r.LastAt, &r.Count, &r.Envelope, &r.Secrets, &r.Input}
 }
 
-const rejectionColumns = `id, source, reason, excerpt, last_at, count, envelope, `
+const rejectionColumns = `id, source, reason, excerpt, last_at, count, envelope, secrets, `
 
 // Rejections lists the newest rejections first, without their input.
 func (db *DB) Rejections(ctx context.Context) ([]Rejection, error) {
