@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"unicode/utf8"
 
+	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/store"
 )
@@ -20,7 +21,7 @@ func (r Report) Line() []byte {
 }
 
 // RejectionLine returns a rejection as `rejected --json` prints it. Input that is
-// not UTF-8 is in base64.
+// not UTF-8 is in base64, and secrets in it are hidden.
 func RejectionLine(r store.Rejection) []byte {
 	line := struct {
 		Source  string `json:"source"`
@@ -32,6 +33,7 @@ func RejectionLine(r store.Rejection) []byte {
 		Input   string `json:"input,omitempty"`
 		Bytes   []byte `json:"input_base64,omitempty"`
 	}{Source: r.Source, Reason: r.Reason, Cure: Explain(r).Cure, LastAt: r.LastAt, Count: r.Count, Excerpt: r.Excerpt}
+	r.Input = dial.SecretsAt(r.Input, r.Secrets).Hide(r.Input)
 	if utf8.ValidString(r.Input) {
 		line.Input = r.Input
 	} else {

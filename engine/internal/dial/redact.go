@@ -2,6 +2,7 @@ package dial
 
 import (
 	"cmp"
+	"fmt"
 	"net/url"
 	"regexp"
 	"slices"
@@ -13,23 +14,26 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 )
 
-// Redactor hides a source's secrets in text that came from a library or a server.
-func Redactor(s config.Source) *strings.Replacer {
-	secrets := append(secretsOf(s), s.Hello)
+// Secrets are texts that must not be shown, the longest first.
+type Secrets []string
+
+// SecretsOf lists whatever may be a secret of the source, to hide in text from a library or a server.
+func SecretsOf(s config.Source) Secrets {
+	secrets := append(namedSecrets(s), s.Hello)
 	gjson.Parse(s.Hello).ForEach(func(_, value gjson.Result) bool {
 		secrets = append(secrets, value.Str)
 		return true
 	})
-	return hiding(secrets)
+	return Secrets{}.With(secrets...)
 }
 
-// FrameRedactor is [Redactor], but leaves of the hello what is not named like a secret.
-func FrameRedactor(s config.Source) *strings.Replacer { return hiding(secretsOf(s)) }
+// FrameSecretsOf is [SecretsOf], but leaves of the hello what is not named like a secret.
+func FrameSecretsOf(s config.Source) Secrets { return Secrets{}.With(namedSecrets(s)...) }
 
 // secretMember finds the likes of "api_key":"…" in JSON, and of passcode:… in headers.
 var secretMember = regexp.MustCompile(`(?i)(?:token|key|secret|pass|auth|jwt|sign)\w*"?\s*:\s*"?([^"{\[\s,}][^"\n]*)`)
 
-func secretsOf(s config.Source) (secrets []string) {
+func namedSecrets(s config.Source) (secrets []string) {
 	frames := []string{s.Hello, s.Ping}
 	for _, rule := range s.On {
 		frames = append(frames, rule.Send)
@@ -58,14 +62,55 @@ func secretsOf(s config.Source) (secrets []string) {
 	return secrets
 }
 
-func hiding(secrets []string) *strings.Replacer {
-	const shortest = 4 // anything shorter would blot out ordinary words
-	slices.SortFunc(secrets, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
-	var pairs []string
-	for _, secret := range secrets {
-		if len(secret) >= shortest {
-			pairs = append(pairs, secret, "***")
+// Anything shorter would blot out ordinary words.
+const shortestSecret = 4
+
+// With returns these secrets and more.
+func (s Secrets) With(more ...string) Secrets {
+	all := slices.DeleteFunc(slices.Concat(s, more), func(secret string) bool { return len(secret) < shortestSecret })
+	slices.SortFunc(all, func(a, b string) int { return cmp.Or(cmp.Compare(len(b), len(a)), cmp.Compare(a, b)) })
+	return slices.Compact(all)
+}
+
+// Hide replaces the secrets in text, also one that the end of an excerpt has cut.
+func (s Secrets) Hide(text string) string {
+	const hidden, cut = "***", "…"
+	for _, secret := range s {
+		text = strings.ReplaceAll(text, secret, hidden)
+	}
+	start, isCut := strings.CutSuffix(text, cut)
+	if !isCut {
+		return text
+	}
+	for _, secret := range s {
+		for length := len(secret) - 1; length >= shortestSecret; length-- {
+			if rest, found := strings.CutSuffix(start, secret[:length]); found {
+				return rest + hidden + cut
+			}
 		}
 	}
-	return strings.NewReplacer(pairs...)
+	return text
+}
+
+// Locate says where the secrets stand in text, for [SecretsAt]. With that, text can
+// be kept as it is, and still be shown safely by one who does not know them.
+func (s Secrets) Locate(text string) string {
+	var places []string
+	for _, secret := range s {
+		if start := strings.Index(text, secret); start >= 0 {
+			places = append(places, fmt.Sprintf("%d-%d", start, start+len(secret)))
+		}
+	}
+	return strings.Join(places, " ")
+}
+
+// SecretsAt returns the secrets that [Secrets.Locate] has found in text.
+func SecretsAt(text, places string) (secrets Secrets) {
+	for place := range strings.FieldsSeq(places) {
+		var start, end int
+		if _, err := fmt.Sscanf(place, "%d-%d", &start, &end); err == nil && 0 <= start && start < end && end <= len(text) {
+			secrets = append(secrets, text[start:end])
+		}
+	}
+	return secrets
 }

@@ -2,7 +2,6 @@ package frame
 
 import (
 	"cmp"
-	"math"
 	"strings"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -99,6 +98,20 @@ func (m *Mapping) Message(key store.Key, object string) store.Message {
 	return found.message(key, object)
 }
 
+// Text returns the title and body of a stored payload.
+func (m *Mapping) Text(payload string) (string, string) {
+	if strings.HasPrefix(payload, `"`) {
+		return "", plainBody(Text(payload))
+	}
+	read := m.Message(store.Key{}, payload)
+	return read.Title, read.Body
+}
+
+// plainBody is the body of a message that is text and no JSON object.
+func plainBody(text string) string {
+	return strings.TrimRight(strings.TrimPrefix(text, "\ufeff"), "\r\n")
+}
+
 // key gives the reason if a part is unusable. Parts may be empty.
 func (v *values) key() (key store.Key, reason string) {
 	var parts [uid + 1]string
@@ -121,8 +134,12 @@ func (v *values) message(key store.Key, object string) (m store.Message) {
 	m.Priority = priorityOf(v[priority])
 	m.Markdown = v[markdown] == "true" || IsMarkdown(Text(v[markdown])) || IsMarkdown(Text(v[contentType]))
 	m.Tags = tagsOf(v[tags])
-	m.ExpiresAt = unixSeconds(Text(v[expiresAt]), math.Ceil)
-	m.SentAt = unixSeconds(Text(v[sentAt]), math.Floor)
+	m.ExpiresAt = expiryOf(Text(v[expiresAt]))
+	sent, exact := unixTime(Text(v[sentAt]))
+	m.SentAt = int64(sent)
+	if exact {
+		m.SentExactly = sent
+	}
 	m.Icon = stringOf(v[icon])
 	m.Actions = actionsOf(v[actions])
 	m.Attachment, m.File = attachmentOf(v[attachment])

@@ -33,10 +33,7 @@ func objects(frame string, largest int) iter.Seq2[string, *Rejection] {
 			var rejection *Rejection
 			switch {
 			case !utf8.ValidString(p.text):
-				// In another code page, a byte of a character can look like a quote's
-				// escape or a bracket, so the part may have been cut wrongly.
-				rejection = RejectStart(ReasonNotUTF8, p.text)
-				rejection.Input = frame
+				rejection = Reject(ReasonNotUTF8, p.text)
 			case p.text[0] != '{' && IsKeepAlive(p.text):
 				continue
 			case p.fault != "":

@@ -70,12 +70,14 @@ func TestOnlyAKeepAliveIsPassedOver(t *testing.T) {
 func TestAnUnusableMessageLeavesItsNeighbours(t *testing.T) {
 	for bad, reason := range map[string]string{
 		`{"appname":"x"}`: ReasonNoID, `{"msgid":"","appname":"x"}`: ReasonNoID, `{"msgid":1}`: ReasonNoApp, `{"msgid":true,"appname":"x"}`: ReasonKeyType,
-		`{"msgid":1,"appname":"x","uid":[]}`: ReasonKeyType, "{\"msgid\":\"\xb4\xc5\",\"appname\":\"x\"}": ReasonNotUTF8,
-		`{"msgid":"\ud800","appname":"x"}`: ReasonNotUTF8, `{"msgid":1,}`: ReasonNotJSON, `{“msgid”:1}`: ReasonNotJSON,
+		`{"msgid":1,"appname":"x","uid":[]}`: ReasonKeyType,
+		`{"msgid":"\ud800","appname":"x"}`:   ReasonNotUTF8, `{"msgid":1,}`: ReasonNotJSON, `{“msgid”:1}`: ReasonNotJSON,
 	} {
 		require.Equal(t, []string{"a", reason, "b"}, outcomes(a+"\n"+bad+"\n"+b), bad)
 		require.Equal(t, []string{"a", reason, "b"}, outcomes("["+a+","+bad+","+b+"]"), bad)
 	}
+	gbk := "{\"msgid\":\"\xb4\xc5\",\"appname\":\"x\"}"
+	require.Equal(t, []string{"a", "b", ReasonNotUTF8}, outcomes("["+a+","+gbk+","+b+","+gbk+"]"), "the frame is rejected once")
 	require.Equal(t, []string{"a", ReasonNotJSON, "b"}, outcomes(a+"\n"+`{"msgid":"cut`+"\n"+b))
 }
 

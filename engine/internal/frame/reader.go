@@ -3,13 +3,9 @@ package frame
 import (
 	"cmp"
 	"compress/gzip"
-	"crypto/rand"
-	"crypto/sha256"
-	"encoding/hex"
 	"io"
 	"iter"
 	"regexp"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -33,6 +29,8 @@ type Envelope struct {
 	InList    bool  `json:"in_list,omitempty"` // it is an element of fields.list
 	// Unpacked means that the text is UTF-8 by now, whatever the source's encoding.
 	Unpacked bool `json:"unpacked,omitempty"`
+	// Taken has a hash of each message that the frame has given already.
+	Taken []uint64 `json:"taken,omitempty"`
 }
 
 // Reader reads messages in pushpipe's own form, as one source's config says.
@@ -94,8 +92,15 @@ func (r *Reader) ruled(text string, isObject bool) bool {
 func (r *Reader) Read(frame string, envelope Envelope) iter.Seq2[store.Message, *Rejection] {
 	return func(yield func(store.Message, *Rejection) bool) {
 		reading := reading{Reader: r, envelope: envelope, yield: yield}
-		if text, ok := reading.unpack(frame); ok {
-			reading.frame(text)
+		text, ok := reading.unpack(frame)
+		if !ok {
+			return
+		}
+		reading.skipTaken()
+		if utf8.ValidString(text) {
+			reading.frame(text, true)
+		} else {
+			reading.mixedFrame(text, envelope)
 		}
 	}
 }
@@ -105,7 +110,8 @@ type reading struct {
 	*Reader
 	envelope Envelope
 	yield    func(store.Message, *Rejection) bool
-	named    int // how many ids have been made from the envelope's
+	skip     map[uint64]int // how many messages with each hash are to be passed over
+	named    int            // how many ids have been made from the envelope's
 }
 
 // reject keeps the envelope as it is for the next message, so that reading the
@@ -153,13 +159,13 @@ func gunzip(frame string) (string, *Rejection) {
 	return plain.String(), nil
 }
 
-func (r *reading) frame(text string) {
+func (r *reading) frame(text string, isUTF8 bool) {
 	if r.ruled(text, false) {
 		return
 	}
 	// Most frames are one compact object, which is checked and read in one pass.
 	var found values
-	if len(r.rules)+len(r.lists) == 0 && utf8.ValidString(text) && r.paths.pick(text, &found) {
+	if len(r.rules)+len(r.lists) == 0 && isUTF8 && r.paths.pick(text, &found) {
 		r.picked(text, &found)
 		return
 	}
@@ -200,7 +206,9 @@ func (r *reading) objectOrList(object string) bool {
 	return true
 }
 
-func (r *reading) takesText() bool { return r.envelope.Carried || r.source.Identify != "" }
+func (r *reading) takesText() bool {
+	return r.envelope.Carried || r.source.Identify == config.ByContent || r.source.Identify == config.ByArrival
+}
 
 // hasObject reports whether a frame is to be split. One that is not stays whole,
 // as a body or under Rejected. Where text is taken, broken JSON is text, and so
@@ -235,7 +243,7 @@ func (r *reading) text(text string) bool {
 		return r.reject(Reject(ReasonTooLarge, text))
 	}
 	m := store.Message{
-		Body:     strings.TrimRight(strings.TrimPrefix(text, "\ufeff"), "\r\n"),
+		Body:     plainBody(text),
 		Priority: store.PriorityDefault,
 		Payload:  string(gjson.AppendJSONString(nil, text)),
 	}
@@ -271,33 +279,12 @@ func (r *reading) complete(m *store.Message, input string) bool {
 	if m.App == "" && r.takesText() {
 		m.App = r.source.Name
 	}
-	if m.MsgID == "" {
-		m.MsgID = r.madeID(input)
-	}
+	r.identify(m, input)
 	if rejection := CheckKey(m.Key, input); rejection != nil {
 		return r.reject(rejection)
 	}
+	if r.wasTaken(m) {
+		return true
+	}
 	return r.yield(*m, nil)
-}
-
-func (r *reading) madeID(input string) string {
-	switch {
-	case r.source.Identify == config.ByContent:
-		sum := sha256.Sum256([]byte(input))
-		return hex.EncodeToString(sum[:16])
-	case r.envelope.ID != "":
-		return r.envelopeID()
-	case r.takesText():
-		return rand.Text()
-	}
-	return ""
-}
-
-// envelopeID tells apart the messages of one body.
-func (r *reading) envelopeID() string {
-	r.named++
-	if r.envelope.ID == "" || r.named == 1 {
-		return r.envelope.ID
-	}
-	return r.envelope.ID + "#" + strconv.Itoa(r.named)
 }

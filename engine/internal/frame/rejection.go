@@ -1,6 +1,11 @@
 package frame
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+
+	"github.com/pushpipe/pushpipe/store"
+)
 
 // The reasons for a rejection. They never quote the input, so they can be logged.
 var (
@@ -18,6 +23,7 @@ var (
 	ReasonSocketIO     = reason("This is Socket.IO", "Set protocol = \"socket.io\" for this source, with the server as its url.")
 	ReasonProtocol     = reason("It does not fit the source's protocol", "Check the key protocol, or the kind of source.")
 	ReasonKeyType      = reason("Its msgid, appname or uid is neither text nor a number", "Point fields to a value that is text or a number.")
+	ReasonReusedID     = reason("Its msgid was used before, with another title or body", "If each such version is a message, set identify = \"id+content\" for this source. If the ids can be trusted, set identify = \"id\".")
 	ReasonKeyTooLong   = reason("Its msgid, appname or uid is longer than 1 KiB", "Point fields to a shorter value.")
 )
 
@@ -46,6 +52,15 @@ func (r *Rejection) Error() string { return r.Reason }
 func Reject(reason, text string) *Rejection {
 	r := RejectStart(reason, text)
 	r.Input = strings.Clone(text) // or it would keep its whole frame in memory
+	return r
+}
+
+// RejectReused describes a repeat whose title or body is not the first one's.
+// It stands once for each such version, however often that comes.
+func RejectReused(m *store.Message) *Rejection {
+	r := Reject(ReasonReusedID, m.Payload)
+	r.Envelope = Envelope{App: m.App, SentAt: m.SentAt, ExpiresAt: m.ExpiresAt, InList: true, Unpacked: true}
+	r.ListedAs = fmt.Sprintf("%q", []string{m.App, m.UID, m.MsgID, m.Title, m.Body})
 	return r
 }
 

@@ -140,29 +140,41 @@ func IsMarkdown(contentType string) bool {
 
 var dateMarks = strings.NewReplacer(" +", "+", " -", "-", " ", "T", "/", "-")
 
-// unixSeconds reads seconds or finer units, or a date, which is local if it has no
-// zone. What it cannot read is 0, and so never expires: better shown late than lost.
-func unixSeconds(text string, round func(float64) float64) int64 {
+// unixTime reads seconds or finer units, or a date, which is local if it has no
+// zone. exact says that the text is finer than a second. What it cannot read is
+// 0, and so never expires: better shown late than lost.
+func unixTime(text string) (seconds float64, exact bool) {
 	// As seconds this is the year 5138, as milliseconds 1973.
 	const firstMilliseconds = 1e11
 	text = strings.TrimSpace(text)
 	if text == "" {
-		return 0
+		return 0, false
 	}
+	exact = strings.Contains(text, ".")
 	if n, err := strconv.ParseFloat(text, 64); err == nil {
 		for finer := 0; finer < 3 && n >= firstMilliseconds; finer++ {
 			n /= 1000
+			exact = true
 		}
 		if n > 0 && n < firstMilliseconds {
-			return int64(round(n))
+			return n, exact
 		}
-		return 0
+		return 0, false
 	}
 	text = dateMarks.Replace(strings.ToUpper(text))
 	for _, layout := range [...]string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05", "2006-01-02T15:04"} {
 		if t, err := time.ParseInLocation(layout, text, time.Local); err == nil && t.Year() > 1 {
-			return max(t.Unix(), 1)
+			return max(float64(t.UnixMicro())/1e6, 1), exact
 		}
 	}
-	return 0
+	return 0, false
+}
+
+// expiryOf rounds a number up, and leaves out the fraction of a date.
+func expiryOf(text string) int64 {
+	seconds, _ := unixTime(text)
+	if strings.Contains(text, ":") {
+		return int64(seconds)
+	}
+	return int64(math.Ceil(seconds))
 }

@@ -5,26 +5,34 @@ import "github.com/pushpipe/pushpipe/store"
 // batch is what arrived during the last commit.
 type batch struct {
 	deliveries  []*Delivery
-	misses      []*store.Message // those that the map does not know
-	troubled    []*Delivery      // those with rejections or a loss
+	misses      []miss
 	checkpoints map[string]string
 	marks       map[string]string
+	hasRecords  bool // some delivery has rejections, replaces one, or has a loss
 
 	// What the last write found. It counts only once that is committed.
 	outcomes   []outcome
 	rejections []store.Rejection
+	rejectedIn []*Delivery // for each of rejections
+}
+
+// miss is a message that the map does not know to be a plain repeat.
+type miss struct {
+	*store.Message
+	of       *Delivery
+	storedAs string // its msgid, or that of a version
 }
 
 type outcome struct {
 	store.Receipt
+	msgid            string
+	digest           store.Digest
 	listed, outdated bool
 }
 
 // note takes in all of a delivery but its messages.
 func (b *batch) note(d *Delivery, now int64) {
-	if len(d.Rejections)+len(d.Mended) > 0 || d.Loss != nil {
-		b.troubled = append(b.troubled, d)
-	}
+	b.hasRecords = b.hasRecords || len(d.Rejections) > 0 || d.Replaces != 0 || d.Loss != nil
 	for i := range d.Rejections {
 		d.Rejections[i].LastAt = now
 	}
@@ -43,7 +51,7 @@ func (b *batch) note(d *Delivery, now int64) {
 }
 
 func (b *batch) needsCommit() bool {
-	return len(b.misses)+len(b.troubled)+len(b.checkpoints)+len(b.marks) > 0
+	return b.hasRecords || len(b.misses)+len(b.checkpoints)+len(b.marks) > 0
 }
 
 // write can be called again after a failure.
@@ -58,61 +66,95 @@ func (b *batch) write(tx *store.Tx) error {
 			return err
 		}
 	}
-	if err := b.writeTrouble(tx); err != nil {
+	b.outcomes = b.outcomes[:0]
+	b.rejections, b.rejectedIn = nil, nil
+	if err := b.writeRecords(tx); err != nil {
 		return err
 	}
 	misses := func(yield func(store.Message) bool) {
 		for _, m := range b.misses {
-			if !yield(*m) {
+			if !yield(*m.Message) {
 				return
 			}
 		}
 	}
-	b.outcomes = b.outcomes[:0]
-	return tx.Store(misses, func(m *store.Message) { b.outcomes = append(b.outcomes, outcome{m.Receipt, m.Listed, m.Outdated}) })
-}
-
-func (b *batch) writeTrouble(tx *store.Tx) error {
-	b.rejections = nil
-	for _, d := range b.troubled {
-		b.rejections = append(b.rejections, d.Rejections...)
-		if err := tx.DropRejections(d.Mended); err != nil {
-			return err
-		}
-		if d.Loss == nil {
-			continue
-		}
-		if err := tx.AddLoss(*d.Loss); err != nil {
-			return err
-		}
+	if err := tx.Store(misses, b.stored); err != nil {
+		return err
 	}
 	return tx.Reject(b.rejections)
 }
 
-// committed gives the deliveries what the store found.
-func (b *batch) committed() {
-	for i, m := range b.misses {
-		found := b.outcomes[i]
-		m.Receipt, m.Listed, m.Outdated = found.Receipt, found.listed, found.outdated
+// writeRecords writes the losses, and collects the rejections.
+func (b *batch) writeRecords(tx *store.Tx) error {
+	for _, d := range b.deliveries {
+		for _, r := range d.Rejections {
+			b.reject(d, r)
+		}
+		if d.Replaces != 0 {
+			if err := tx.DropRejectedArrival(d.Replaces); err != nil {
+				return err
+			}
+		}
+		if d.Loss != nil {
+			if err := tx.AddLoss(*d.Loss); err != nil {
+				return err
+			}
+		}
 	}
-	rest := b.rejections
-	for _, d := range b.troubled {
-		rest = rest[copy(d.Rejections, rest):]
+	return nil
+}
+
+func (b *batch) reject(d *Delivery, r store.Rejection) {
+	b.rejections = append(b.rejections, r)
+	b.rejectedIn = append(b.rejectedIn, d)
+}
+
+// stored takes what the store found for the next miss.
+func (b *batch) stored(m *store.Message) {
+	sent := b.misses[len(b.outcomes)]
+	b.outcomes = append(b.outcomes, outcome{m.Receipt, m.MsgID, m.Digest, m.Listed, m.Outdated})
+	if m.Differs && sent.of.Reused != nil {
+		r := sent.of.Reused(m)
+		r.LastAt = sent.First
+		b.reject(sent.of, r)
 	}
 }
 
-// fresh returns the new messages, for others to keep.
+// committed gives the deliveries what the store found.
+func (b *batch) committed() {
+	for i, found := range b.outcomes {
+		m := &b.misses[i]
+		m.Receipt, m.Digest, m.storedAs = found.Receipt, found.digest, found.msgid
+		m.Listed, m.Outdated = found.listed, found.outdated
+	}
+	for _, d := range b.rejectedIn {
+		d.Rejections = nil
+	}
+	for i, d := range b.rejectedIn {
+		d.Rejections = append(d.Rejections, b.rejections[i])
+	}
+}
+
+// fresh returns the new messages as they are stored, for others to keep.
 func (b *batch) fresh() []*store.Message {
-	var fresh []*store.Message
+	count := 0
 	for _, m := range b.misses {
 		if m.New() {
-			fresh = append(fresh, m)
+			count++
 		}
 	}
-	if len(fresh) < b.messages() {
-		for i, m := range fresh {
-			fresh[i] = new(*m) // or it would keep the repeats around it in memory
+	amongRepeats := count < b.messages() // which a pointer would keep in memory
+	fresh := make([]*store.Message, 0, count)
+	for _, m := range b.misses {
+		if !m.New() {
+			continue
 		}
+		kept := m.Message
+		if amongRepeats || m.storedAs != m.MsgID {
+			kept = new(*m.Message)
+			kept.MsgID = m.storedAs
+		}
+		fresh = append(fresh, kept)
 	}
 	return fresh
 }

@@ -31,14 +31,17 @@ type Counts struct{ New, Repeated, Rejected atomic.Int64 }
 type Delivery struct {
 	Messages   []store.Message
 	Rejections []store.Rejection
-	Mended     []int64 // the ids of rejections that this takes the place of
 	Loss       *store.Loss
+	// Replaces, if set, is the id of the rejected arrival that this was read from.
+	Replaces int64
+	// Reused, if set, describes a repeat whose text differs, to stand under Rejected.
+	Reused func(*store.Message) store.Rejection
 	// Checkpoint, if set, is saved under CheckpointName.
 	CheckpointName, Checkpoint string
 	// Mark, if set, is saved under MarkName, as by [store.Tx.SetMark].
 	MarkName, Mark string
 	// Committed, if set, gets the messages with their receipts once they are on
-	// disk. It runs on the intake's goroutine, and must not block.
+	// disk, each under the id that its backend gave it. It runs on the intake's goroutine, and must not block.
 	Committed func([]store.Message)
 	Counts    *Counts
 	weight    int64
@@ -97,6 +100,20 @@ func (in *Intake) Submit(ctx context.Context, d Delivery) error {
 	return nil
 }
 
+// Flush returns once all that was submitted before is on disk.
+func (in *Intake) Flush(ctx context.Context) error {
+	done := make(chan struct{})
+	if err := in.Submit(ctx, Delivery{Committed: func([]store.Message) { close(done) }}); err != nil {
+		return err
+	}
+	select {
+	case <-done:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
 // Run works until ctx ends. It then commits what is queued, and returns the
 // error if that fails.
 func (in *Intake) Run(ctx context.Context) error {
@@ -120,7 +137,7 @@ func (in *Intake) Run(ctx context.Context) error {
 				in.Failing(err)
 			}
 		case <-ctx.Done():
-			return in.flush(ctx, &b)
+			return in.drain(ctx, &b)
 		}
 		if err := in.turn(ctx, &b); err != nil {
 			return err
@@ -147,7 +164,7 @@ func (in *Intake) turn(ctx context.Context, b *batch) error {
 	return in.saveRepeats(ctx, added+repeatsPerCommit)
 }
 
-func (in *Intake) flush(ctx context.Context, b *batch) error {
+func (in *Intake) drain(ctx context.Context, b *batch) error {
 	if err := in.process(ctx, b); err != nil {
 		return err
 	}
@@ -203,9 +220,9 @@ func (in *Intake) sift(b *batch) {
 		for i := range d.Messages {
 			m := &d.Messages[i]
 			known := in.seen.find(m.Key)
-			if known == nil || now-known.Last > int64(trustedFor/time.Second) {
+			if known == nil || now-known.Last > int64(trustedFor/time.Second) || !known.content.Matches(m) {
 				m.First = now
-				b.misses = append(b.misses, m)
+				b.misses = append(b.misses, miss{Message: m, of: d})
 				continue
 			}
 			known.Last = max(known.Last, now)
@@ -215,7 +232,7 @@ func (in *Intake) sift(b *batch) {
 				known.Count++
 				in.unsaved.sent = append(in.unsaved.sent, store.Repeat{Seq: known.Seq, At: now})
 			}
-			m.Receipt = *known
+			m.Receipt = known.Receipt
 		}
 	}
 }
@@ -252,7 +269,7 @@ func (in *Intake) finish(b *batch) {
 	for _, d := range b.deliveries {
 		in.count(d)
 	}
-	if len(b.troubled) > 0 {
+	if b.hasRecords || len(b.rejections) > 0 {
 		in.Lost()
 	}
 	in.Stored(b.fresh())
@@ -266,6 +283,8 @@ func (in *Intake) finish(b *batch) {
 	}
 	in.room.Release(weight)
 	for _, m := range b.misses {
-		in.seen.put(m.Key, m.Receipt)
+		if m.storedAs == m.MsgID { // the map does not know versions
+			in.seen.put(m.Key, m.Receipt, m.Digest)
+		}
 	}
 }

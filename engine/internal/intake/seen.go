@@ -9,36 +9,37 @@ import (
 // seen is the bounded map of seen messages. It forgets its oldest entry first.
 // Only the intake's goroutine touches it.
 type seen struct {
-	index   map[digest]int32 // into entries
-	entries []seenEntry      // a ring, once it is full
+	index   map[keyHash]int32 // into entries
+	entries []seenEntry       // a ring, once it is full
 	oldest  int
 	next    int // the entry after the last one found
 }
 
 type seenEntry struct {
-	key digest
+	key keyHash
 	store.Receipt
+	content store.Digest
 }
 
-// digest stands for a key of up to 4 KiB. With 128 bits from seeds that nobody
+// keyHash stands for a key of up to 4 KiB. With 128 bits from seeds that nobody
 // outside knows, a collision is far less likely than a fault of the memory.
-type digest [2]uint64
+type keyHash [2]uint64
 
 var seeds = [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}
 
-func digestOf(key store.Key) digest {
-	return digest{maphash.Comparable(seeds[0], key), maphash.Comparable(seeds[1], key)}
+func hashOf(key store.Key) keyHash {
+	return keyHash{maphash.Comparable(seeds[0], key), maphash.Comparable(seeds[1], key)}
 }
 
 func newSeen(capacity int) *seen {
-	return &seen{index: map[digest]int32{}, entries: make([]seenEntry, 0, capacity)} // takes memory only as it fills
+	return &seen{index: map[keyHash]int32{}, entries: make([]seenEntry, 0, capacity)} // takes memory only as it fills
 }
 
 func (s *seen) full() bool { return len(s.entries) == cap(s.entries) }
 
-// find returns the receipt to update in place, or nil. It is valid until the next put.
-func (s *seen) find(key store.Key) *store.Receipt {
-	wanted := digestOf(key)
+// find returns the entry to update in place, or nil. It is valid until the next put.
+func (s *seen) find(key store.Key) *seenEntry {
+	wanted := hashOf(key)
 	// A replay comes in the order of the entries, which spares a look into the index.
 	if s.next >= len(s.entries) || s.entries[s.next].key != wanted {
 		i, ok := s.index[wanted]
@@ -49,11 +50,11 @@ func (s *seen) find(key store.Key) *store.Receipt {
 	}
 	found := &s.entries[s.next]
 	s.next++
-	return &found.Receipt
+	return found
 }
 
-func (s *seen) put(key store.Key, receipt store.Receipt) {
-	s.putEntry(seenEntry{digestOf(key), receipt})
+func (s *seen) put(key store.Key, receipt store.Receipt, content store.Digest) {
+	s.putEntry(seenEntry{hashOf(key), receipt, content})
 }
 
 func (s *seen) putAll(other *seen) {

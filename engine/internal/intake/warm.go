@@ -24,7 +24,7 @@ func (in *Intake) startWarming(ctx context.Context) {
 	ctx, in.warming.cancel = context.WithCancel(ctx)
 	in.warming.done.Go(func() {
 		warm := newSeen(in.MapSize)
-		_ = in.DB.RecentKeys(ctx, in.MapSize, in.Now().Add(-trustedFor), warm.put)
+		_ = in.DB.RecentDigests(ctx, in.MapSize, in.Now().Add(-trustedFor), warm.put)
 		filled <- warm
 	})
 }

@@ -2,7 +2,6 @@ package runner
 
 import (
 	"context"
-	"strings"
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
@@ -27,29 +26,22 @@ var kinds = map[string]func(*dial.Dialer) source.Source{
 
 // redactor hides one source's secrets.
 type redactor struct {
-	all    func(text string) string // whatever might be one
-	shown  func(text string) string // for the frames that a test is there to show
-	secret string
+	all      dial.Secrets // whatever might be one
+	inFrames dial.Secrets
 }
 
 func newRedactor(s config.Source) redactor {
-	return redactor{dial.Redactor(s).Replace, dial.FrameRedactor(s).Replace, s.Token + s.Password}
+	return redactor{dial.SecretsOf(s), dial.FrameSecretsOf(s)}
 }
 
-// login hides only the token or password, for text that must otherwise stay as it is.
-func (redact redactor) login(text string) string {
-	const shortest = 6
-	if len(redact.secret) < shortest {
-		return text
-	}
-	return strings.ReplaceAll(text, redact.secret, "***")
-}
+// shown is for the frames that a test is there to show.
+func (redact redactor) shown(text string) string { return redact.inFrames.Hide(text) }
 
 func (redact redactor) problem(p *problem.Problem) *problem.Problem {
 	if p == nil {
 		return nil
 	}
-	return p.With(redact.all(p.Detail))
+	return p.With(redact.all.Hide(p.Detail))
 }
 
 // use makes the source's dialer and calls do. Every failure of a source leaves through

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 
+	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/intake"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
@@ -28,20 +29,22 @@ func (l link) Deliver(ctx context.Context, d source.Delivery) error {
 	if len(d.Messages)+len(d.Rejections) == 0 && d.Loss == nil && d.Checkpoint == "" && d.Committed == nil {
 		return nil
 	}
-	for _, rejection := range d.Rejections {
-		rejection.Excerpt = l.redact.all(rejection.Excerpt) // a backend may echo a login
-		rejection.Input = l.redact.login(rejection.Input)
-	}
-	err := l.hub.Intake.Submit(ctx, l.forIntake(d))
+	err := l.hub.Intake.Submit(ctx, l.forIntake(d, l.redact.all))
 	if err == nil && d.Checkpoint != "" {
 		l.checkpoint = d.Checkpoint
 	}
 	return err
 }
 
-func (r *Runner) forIntake(d source.Delivery) intake.Delivery {
+// forIntake takes the secrets that a backend may echo in what is rejected.
+func (r *Runner) forIntake(d source.Delivery, secrets dial.Secrets) intake.Delivery {
 	for i := range d.Messages {
-		d.Messages[i].Source = r.source.Name
+		m := &d.Messages[i]
+		m.Source = r.source.Name
+		// A server that lists its messages names them itself, as a transport does.
+		if m.Mapping == nil && (m.Title != "" || m.Body != "") {
+			m.Reuse = store.KeepVersions
+		}
 	}
 	if d.Loss != nil {
 		d.Loss.Source = r.source.Name
@@ -49,21 +52,23 @@ func (r *Runner) forIntake(d source.Delivery) intake.Delivery {
 	converted := intake.Delivery{
 		Messages: d.Messages, Loss: d.Loss, CheckpointName: r.checkpointName, Checkpoint: d.Checkpoint,
 		Committed: d.Committed, Counts: &r.Counts,
+		Reused: func(m *store.Message) store.Rejection { return r.stored(frame.RejectReused(m), secrets) },
 	}
 	if d.Mark != "" {
 		converted.MarkName, converted.Mark = r.source.Name+"\n"+d.MarkName, d.Mark
 	}
 	for _, rejection := range d.Rejections {
-		converted.Rejections = append(converted.Rejections, r.stored(rejection))
+		converted.Rejections = append(converted.Rejections, r.stored(rejection, secrets))
 	}
 	return converted
 }
 
-func (r *Runner) stored(rejection *frame.Rejection) store.Rejection {
+func (r *Runner) stored(rejection *frame.Rejection, secrets dial.Secrets) store.Rejection {
 	envelope, _ := json.Marshal(rejection.Envelope) // has a JSON form
 	return store.Rejection{
-		Source: r.source.Name, Reason: rejection.Reason, Excerpt: rejection.Excerpt, Count: 1,
+		Source: r.source.Name, Reason: rejection.Reason, Excerpt: secrets.Hide(rejection.Excerpt), Count: 1,
 		Input: rejection.Input, Envelope: string(envelope), ListedAs: rejection.ListedAs,
+		Secrets: secrets.Locate(rejection.Input), Expendable: rejection.Reason == frame.ReasonReusedID,
 	}
 }
 
