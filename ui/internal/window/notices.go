@@ -69,7 +69,7 @@ func (w *Window) retentionNotice(p engine.PendingRetention) notice {
 			}})
 	}
 	return notice{
-		cause: i18n.Tf("From %s, messages are kept %d days and repeats are recognised for %d", i18n.Moment(p.Due), p.HistoryDays, p.KeyDays),
+		cause: i18n.Tf("From %s, pushpipe keeps less (days of history: %d, of keys: %d)", i18n.Moment(p.Due), p.HistoryDays, p.KeyDays),
 		cure: i18n.Tf("Messages that go then: %s. Keys: %s. To keep them, choose a longer time in Settings.",
 			i18n.Number(p.Messages), i18n.Number(p.Keys)),
 		action: answer{label: i18n.T("Apply now"), do: confirm},

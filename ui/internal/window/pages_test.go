@@ -157,7 +157,7 @@ func TestSettingsApplyAtOnce(t *testing.T) {
 		u.tick(label)
 	}
 	u.pick("7 days")
-	u.sees("messages are kept 7 days", "Messages that go then: 0")
+	u.sees("days of history: 7", "Messages that go then: 0")
 	u.click("Apply now")
 	u.sees("Keep less?")
 	u.click("Remove")
