@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -29,16 +30,20 @@ type policyRun struct {
 	wish Wish
 }
 
-func newStore(t *testing.T) *store.DB {
+// tempPath does not use t.TempDir, whose clean-up fails under Wine.
+func tempPath(t *testing.T) string {
 	t.Helper()
-	dir, err := os.MkdirTemp("", "upkeep") // t.TempDir's clean-up fails under Wine
+	dir, err := os.MkdirTemp("", "upkeep")
 	require.NoError(t, err)
-	db, err := store.Open(t.Context(), filepath.Join(dir, "pushpipe.db"))
+	t.Cleanup(func() { _ = os.RemoveAll(dir) })
+	return filepath.Join(dir, "pushpipe.db")
+}
+
+func openStore(t *testing.T, path string) *store.DB {
+	t.Helper()
+	db, err := store.Open(t.Context(), path)
 	require.NoError(t, err)
-	t.Cleanup(func() {
-		_ = db.Close()
-		_ = os.RemoveAll(dir)
-	})
+	t.Cleanup(func() { _ = db.Close() })
 	return db
 }
 
@@ -68,7 +73,7 @@ func (r *policyRun) after(wish Wish, running time.Duration, want Days) {
 }
 
 func TestAShorterRetentionWaitsForADayOfRunningSummedOverRuns(t *testing.T) {
-	db := newStore(t)
+	db := openStore(t, tempPath(t))
 	startPolicy(t, db, long).after(short, 10*time.Hour, long.Days)
 
 	r := startPolicy(t, db, short)
@@ -87,7 +92,7 @@ func TestAShorterRetentionWaitsForADayOfRunningSummedOverRuns(t *testing.T) {
 }
 
 func TestEachEditStartsTheWaitAgainAndWhatIsLongerAppliesAtOnce(t *testing.T) {
-	r := startPolicy(t, newStore(t), Wish{Days{90, 365}, true})
+	r := startPolicy(t, openStore(t, tempPath(t)), Wish{Days{90, 365}, true})
 	r.after(short, 23*time.Hour, Days{90, 365})
 	r.after(Wish{Days{1, 1}, true}, 23*time.Hour, Days{90, 365})
 	r.after(Wish{Days{1, 730}, true}, 0, Days{90, 730})
@@ -97,13 +102,13 @@ func TestEachEditStartsTheWaitAgainAndWhatIsLongerAppliesAtOnce(t *testing.T) {
 }
 
 func TestSleepIsNotRunningTime(t *testing.T) {
-	r := startPolicy(t, newStore(t), long)
+	r := startPolicy(t, openStore(t, tempPath(t)), long)
 	r.Step = time.Minute
 	r.after(short, 48*time.Hour, long.Days)
 }
 
 func TestAHomeThatNeverHadAConfigPrunesByTheDefaults(t *testing.T) {
-	r := startPolicy(t, newStore(t), noConfig)
+	r := startPolicy(t, openStore(t, tempPath(t)), noConfig)
 	r.after(noConfig, 0, noConfig.Days)
 	r.after(short, 0, noConfig.Days)
 }
@@ -113,7 +118,7 @@ func TestAHugeRetentionDoesNotOverflow(t *testing.T) {
 }
 
 func TestRunningTimeEndsTheWaitByItself(t *testing.T) {
-	r := startPolicy(t, newStore(t), long)
+	r := startPolicy(t, openStore(t, tempPath(t)), long)
 	r.Delay, r.Step, r.wish = 50*time.Millisecond, 10*time.Millisecond, short
 	ctx, stop := context.WithTimeout(t.Context(), time.Minute)
 	defer stop()
@@ -126,4 +131,18 @@ func TestRunningTimeEndsTheWaitByItself(t *testing.T) {
 	r.Run(ctx)
 	require.ErrorIs(t, ctx.Err(), context.Canceled)
 	r.after(short, 0, short.Days)
+}
+
+func TestARestoredBackupWaitsAWholeDay(t *testing.T) {
+	db := openStore(t, tempPath(t))
+	r := startPolicy(t, db, long)
+	_, err := db.Store(t.Context(), slices.Values([]store.Message{{Key: store.Key{App: "mail", MsgID: "a"}}}))
+	require.NoError(t, err)
+	r.after(short, 23*time.Hour, long.Days)
+
+	backup := tempPath(t)
+	require.NoError(t, db.Backup(t.Context(), backup))
+	r = startPolicy(t, openStore(t, backup), short)
+	r.after(short, 23*time.Hour, forEver)
+	r.after(short, time.Hour, short.Days)
 }
