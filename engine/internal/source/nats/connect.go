@@ -86,7 +86,7 @@ func explainConnect(ctx context.Context, d *dial.Dialer, err, dialFailure error)
 func explain(conn *nats.Conn, err error) error {
 	_, refused := errors.AsType[*jetstream.APIError](err)
 	switch last := conn.LastError(); {
-	case errors.Is(last, nats.ErrPermissionViolation):
+	case errors.Is(last, nats.ErrPermissionViolation) && !deniesGet(last):
 		return dial.ErrForbidden.With(last.Error())
 	case errors.Is(last, nats.ErrStaleConnection), errors.Is(err, jetstream.ErrNoHeartbeat):
 		return dial.ErrSilent
@@ -99,6 +99,13 @@ func explain(conn *nats.Conn, err error) error {
 		return errConsumer.With(err.Error())
 	}
 	return dial.ErrClosed.With(err.Error())
+}
+
+// deniesGet reports whether the server refused to read a message from the stream
+// itself, which a source can do without.
+func deniesGet(err error) bool {
+	return errors.Is(err, nats.ErrPermissionViolation) &&
+		(strings.Contains(err.Error(), ".STREAM.MSG.GET.") || strings.Contains(err.Error(), ".DIRECT.GET."))
 }
 
 // tunnel gives nats.go our dialer, and keeps the cause that nats.go drops.

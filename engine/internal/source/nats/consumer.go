@@ -21,40 +21,85 @@ func (s *session) replaceable() bool {
 	return s.source.Consumer == "" && s.info.Config.Retention == jetstream.LimitsPolicy
 }
 
-// consumer returns one whose next message is the one after the checkpoint, where
-// it is replaceable. Any other is used as it is.
-func (s *session) consumer(ctx context.Context) (jetstream.Consumer, error) {
+// consumer returns one whose next message is the one after the position, where it
+// is replaceable. Any other is used as it is. If the stream has gone back, so does the position.
+func (s *session) consumer(ctx context.Context, uncertain bool) (jetstream.Consumer, error) {
 	name := cmp.Or(s.source.Consumer, fmt.Sprintf("pushpipe-%.12x", sha256.Sum256([]byte(s.link.HubID()+s.source.Name))))
 	existing, err := s.stream.Consumer(ctx, name)
 	if errors.Is(err, jetstream.ErrConsumerNotFound) {
-		return s.create(ctx, name)
+		return s.createByTime(ctx, name, uncertain)
 	} else if err != nil {
 		return nil, err
 	}
 	info := existing.CachedInfo()
 	// A consumer that the user made may bring its own filter.
 	rightFilter := info.Config.FilterSubject == s.source.Subject || s.source.Consumer != "" && s.source.Subject == ""
-	switch {
-	case rightFilter && (!s.replaceable() || s.inStep(info)):
-		return existing, nil
-	case !s.replaceable():
+	wentBack := uncertain || info.Delivered.Consumer < s.at.delivered
+	if !s.replaceable() {
+		if wentBack {
+			s.at.seq, s.at.delivered = min(s.at.seq, acknowledged(info)), min(s.at.delivered, info.AckFloor.Consumer)
+		}
+		if rightFilter {
+			return existing, nil
+		}
+		// It has read on under another subject, which a checkpoint for this one knows nothing of.
+		s.at.seq, s.at.delivered = max(s.at.seq, acknowledged(info)), max(s.at.delivered, info.AckFloor.Consumer)
 		changed := info.Config
 		changed.FilterSubject, changed.FilterSubjects = s.source.Subject, nil
 		return s.stream.UpdateConsumer(ctx, changed)
 	}
+	if rightFilter && !wentBack && s.inStep(info) {
+		return existing, nil
+	}
 	if err := s.stream.DeleteConsumer(ctx, name); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return nil, err
 	}
-	return s.create(ctx, name)
+	if wentBack {
+		return s.createByTime(ctx, name, uncertain)
+	}
+	return s.create(ctx, name, nil)
+}
+
+// acknowledged is the sequence up to which a consumer has nothing left to send.
+func acknowledged(info *jetstream.ConsumerInfo) uint64 {
+	if info.NumAckPending == 0 {
+		return info.Delivered.Stream
+	}
+	return max(info.AckFloor.Stream, max(info.Config.OptStartSeq, 1)-1)
 }
 
 // inStep reports whether all that the consumer has delivered is stored. Its place
-// in the stream does not always tell: a replicated one moves past other subjects.
+// in the stream does not tell, since it moves past other subjects.
 func (s *session) inStep(info *jetstream.ConsumerInfo) bool {
-	if info.NumAckPending > 0 || info.Config.OptStartSeq > s.at.seq+1 {
-		return false
+	startedLater := info.Config.OptStartSeq > s.at.seq+1 || info.Config.OptStartTime != nil && info.Config.OptStartTime.After(s.at.time().Add(1))
+	return info.NumAckPending == 0 && !startedLater && info.Delivered.Consumer == s.at.delivered
+}
+
+// createByTime starts at the position's time if that comes before its sequence. A
+// stream that was restored from an older snapshot has given that sequence to another message.
+func (s *session) createByTime(ctx context.Context, name string, uncertain bool) (jetstream.Consumer, error) {
+	if s.info.Config.Retention != jetstream.LimitsPolicy && uncertain {
+		s.at.seq = min(s.at.seq, max(s.info.State.FirstSeq, 1)-1)
 	}
-	return info.Delivered.Stream <= s.at.seq || info.Delivered.Consumer == s.at.delivered
+	start := s.at.time().Add(1)
+	if s.at.seconds == 0 {
+		start = s.info.Created
+	}
+	if s.info.Config.Retention != jetstream.LimitsPolicy || s.at.seq == 0 || s.at.nanos == 0 && !uncertain {
+		return s.create(ctx, name, nil)
+	}
+	consumer, err := s.create(ctx, name, &start)
+	if err != nil {
+		return nil, err
+	}
+	if before := consumer.CachedInfo().Delivered.Stream; before <= s.at.seq {
+		s.at.seq = before
+		return consumer, nil
+	}
+	if err := s.stream.DeleteConsumer(ctx, name); err != nil {
+		return nil, err
+	}
+	return s.create(ctx, name, nil)
 }
 
 // One commit can take only what is pending, and large ones cost far less for each message.
@@ -63,13 +108,16 @@ const wantedPending = 16 << 10
 // errTooManyPending is the server's code for a bound above its own or the account's.
 const errTooManyPending jetstream.ErrorCode = 10121
 
-func (s *session) create(ctx context.Context, name string) (jetstream.Consumer, error) {
+// create starts a consumer at a time, or else after the position.
+func (s *session) create(ctx context.Context, name string, start *time.Time) (jetstream.Consumer, error) {
 	config := jetstream.ConsumerConfig{Durable: name, FilterSubject: s.source.Subject, AckPolicy: jetstream.AckExplicitPolicy}
 	if s.info.Config.Retention == jetstream.LimitsPolicy {
 		config.AckPolicy = jetstream.AckAllPolicy // one ack for each commit, which is faster in a backlog
 		limit := cmp.Or(s.info.Config.ConsumerLimits.InactiveThreshold, abandonedAfter)
 		config.InactiveThreshold = min(abandonedAfter, limit)
-		if s.at.seq > 0 {
+		if start != nil {
+			config.DeliverPolicy, config.OptStartTime = jetstream.DeliverByStartTimePolicy, start
+		} else if s.at.seq > 0 {
 			config.DeliverPolicy, config.OptStartSeq = jetstream.DeliverByStartSequencePolicy, s.at.seq+1
 		}
 	}
@@ -81,39 +129,4 @@ func (s *session) create(ctx context.Context, name string) (jetstream.Consumer, 
 		return s.stream.CreateConsumer(ctx, config)
 	}
 	return consumer, err
-}
-
-// fetchUnacknowledged reads from the stream itself what a consumer has delivered
-// but we have not stored: the server would send that only after newer messages.
-// If the server does not allow it, they still come, out of order, unless a
-// cumulative ack covers them first.
-func (s *session) fetchUnacknowledged(ctx context.Context, info *jetstream.ConsumerInfo) error {
-	if info.NumAckPending == 0 || len(info.Config.FilterSubjects) > 0 {
-		return nil
-	}
-	next := max(s.at.seq, info.AckFloor.Stream, max(info.Config.OptStartSeq, 1)-1) + 1
-	for next <= info.Delivered.Stream {
-		msg, err := s.stream.GetMsg(ctx, next, jetstream.WithGetMsgSubject(cmp.Or(info.Config.FilterSubject, ">")))
-		if err != nil || msg.Sequence > info.Delivered.Stream {
-			break
-		}
-		if err := s.deliver(ctx, msg, s.at.delivered, nil); err != nil {
-			return err
-		}
-		next = msg.Sequence + 1
-	}
-	return nil
-}
-
-// pullOptions stays within the consumer's limits: beyond them the server refuses
-// each pull, and nats.go does not say so.
-func pullOptions(limits jetstream.ConsumerConfig, heartbeat time.Duration) []jetstream.PullMessagesOpt {
-	heartbeat = min(max(heartbeat, 500*time.Millisecond), 30*time.Second) // nats.go's bounds
-	expiry := 4 * heartbeat
-	if limits.MaxRequestExpires > 0 && limits.MaxRequestExpires < expiry {
-		expiry = max(limits.MaxRequestExpires, time.Second)
-		heartbeat = expiry / 2
-	}
-	batch := min(pullMessages, cmp.Or(limits.MaxRequestBatch, pullMessages))
-	return []jetstream.PullMessagesOpt{jetstream.PullMaxMessages(batch), jetstream.PullHeartbeat(heartbeat), jetstream.PullExpiry(expiry)}
 }

@@ -6,27 +6,23 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
-	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
 const (
-	pullMessages = 512
-	// A filtered consumer's place is moved past other subjects' messages this often,
-	// so that their expiry is not taken for a loss.
+	// An idle source moves its position past other subjects' messages this often.
 	advanceEvery = 10 * time.Minute
+	// On a slow link, an answer waits behind the messages of a pull.
+	requestTimeout = 30 * time.Second
 )
 
 var errGap = errors.New("a delivery went missing")
@@ -36,44 +32,33 @@ type cluster struct{ dialer *dial.Dialer }
 // New returns the source.
 func New(d *dial.Dialer) source.Source { return cluster{d} }
 
-// withStream runs use on a new connection.
-func (c cluster) withStream(ctx context.Context, use func(context.Context, jetstream.Stream) error) error {
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	conn, err := connect(ctx, c.dialer)
+func (c cluster) Run(ctx context.Context, link source.Link) error {
+	// The connection outlives ctx for as long as the last acks need.
+	connected, hangUp := context.WithCancelCause(context.WithoutCancel(ctx))
+	defer hangUp(nil)
+	hangUpAtStop := context.AfterFunc(ctx, func() { hangUp(ctx.Err()) })
+	defer hangUpAtStop()
+	conn, err := connect(connected, c.dialer)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
-	conn.SetClosedHandler(func(*nats.Conn) { cancel(nats.ErrConnectionClosed) })
-	js, err := jetstream.New(conn)
-	if domain := c.dialer.Source.Domain; domain != "" {
-		js, err = jetstream.NewWithDomain(conn, domain)
-	}
-	var stream jetstream.Stream
-	if err == nil {
-		stream, err = js.Stream(ctx, c.dialer.Source.Stream)
-	}
-	if err == nil {
-		err = use(ctx, stream)
-	}
-	if err != nil {
-		return explain(conn, cmp.Or(context.Cause(ctx), err))
-	}
-	return nil
-}
+	conn.SetClosedHandler(func(*nats.Conn) { hangUp(nats.ErrConnectionClosed) })
 
-func (c cluster) Run(ctx context.Context, link source.Link) error {
-	return c.withStream(ctx, func(ctx context.Context, stream jetstream.Stream) error {
-		s := &session{
-			source: c.dialer.Source, link: link, reader: frame.NewReader(c.dialer.Source),
-			stream: stream, info: *stream.CachedInfo(),
-		}
-		if link.Trial() {
-			return s.try(ctx, c.dialer)
-		}
-		return s.run(ctx)
-	})
+	s := &session{source: c.dialer.Source, link: link, reader: frame.NewReader(c.dialer.Source), conn: conn, acks: source.NewOutbox[ack]()}
+	err = s.open(connected)
+	if err == nil && link.Trial() {
+		err = s.try(connected, c.dialer)
+	}
+	var consumer jetstream.Consumer
+	if err == nil {
+		consumer, err = s.resume(connected)
+	}
+	if err == nil {
+		hangUpAtStop()
+		err = s.run(ctx, connected, consumer)
+	}
+	return explain(conn, cmp.Or(ctx.Err(), context.Cause(connected), err))
 }
 
 // session is one connection's reading of the stream.
@@ -81,13 +66,39 @@ type session struct {
 	source config.Source
 	link   source.Link
 	reader *frame.Reader
+	conn   *nats.Conn
 	stream jetstream.Stream
-	info   jetstream.StreamInfo // as it was at connect
-	// cumulative says that an ack also covers all messages before its own.
-	cumulative bool
+	info   *jetstream.StreamInfo // as it was at connect
+	naming naming
+	acks   *source.Outbox[ack]
 
-	mu sync.Mutex // keeps checkpoints in the order of their deliveries
-	at position
+	filters    []string // the consumer's; with none, every message is ours
+	cumulative bool     // an ack also covers all messages before its own
+
+	at       position
+	advanced time.Time
+	received uint64        // the consumer's number for its last delivery
+	awaited  *redeliveries // nil unless acks are held back
+
+	pending  uint64  // how many messages were waiting after the last delivery
+	shrunk   bool    // some of them have left the stream undelivered
+	caughtUp bool    // none was, and a pull has been open since
+	census   *census // taken during this pull, or nil
+}
+
+func (s *session) open(ctx context.Context) error {
+	js, err := jetstream.New(s.conn)
+	if s.source.Domain != "" {
+		js, err = jetstream.NewWithDomain(s.conn, s.source.Domain)
+	}
+	if err != nil {
+		return err
+	}
+	if s.stream, err = js.Stream(ctx, s.source.Stream); err != nil {
+		return err
+	}
+	s.info = s.stream.CachedInfo()
+	return nil
 }
 
 // try shows the newest message, and makes no consumer.
@@ -95,7 +106,7 @@ func (s *session) try(ctx context.Context, d *dial.Dialer) error {
 	s.link.Connected(nil)
 	if msg, err := s.stream.GetLastMsgForSubject(ctx, cmp.Or(s.source.Subject, ">")); err == nil {
 		d.Note(false, msg.Subject+": "+string(msg.Data))
-		if err := s.deliver(ctx, msg, 0, nil); err != nil {
+		if err := s.deliver(ctx, msg, nil, nil); err != nil {
 			return err
 		}
 	}
@@ -103,117 +114,132 @@ func (s *session) try(ctx context.Context, d *dial.Dialer) error {
 	return ctx.Err()
 }
 
-func (s *session) run(ctx context.Context) error {
-	var loss *store.Loss
-	s.at, loss = resume(s.link.Checkpoint(), &s.info, s.source.Subject != "")
-	consumer, err := s.consumer(ctx)
+// run reads until ctx or the connection ends. On a stop, it waits until its acks have arrived.
+func (s *session) run(ctx, connected context.Context, consumer jetstream.Consumer) error {
+	connected, hangUp := context.WithCancel(connected)
+	acked := make(chan struct{})
+	go func() {
+		defer close(acked)
+		s.sendAcks(connected)
+	}()
+	defer func() {
+		hangUp()
+		<-acked
+	}()
+	reading, stop := context.WithCancel(connected)
+	defer stop()
+	defer context.AfterFunc(ctx, stop)()
+	err := s.consume(reading, consumer)
+	if ctx.Err() == nil {
+		return err
+	}
+
+	defer time.AfterFunc(lingerFor, hangUp).Stop()
+	if s.link.Deliver(connected, source.Delivery{Committed: s.ackLater(ack{})}) == nil {
+		<-acked
+	}
+	if s.caughtUp && len(s.filters) > 0 {
+		_ = s.advance(connected, consumer) // without it, a loss may be suspected that was none
+	}
+	return err
+}
+
+func (s *session) consume(ctx context.Context, consumer jetstream.Consumer) error {
+	info := consumer.CachedInfo()
+	s.received = info.Delivered.Consumer
+	puller, err := s.newPuller(info)
 	if err != nil {
 		return err
 	}
-	info := *consumer.CachedInfo()
-	s.cumulative = info.Config.AckPolicy == jetstream.AckAllPolicy
-	if err := s.link.Deliver(ctx, source.Delivery{Loss: loss, Checkpoint: s.at.String()}); err != nil {
-		return err
+	if s.pending == 0 {
+		s.caughtUp = true // resume has judged all up to here
+		if err := s.advance(ctx, consumer); err != nil {
+			return err
+		}
 	}
-	if err := s.fetchUnacknowledged(ctx, &info); err != nil {
-		return err
-	}
-	messages, err := consumer.Messages(pullOptions(info.Config, s.source.HeartbeatEvery())...)
-	if err != nil {
-		return err
-	}
-	defer messages.Stop()
 	s.link.Connected(nil)
-
-	group, ctx := errgroup.WithContext(ctx)
-	acks := source.NewOutbox[jetstream.Msg]()
-	group.Go(func() error { return acks.Drain(ctx, s.acknowledge) })
-	group.Go(func() error { return s.consume(ctx, messages, info.Delivered.Consumer, acks) })
-	group.Go(func() error {
-		for {
-			s.advance(ctx, consumer)
-			if !wait.Sleep(ctx, advanceEvery) {
-				return nil
-			}
-		}
-	})
-	return group.Wait()
-}
-
-func (s *session) consume(ctx context.Context, messages jetstream.MessagesContext, delivered uint64, acks *source.Outbox[jetstream.Msg]) error {
-	defer context.AfterFunc(ctx, messages.Stop)()
 	for {
-		msg, err := messages.Next()
+		s.census = nil
+		idle, err := puller.pull(ctx, func(msg *nats.Msg) error { return s.take(ctx, msg) })
+		switch {
+		case err != nil:
+		case !idle:
+			s.caughtUp = false
+		case s.awaited != nil:
+			err = s.recount(ctx, consumer)
+		case !s.caughtUp || time.Since(s.advanced) >= advanceEvery:
+			err = s.advance(ctx, consumer)
+		}
 		if err != nil {
-			return cmp.Or(ctx.Err(), err)
-		}
-		meta, err := msg.Metadata()
-		if err != nil {
-			return err
-		}
-		// Going on would move the checkpoint, or an ack, past the missing one.
-		if (s.replaceable() || s.cumulative) && meta.Sequence.Consumer > delivered+1 {
-			return errGap
-		}
-		delivered = meta.Sequence.Consumer
-		raw := jetstream.RawStreamMsg{
-			Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Header: msg.Headers(), Data: msg.Data(), Time: meta.Timestamp,
-		}
-		if err := s.deliver(ctx, &raw, delivered, func([]store.Message) { acks.Put(msg, 1) }); err != nil {
 			return err
 		}
 	}
 }
 
-func (s *session) deliver(ctx context.Context, msg *jetstream.RawStreamMsg, delivered uint64, committed func([]store.Message)) error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	last := source.Delivery{Committed: committed}
-	// Without a filter, every number is ours.
-	if s.source.Subject == "" && s.replaceable() && s.at.seq > 0 && msg.Sequence > s.at.seq+1 {
-		last.Loss = &store.Loss{Cause: lossDropped, From: s.at.time, To: msg.Time.Unix()}
+// take handles one of the consumer's deliveries.
+func (s *session) take(ctx context.Context, delivery *nats.Msg) error {
+	meta, err := delivery.Metadata()
+	if err != nil {
+		return err
 	}
-	s.at.seq, s.at.time, s.at.delivered = max(s.at.seq, msg.Sequence), max(s.at.time, msg.Time.Unix()), delivered
-	last.Checkpoint = s.at.String()
+	msg := &jetstream.RawStreamMsg{
+		Subject: delivery.Subject, Sequence: meta.Sequence.Stream, Header: delivery.Header, Data: delivery.Data, Time: meta.Timestamp,
+	}
+	missed := meta.Sequence.Consumer > s.received+1
+	// Going on would move the checkpoint, or an ack, past the missing one.
+	if missed && (s.replaceable() || s.cumulative) {
+		return errGap
+	}
+	s.received = meta.Sequence.Consumer
+	reply := ack{subject: delivery.Reply, seq: msg.Sequence}
+	if s.awaited != nil {
+		s.awaited.add(msg, reply)
+		if err := s.deliver(ctx, msg, nil, nil); err != nil || s.awaited.owed > 0 {
+			return err
+		}
+		return s.release(ctx, nil)
+	}
+
+	var loss *store.Loss
+	if msg.Sequence > s.at.seq && !missed {
+		s.shrunk = s.shrunk || meta.NumPending+1 < s.pending
+		if loss, err = s.lossBefore(ctx, msg, meta.NumPending); err != nil {
+			return err
+		}
+	}
+	before := s.at
+	s.pass(msg)
+	s.at.delivered = s.received
+	if err := s.deliver(ctx, msg, loss, s.ackLater(reply)); err != nil {
+		s.at = before // a stop saves the position once more
+		return err
+	}
+	s.pending, s.caughtUp = meta.NumPending, meta.NumPending == 0 && !s.shrunk
+	s.shrunk = s.shrunk && loss == nil
+	return nil
+}
+
+// pass moves the position over a message, unless it is an earlier one that came again.
+func (s *session) pass(msg *jetstream.RawStreamMsg) {
+	if msg.Sequence > s.at.seq {
+		s.at.moveTo(msg.Sequence, msg.Time)
+		s.at.kept, s.at.lastRead = s.at.kept+1, msg.Time.Unix()
+	}
+}
+
+// deliver hands over a message with the position.
+func (s *session) deliver(ctx context.Context, msg *jetstream.RawStreamMsg, loss *store.Loss, committed func([]store.Message)) error {
+	last := source.Delivery{Loss: loss, Checkpoint: s.at.String(), Committed: committed}
 	if len(msg.Data) > frame.MaxFrame {
 		last.Add(store.Message{}, frame.RejectStart(frame.ReasonHugeFrame, string(msg.Data[:1<<10])))
 		return s.link.Deliver(ctx, last)
 	}
 	envelope := frame.Envelope{Carried: true, App: msg.Subject, SentAt: msg.Time.Unix(), ID: msg.Header.Get(jetstream.MsgIDHeader)}
 	if envelope.ID == "" {
-		envelope.ID = fmt.Sprintf("%d-%d", s.at.created, msg.Sequence) // a stream that is made again counts from 1
+		envelope.ID = s.naming.id(msg)
 	}
 	if err := source.ReadFrame(ctx, s.link, s.reader, string(msg.Data), envelope, &last); err != nil {
 		return err
 	}
 	return s.link.Deliver(ctx, last)
-}
-
-// advance moves the checkpoint to the stream's end if nothing there is waiting for
-// us. If that fails, a loss may later be told that was none.
-func (s *session) advance(ctx context.Context, consumer jetstream.Consumer) {
-	stream, err := s.stream.Info(ctx)
-	if err != nil {
-		return
-	}
-	info, err := consumer.Info(ctx)
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if err != nil || info.NumPending > 0 || info.NumAckPending > 0 || s.source.Subject == "" {
-		return
-	}
-	s.at.seq, s.at.time = max(s.at.seq, stream.State.LastSeq), stream.TimeStamp.Unix()
-	_ = s.link.Deliver(ctx, source.Delivery{Checkpoint: s.at.String()})
-}
-
-func (s *session) acknowledge(messages []jetstream.Msg) error {
-	if s.cumulative && len(messages) > 1 {
-		messages = messages[len(messages)-1:]
-	}
-	for _, msg := range messages {
-		if err := msg.Ack(); err != nil {
-			return err
-		}
-	}
-	return nil
 }

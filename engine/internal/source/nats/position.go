@@ -6,59 +6,75 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
-
-	"github.com/pushpipe/pushpipe/store"
 )
 
-const (
-	lossDropped = "The stream dropped messages that had not been read"
-	lossRemade  = "The stream was made anew, without what had not been read"
-)
-
-// position is the last message stored, in one life of a stream.
+// position is the checkpoint: each of our messages up to seq is stored, or told as lost.
 type position struct {
-	created   int64
+	created   int64 // the stream's, in Unix milliseconds
 	seq       uint64
-	delivered uint64 // its number at the consumer
-	time      int64  // Unix seconds; 0 is not known
+	delivered uint64 // how many deliveries the consumer had made by then
+	seconds   int64  // the server's time there; 0 is not known
+	nanos     int64  // the same exactly, which format 2 lacks
+	kept      uint64 // how many of the messages that we have read the stream should still hold
+	lastRead  int64  // the time of the newest of those, in Unix seconds
 }
 
-func (p position) String() string {
-	text := strconv.AppendInt(make([]byte, 0, 64), p.created, 10)
+func parsePosition(checkpoint string) position {
+	var p position
+	// Format 1 has the first two, and format 2 the first four.
+	_, _ = fmt.Sscan(checkpoint, &p.created, &p.seq, &p.delivered, &p.seconds, &p.nanos, &p.kept, &p.lastRead)
+	return p
+}
+
+func (p *position) String() string {
+	text := strconv.AppendInt(make([]byte, 0, 128), p.created, 10)
 	text = strconv.AppendUint(append(text, ' '), p.seq, 10)
 	text = strconv.AppendUint(append(text, ' '), p.delivered, 10)
-	return string(strconv.AppendInt(append(text, ' '), p.time, 10))
+	text = strconv.AppendInt(append(text, ' '), p.seconds, 10)
+	text = strconv.AppendInt(append(text, ' '), p.nanos, 10)
+	text = strconv.AppendUint(append(text, ' '), p.kept, 10)
+	return string(strconv.AppendInt(append(text, ' '), p.lastRead, 10))
 }
 
-// resume starts over on a stream that was made again, and says what the stream
-// may have dropped unread.
-func resume(checkpoint string, info *jetstream.StreamInfo, filtered bool) (position, *store.Loss) {
-	var p position
-	_, _ = fmt.Sscan(checkpoint, &p.created, &p.seq, &p.delivered, &p.time) // format 1 has the first two
-	state, now := info.State, info.TimeStamp
-	if now.IsZero() { // servers before 2.10 do not say
-		now = time.Now()
+func (p *position) moveTo(seq uint64, at time.Time) {
+	p.seq, p.seconds, p.nanos = seq, at.Unix(), at.UnixNano()
+}
+
+// time is the zero time if it is not known.
+func (p *position) time() time.Time {
+	switch {
+	case p.nanos != 0:
+		return time.Unix(0, p.nanos)
+	case p.seconds != 0:
+		return time.Unix(p.seconds, 0)
 	}
-	if created := info.Created.UnixMilli(); p.created != created || p.seq > state.LastSeq {
-		fresh := position{created: created, seq: max(state.FirstSeq, 1) - 1, time: now.Unix()}
-		if p.created == 0 {
-			return fresh, nil
-		}
-		return fresh, &store.Loss{Cause: lossRemade, From: p.time, To: max(info.Created.Unix(), p.time)}
+	return time.Time{}
+}
+
+// uncertain reports whether seq may name another message than it did.
+func (p *position) uncertain(stream *jetstream.StreamInfo) bool {
+	return p.created != stream.Created.UnixMilli() || p.seq > stream.State.LastSeq
+}
+
+// remade reports whether the stream is a new one under the old name. Created alone
+// does not tell: a restore changes it too, and so can an edit and a restart.
+func (p *position) remade(stream *jetstream.StreamInfo) bool {
+	state := stream.State
+	switch {
+	case p.created == 0, p.created == stream.Created.UnixMilli():
+		return false
+	case stream.Created.Before(p.time()):
+		return false
+	case state.Msgs > 0 && state.FirstTime.Before(stream.Created):
+		return false
 	}
-	if state.FirstSeq <= p.seq+1 {
-		return p, nil
+	return state.FirstSeq <= 1 || state.LastSeq < p.seq
+}
+
+// serverTime is when the server gave this answer.
+func serverTime(stream *jetstream.StreamInfo) time.Time {
+	if stream.TimeStamp.IsZero() { // servers before 2.10 do not say
+		return time.Now()
 	}
-	loss := &store.Loss{Cause: lossDropped, From: p.time, To: state.FirstTime.Unix()}
-	if state.Msgs == 0 {
-		loss.To = now.Unix()
-	}
-	// Such a stream drops others' messages as they are read, and ours only with age.
-	if filtered && info.Config.Retention != jetstream.LimitsPolicy {
-		if age := info.Config.MaxAge; age == 0 || p.time == 0 || now.Sub(time.Unix(p.time, 0)) <= age {
-			loss = nil
-		}
-	}
-	p.seq = state.FirstSeq - 1
-	return p, loss
+	return stream.TimeStamp
 }

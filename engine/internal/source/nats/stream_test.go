@@ -66,7 +66,7 @@ func TestNATSTellsWhatTheStreamDroppedUnread(t *testing.T) {
 	hub = Restart(t, hub)
 	require.Equal(t, []string{"1", "5", "6"}, MailReader(t, hub).IDs(3))
 	Await(t, "the notice", func() bool { return len(hub.Status().Losses) > 0 })
-	require.Equal(t, "The stream dropped messages that had not been read", hub.Status().Losses[0].Cause)
+	require.Equal(t, perhaps, hub.Status().Losses[0].Cause)
 }
 
 func TestNATSTakesAsManyAtOnceAsTheServerAllows(t *testing.T) {
