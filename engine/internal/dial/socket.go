@@ -167,6 +167,11 @@ func (s *Socket) write(kind int, data []byte) error {
 	return err
 }
 
+// Goodbye sends a close frame. Read fails once the server has answered it.
+func (s *Socket) Goodbye() error {
+	return s.conn.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(websocket.CloseNormalClosure, ""), time.Now().Add(time.Second))
+}
+
 // Subprotocol is the one that the server has chosen, if any.
 func (s *Socket) Subprotocol() string { return s.conn.Subprotocol() }
 

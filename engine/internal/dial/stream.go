@@ -70,3 +70,6 @@ func (s *socketStream) Read(p []byte) (n int, err error) {
 func (s *socketStream) Write(p []byte) (int, error) {
 	return len(p), s.socket.write(websocket.BinaryMessage, p)
 }
+
+// Goodbye is [Socket.Goodbye].
+func (s *socketStream) Goodbye() error { return s.socket.Goodbye() }

@@ -3,27 +3,96 @@ package source
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"slices"
 	"sync"
 	"time"
 
+	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// Conversation is a connection whose protocol wants each message acknowledged.
+// Conversation is a connection whose server may want its messages acknowledged.
 type Conversation interface {
-	// Listen delivers until the connection ends. What it passes to ack is written once that delivery is on disk.
-	Listen(ctx context.Context, ack func(reply []byte) func([]store.Message)) error
+	// Listen delivers until the connection ends, or the server has answered the goodbye.
+	Listen(ctx context.Context, acks *Acks) error
+	// Acknowledge writes replies, in their order.
 	Acknowledge(replies [][]byte) error
+	// Goodbye asks the server to end the connection once it has read all that came before.
+	Goodbye() error
 }
 
-// A store that fails must not hold up a stop for longer.
-const lingerFor = 2 * time.Second
+const (
+	// A stop waits this long for the store, and as long again for the server.
+	stopTimeout = 5 * time.Second
+	// An older acknowledgement has arrived or never will. After a sleep, a dead
+	// connection is therefore left at once.
+	ackInFlightFor = 30 * time.Second
+)
 
-// Converse runs a conversation until it or ctx ends. On a stop it still sends the
-// acknowledgements that are due: a message with no id would be new when it came again.
+// Acks makes sure that a conversation acknowledges exactly what it has stored.
+type Acks struct {
+	outbox  *Outbox[[]byte]
+	staying context.Context //nolint:containedctx // its end is the state that Take checks.
+	leave   context.CancelCauseFunc
+
+	taking sync.Mutex
+	taken  bool
+}
+
+// Take calls deliver, for a frame that the server sends again unless it is
+// acknowledged. Once the conversation is ending, it leaves the frame to the server.
+func (a *Acks) Take(deliver func() error) error {
+	a.taking.Lock()
+	defer a.taking.Unlock()
+	if a.staying.Err() != nil {
+		return nil
+	}
+	a.taken = true
+	return deliver()
+}
+
+// Put queues a reply, which must not be nil. It does not block.
+func (a *Acks) Put(reply []byte) { a.outbox.Put(reply, cap(reply)) }
+
+// OnCommit returns a [Delivery.Committed] that queues a reply.
+func (a *Acks) OnCommit(reply []byte) func([]store.Message) {
+	return func([]store.Message) { a.Put(reply) }
+}
+
+// Leave ends the conversation as a stop does, and makes [Converse] return cause.
+// Listen must go on reading.
+func (a *Acks) Leave(cause error) { a.leave(cause) }
+
+// anyTaken waits for a Take that is under way.
+func (a *Acks) anyTaken() bool {
+	a.taking.Lock()
+	defer a.taking.Unlock()
+	return a.taken
+}
+
+// write sends replies up to a nil one, and returns when it last sent some.
+func (a *Acks) write(ctx context.Context, c Conversation) (last time.Time, err error) {
+	err = a.outbox.Drain(ctx, func(replies [][]byte) error {
+		var end error
+		if i := slices.IndexFunc(replies, func(reply []byte) bool { return reply == nil }); i >= 0 {
+			replies, end = replies[:i], io.EOF
+		}
+		if len(replies) == 0 {
+			return end
+		}
+		last = time.Now().Round(0) // the wall clock, which goes on during sleep
+		return cmp.Or(c.Acknowledge(replies), end)
+	})
+	return last, err
+}
+
+// Converse runs a conversation until it or ctx ends. A message with no id would be
+// new if it came again, so on a stop it takes no more, acknowledges what it has
+// stored, and says goodbye. It then reads on until the server answers: closing a
+// socket with unread data resets it, and the server loses the last acknowledgements.
 func Converse(ctx context.Context, link Link, open func(context.Context) (Conversation, error)) error {
 	connected, hangUp := context.WithCancel(context.WithoutCancel(ctx))
 	var running sync.WaitGroup
@@ -36,32 +105,34 @@ func Converse(ctx context.Context, link Link, open func(context.Context) (Conver
 		return err
 	}
 
-	acks, flushed, failed := NewOutbox[[]byte](), make(chan struct{}), make(chan error, 1)
-	ack := func(reply []byte) func([]store.Message) {
-		return func([]store.Message) { acks.Put(reply, len(reply)) }
-	}
-	running.Go(func() { failed <- c.Listen(ctx, ack) })
+	acks := &Acks{outbox: NewOutbox[[]byte]()}
+	acks.staying, acks.leave = context.WithCancelCause(ctx)
+	lastAck := make(chan time.Time, 1)
 	running.Go(func() {
-		defer close(flushed)
-		_ = acks.Drain(connected, func(replies [][]byte) error { // the reader finds out about a failure
-			if end := slices.IndexFunc(replies, func(reply []byte) bool { return reply == nil }); end >= 0 {
-				return cmp.Or(c.Acknowledge(replies[:end]), io.EOF)
-			}
-			return c.Acknowledge(replies)
-		})
+		acks.leave(c.Listen(connected, acks))
+		hangUp()
 	})
-	select {
-	case err = <-failed:
-	case <-ctx.Done():
+	running.Go(func() {
+		last, err := acks.write(connected, c)
+		if errors.Is(err, dial.ErrNotReading) { // of other failures the reader finds out, after what it can still read
+			acks.leave(err)
+			hangUp()
+		}
+		lastAck <- last
+	})
+	<-acks.staying.Done()
+
+	timeout := time.AfterFunc(stopTimeout, hangUp)
+	defer timeout.Stop()
+	inFlight := false
+	if acks.anyTaken() && !link.Trial() && link.Deliver(connected, Delivery{Committed: acks.OnCommit(nil)}) == nil {
+		inFlight = time.Since(<-lastAck) < ackInFlightFor
 	}
-	if ctx.Err() == nil || link.Trial() {
-		return cmp.Or(err, ctx.Err())
+	timeout.Reset(stopTimeout)
+	if connected.Err() == nil && c.Goodbye() == nil && inFlight {
+		<-connected.Done()
 	}
-	defer time.AfterFunc(lingerFor, hangUp).Stop()
-	if link.Deliver(connected, Delivery{Committed: ack(nil)}) == nil {
-		<-flushed
-	}
-	return ctx.Err()
+	return cmp.Or(ctx.Err(), context.Cause(acks.staying))
 }
 
 // Every calls do at each interval, until stop is called.

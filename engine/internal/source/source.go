@@ -33,6 +33,9 @@ type Link interface {
 	Mark(ctx context.Context, name string) string
 	// HubID is a stable name for this hub.
 	HubID() string
+	// Slot numbers this hub's sources that use one resource on a server, from 0. A
+	// source keeps its number, and a new one inherits that of one that is gone.
+	Slot(ctx context.Context, resource string) (int, error)
 	// Trial means that the user is only testing. Nothing is ever committed, and
 	// the source must leave no trace on its server.
 	Trial() bool

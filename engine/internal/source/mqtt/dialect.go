@@ -7,7 +7,6 @@ import (
 	"encoding/binary"
 	"io"
 	"math"
-	"slices"
 	"time"
 
 	v5 "github.com/eclipse/paho.golang/packets"
@@ -28,25 +27,51 @@ type greeting struct {
 
 // incoming is the packets that we heed, in either version.
 type incoming struct {
-	kind      byte
-	code      byte // of a CONNACK, SUBACK or DISCONNECT, as version 5 has it
-	present   bool // the session is
-	keepAlive time.Duration
+	kind byte
+	code byte   // of a CONNACK or DISCONNECT, as version 5 has it
+	id   uint16 // 0 for QoS 0
 
+	// Of a CONNACK.
+	present       bool // the session is
+	keepAlive     time.Duration
+	sessionExpiry *uint32 // seconds, if it is not what we asked for
+	tagsMessages  bool    // with their subscription's identifier
+
+	granted []byte // of a SUBACK: for each filter, its QoS or a failure
+
+	// Of a PUBLISH.
 	topic, payload string
-	id             uint16 // 0 for QoS 0
 	retained       bool
-	cut            bool // it is larger than a frame may be, and payload is its start
+	tag            int
+	expiry         *uint32 // seconds from now
+	cut            bool    // it is larger than a frame may be, and payload is its start
 }
 
 // dialect is a version of the protocol.
 type dialect interface {
 	connect(greeting) []byte
-	subscribe(filter string) []byte
+	// subscribe makes the broker resend its retained messages. With tagged, which needs
+	// version 5, live ones keep their retained flag, and carry liveTag.
+	subscribe(filters []string, tagged bool) []byte
+	unsubscribe(filters []string) []byte
 	decode(packet []byte) (incoming, error)
-	// flagsAllRetained is false if only the copy that answers a SUBSCRIBE says that it is retained.
-	flagsAllRetained() bool
 }
+
+// The ids of the packets that we send.
+const (
+	subscribeID = iota + 1
+	retagID
+	unsubscribeID
+)
+
+// Subscription identifiers, which a broker puts on each message.
+const (
+	resentTag = iota + 1
+	liveTag
+)
+
+// The broker drops the session of a desktop that is gone for this many seconds.
+const sessionExpiry = 90 * 24 * 60 * 60
 
 // The codes of version 5 that we tell apart.
 const (
@@ -59,33 +84,52 @@ const (
 )
 
 // These are the same in both versions.
-var pingRequest = []byte{v5.PINGREQ << 4, 0}
+var (
+	pingRequest = []byte{v5.PINGREQ << 4, 0}
+	disconnect  = []byte{v5.DISCONNECT << 4, 0}
+)
 
 func puback(id uint16) []byte { return binary.BigEndian.AppendUint16([]byte{v5.PUBACK << 4, 2}, id) }
 
 type version5 struct{}
 
-func (version5) flagsAllRetained() bool { return true }
-
 func (version5) connect(g greeting) []byte {
-	// The broker drops the session of a desktop that is gone for good.
-	const abandonedAfter = 90 * 24 * 60 * 60
 	packet := v5.Connect{
 		ProtocolName: "MQTT", ProtocolVersion: 5, ClientID: g.clientID, KeepAlive: g.keepAlive, CleanStart: !g.persistent,
 		UsernameFlag: g.user != "", Username: g.user, PasswordFlag: g.password != "", Password: []byte(g.password),
 		Properties: &v5.Properties{ReceiveMaximum: new(uint16(math.MaxUint16))},
 	}
 	if g.persistent {
-		packet.Properties.SessionExpiryInterval = new(uint32(abandonedAfter))
+		packet.Properties.SessionExpiryInterval = new(uint32(sessionExpiry))
 	}
 	var encoded bytes.Buffer
 	_, _ = packet.WriteTo(&encoded) // into memory
 	return encoded.Bytes()
 }
 
-func (version5) subscribe(filter string) []byte {
-	options := v5.SubOptions{Topic: filter, QoS: 1, RetainAsPublished: true}
-	packet := v5.Subscribe{PacketID: 1, Subscriptions: []v5.SubOptions{options}, Properties: &v5.Properties{}}
+// A resent message and a live retained one would look the same. So a second
+// SUBSCRIBE, which resends nothing, changes the tag straight after the first.
+func (version5) subscribe(filters []string, tagged bool) []byte {
+	const resendNothing = 2
+	var encoded bytes.Buffer
+	add := func(id uint16, retainHandling byte, tag *int) {
+		packet := v5.Subscribe{PacketID: id, Properties: &v5.Properties{SubscriptionIdentifier: tag}}
+		for _, filter := range filters {
+			packet.Subscriptions = append(packet.Subscriptions, v5.SubOptions{Topic: filter, QoS: 1, RetainAsPublished: tagged, RetainHandling: retainHandling})
+		}
+		_, _ = packet.WriteTo(&encoded)
+	}
+	if tagged {
+		add(subscribeID, 0, new(resentTag))
+		add(retagID, resendNothing, new(liveTag))
+	} else {
+		add(subscribeID, 0, nil)
+	}
+	return encoded.Bytes()
+}
+
+func (version5) unsubscribe(filters []string) []byte {
+	packet := v5.Unsubscribe{PacketID: unsubscribeID, Topics: filters, Properties: &v5.Properties{}}
 	var encoded bytes.Buffer
 	_, _ = packet.WriteTo(&encoded)
 	return encoded.Bytes()
@@ -103,22 +147,26 @@ func (version5) decode(packet []byte) (incoming, error) {
 	switch p := read.Content.(type) {
 	case *v5.Connack:
 		in.code, in.present = p.ReasonCode, p.SessionPresent
+		in.sessionExpiry = p.Properties.SessionExpiryInterval
+		in.tagsMessages = p.Properties.SubIDAvailable == nil || *p.Properties.SubIDAvailable == 1
 		if p.Properties.ServerKeepAlive != nil {
 			in.keepAlive = time.Duration(*p.Properties.ServerKeepAlive) * time.Second
 		}
 	case *v5.Suback:
-		in.code = slices.Max(append(p.Reasons, 0))
+		in.id, in.granted = p.PacketID, p.Reasons
 	case *v5.Disconnect:
 		in.code = p.ReasonCode
 	case *v5.Publish:
 		in.topic, in.payload, in.id, in.retained = p.Topic, string(p.Payload), p.PacketID, packet[0]&1 == 1
+		in.expiry = p.Properties.MessageExpiry
+		if p.Properties.SubscriptionIdentifier != nil {
+			in.tag = *p.Properties.SubscriptionIdentifier
+		}
 	}
 	return in, nil
 }
 
 type version3 struct{}
-
-func (version3) flagsAllRetained() bool { return false }
 
 func (version3) connect(g greeting) []byte {
 	packet := v3.NewControlPacket(v3.Connect).(*v3.ConnectPacket)
@@ -131,9 +179,17 @@ func (version3) connect(g greeting) []byte {
 	return encoded.Bytes()
 }
 
-func (version3) subscribe(filter string) []byte {
+func (version3) subscribe(filters []string, _ bool) []byte {
 	packet := v3.NewControlPacket(v3.Subscribe).(*v3.SubscribePacket)
-	packet.MessageID, packet.Topics, packet.Qoss = 1, []string{filter}, []byte{1}
+	packet.MessageID, packet.Topics, packet.Qoss = subscribeID, filters, bytes.Repeat([]byte{1}, len(filters))
+	var encoded bytes.Buffer
+	_ = packet.Write(&encoded)
+	return encoded.Bytes()
+}
+
+func (version3) unsubscribe(filters []string) []byte {
+	packet := v3.NewControlPacket(v3.Unsubscribe).(*v3.UnsubscribePacket)
+	packet.MessageID, packet.Topics = unsubscribeID, filters
 	var encoded bytes.Buffer
 	_ = packet.Write(&encoded)
 	return encoded.Bytes()
@@ -150,7 +206,7 @@ func (version3) decode(packet []byte) (incoming, error) {
 		codes := []byte{0, badVersion, firstFailure, unavailable, badLogin, notAllowed, firstFailure}
 		in.code, in.present = codes[min(int(p.ReturnCode), len(codes)-1)], p.SessionPresent
 	case *v3.SubackPacket:
-		in.code = slices.Max(append(p.ReturnCodes, 0))
+		in.id, in.granted = p.MessageID, p.ReturnCodes
 	case *v3.PublishPacket:
 		in.topic, in.payload, in.id, in.retained = p.TopicName, string(p.Payload), p.MessageID, p.Retain
 	}

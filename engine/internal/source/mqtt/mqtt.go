@@ -8,12 +8,8 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"math"
-	"slices"
-	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	v5 "github.com/eclipse/paho.golang/packets"
@@ -22,7 +18,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
-	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
 var (
@@ -30,11 +26,6 @@ var (
 	errBroker    = problem.New("The broker refused the connection", "Its log says why.")
 	errTakenOver = problem.New("Another client has taken this session", "Give each desktop a client_id of its own.").Waiting(10 * time.Second)
 )
-
-const lossSession = "The broker lost the session, with what was waiting in it"
-
-// A quiet connection notes this often that it is still there, which bounds the time span of a loss.
-const presenceEvery = 10 * time.Minute
 
 type broker struct{ dialer *dial.Dialer }
 
@@ -44,30 +35,22 @@ func New(d *dial.Dialer) source.Source {
 	return broker{d}
 }
 
-// session is one connection.
-type session struct {
-	dialer   *dial.Dialer
-	link     source.Link
-	dialect  dialect
-	reader   *bufio.Reader
-	frames   *frame.Reader
-	beat     time.Duration
-	retained *retainedTexts
-	noted    time.Time
-
-	writing sync.Mutex
-	stream  io.Writer
-}
-
 // Run asks for version 5, and then for 3.1.1 if the broker refuses that or hangs up.
+// It connects again by itself only to get what the broker holds back.
 func (b broker) Run(ctx context.Context, link source.Link) error {
-	return source.Converse(ctx, link, func(ctx context.Context) (source.Conversation, error) {
-		s, older, err := b.open(ctx, link, version5{})
-		if older {
-			s, _, err = b.open(ctx, link, version3{})
+	session := loadSession(ctx, link, b.clientID(link)+"@"+b.dialer.URL().Host, []string{b.dialer.Source.Subject})
+	for {
+		err := source.Converse(ctx, link, func(ctx context.Context) (source.Conversation, error) {
+			c, older, err := b.open(ctx, session, version5{})
+			if older {
+				c, _, err = b.open(ctx, session, version3{})
+			}
+			return c, err
+		})
+		if !errors.Is(err, errHeldBack) {
+			return err
 		}
-		return s, err
-	})
+	}
 }
 
 // clientID has 23 letters and digits, which every broker takes.
@@ -79,31 +62,35 @@ func (b broker) clientID(link source.Link) string {
 	return fmt.Sprintf("pushpipe%x", sha256.Sum256([]byte(link.HubID()+own.Name)))[:23]
 }
 
-func (b broker) open(ctx context.Context, link source.Link, d dialect) (s *session, tryOlder bool, err error) {
+func (b broker) open(ctx context.Context, s *session, d dialect) (c *connection, tryOlder bool, err error) {
 	stream, err := b.dialer.Stream(ctx, "1883", "8883")
 	if err != nil {
 		return nil, false, err
 	}
 	own := b.dialer.Source
-	s = &session{
-		dialer: b.dialer, link: link, dialect: d, stream: stream, reader: bufio.NewReaderSize(stream, 64<<10),
-		frames: frame.NewReader(own), beat: own.HeartbeatEvery(), retained: newRetainedTexts(link, d),
+	c = &connection{
+		session: s, dialer: b.dialer, dialect: d, stream: stream, reader: bufio.NewReaderSize(stream, 64<<10),
+		frames: frame.NewReader(own), beat: own.HeartbeatEvery(), burst: burst{large: wait.NewFlag()},
 	}
 	user, password := b.dialer.Login()
-	_ = s.write(d.connect(greeting{ // the read tells what went wrong
-		clientID: b.clientID(link), user: user, password: cmp.Or(password, own.Token),
-		keepAlive: uint16(min(2*s.beat.Seconds()+1, math.MaxUint16)), persistent: !link.Trial(),
+	asked := time.Now()
+	_ = c.write(d.connect(greeting{ // the read tells what went wrong
+		clientID: b.clientID(s.link), user: user, password: cmp.Or(password, own.Token),
+		keepAlive: uint16(min(2*c.beat.Seconds()+1, math.MaxUint16)), persistent: !s.link.Trial(),
 	}))
-	answer, err := readPacket(s.reader, d)
+	answer, err := readPacket(c.reader, d)
 	switch {
 	case err != nil || answer.kind != v5.CONNACK || answer.code == badVersion:
 		return nil, true, notConnected(err)
 	case answer.code >= firstFailure:
 		return nil, false, explain(answer.code)
 	case answer.keepAlive > 0:
-		s.beat = min(s.beat, answer.keepAlive/2)
+		c.beat = min(c.beat, answer.keepAlive/2)
 	}
-	return s, false, s.begin(ctx, answer.present)
+	c.roundTrip = time.Since(asked)
+	c.present = answer.present
+	s.retained.begin(answer.tagsMessages, answer.present)
+	return c, false, s.begin(ctx, answer)
 }
 
 func notConnected(err error) error {
@@ -128,80 +115,4 @@ func explain(code byte) error {
 		return errTakenOver
 	}
 	return errBroker.With(detail)
-}
-
-// begin tells of a session that we had and the broker has not. The checkpoint is when we last had it.
-func (s *session) begin(ctx context.Context, present bool) error {
-	d := source.Delivery{Checkpoint: s.presence()}
-	if last, err := strconv.ParseInt(s.link.Checkpoint(), 10, 64); err == nil && !present {
-		d.Loss = &store.Loss{Cause: lossSession, From: last, To: time.Now().Unix()}
-	}
-	return errors.Join(s.link.Deliver(ctx, d), s.write(s.dialect.subscribe(s.dialer.Source.Subject)))
-}
-
-func (s *session) presence() string {
-	s.noted = time.Now()
-	return strconv.FormatInt(s.noted.Unix(), 10)
-}
-
-func (s *session) write(packet []byte) error {
-	s.writing.Lock()
-	defer s.writing.Unlock()
-	_, err := s.stream.Write(packet)
-	return err
-}
-
-func (s *session) Acknowledge(replies [][]byte) error {
-	if len(replies) == 0 {
-		return nil
-	}
-	return s.write(slices.Concat(replies...))
-}
-
-func (s *session) Listen(ctx context.Context, ack func([]byte) func([]store.Message)) error {
-	defer source.Every(s.beat, func() { _ = s.write(pingRequest) })()
-	for {
-		in, err := readPacket(s.reader, s.dialect)
-		switch {
-		case err != nil:
-			return dial.ExplainEnd(err)
-		case in.kind == v5.PUBLISH:
-			err = s.take(ctx, in, ack)
-		case in.kind == v5.SUBACK && in.code >= firstFailure:
-			return dial.ErrForbidden.With(s.dialer.Source.Subject)
-		case in.kind == v5.SUBACK:
-			s.link.Connected(nil)
-		case in.kind == v5.DISCONNECT && in.code == takenOver:
-			return errTakenOver
-		case time.Since(s.noted) > presenceEvery:
-			err = s.link.Deliver(ctx, source.Delivery{Checkpoint: s.presence()})
-		}
-		if err != nil {
-			return err
-		}
-	}
-}
-
-func (s *session) take(ctx context.Context, in incoming, ack func([]byte) func([]store.Message)) error {
-	if s.dialer.Trace != nil {
-		s.dialer.Trace(false, in.topic+": "+in.payload)
-	}
-	id, mark := s.retained.identify(ctx, in)
-	envelope := frame.Envelope{Carried: true, App: in.topic, ID: id}
-	var last source.Delivery
-	if in.cut {
-		last.Add(store.Message{}, frame.RejectStart(frame.ReasonHugeFrame, in.payload))
-	} else if err := source.ReadFrame(ctx, s.link, s.frames, in.payload, envelope, &last); err != nil {
-		return err
-	}
-	if in.id != 0 {
-		last.Committed = ack(puback(in.id))
-	}
-	// A message with an id of its own needs no mark to be known again.
-	usesID := slices.ContainsFunc(last.Messages, func(m store.Message) bool { return strings.HasPrefix(m.MsgID, id) })
-	if mark.name != "" && (usesID || len(last.Rejections) > 0) {
-		last.MarkName, last.Mark = mark.name, mark.text
-		s.retained.remember(mark)
-	}
-	return s.link.Deliver(ctx, last)
 }

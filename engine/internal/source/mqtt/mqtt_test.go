@@ -31,8 +31,9 @@ per_listener_settings false
 allow_anonymous %t
 max_queued_messages 0
 set_tcp_nodelay true
-listener %s 127.0.0.1
-listener %s 127.0.0.1
+listener %[2]s 127.0.0.1
+%[6]s
+listener %[3]s 127.0.0.1
 certfile %[4]s
 keyfile %[4]s
 listener %[5]s 127.0.0.1
@@ -47,7 +48,8 @@ type mosquitto struct {
 	stop                 func()
 }
 
-func newMosquitto(t *testing.T, anonymous bool) *mosquitto {
+// newMosquitto has no limit on its queues, unless settings give one.
+func newMosquitto(t *testing.T, anonymous bool, settings ...string) *mosquitto {
 	t.Helper()
 	m := &mosquitto{config: filepath.Join(TempDir(t), "mosquitto.conf")}
 	_, m.caFile = Certificate(t, time.Hour)
@@ -58,7 +60,7 @@ func newMosquitto(t *testing.T, anonymous bool) *mosquitto {
 		require.NoError(t, listener.Close())
 	}
 	m.tcp, m.tls, m.ws = "mqtt://127.0.0.1:"+ports[0], "mqtts://127.0.0.1:"+ports[1], "ws://127.0.0.1:"+ports[2]
-	Replace(t, m.config, fmt.Sprintf(mosquittoConfig, anonymous, ports[0], ports[1], m.caFile, ports[2]))
+	Replace(t, m.config, fmt.Sprintf(mosquittoConfig, anonymous, ports[0], ports[1], m.caFile, ports[2], strings.Join(settings, "\n")))
 	m.start(t)
 	return m
 }
@@ -131,7 +133,7 @@ func TestMQTTOverTLSAndWebSocket(t *testing.T) {
 // brokerOf311 is NATS, which speaks only that version.
 func brokerOf311(t *testing.T) string {
 	t.Helper()
-	broker := natstest.Start(t, server.Options{ServerName: "mqtt", MQTT: server.MQTTOpts{Host: "127.0.0.1", Port: -1}})
+	broker := natstest.Start(t, server.Options{ServerName: "mqtt", MQTT: server.MQTTOpts{Host: "127.0.0.1", Port: -1, AckWait: 10 * time.Second}})
 	return fmt.Sprintf("mqtt://127.0.0.1:%d", Must(broker.Varz(nil))(t).MQTT.Port)
 }
 

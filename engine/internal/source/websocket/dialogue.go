@@ -90,6 +90,22 @@ func (d *dialogue) deliver(ctx context.Context, text string, envelope frame.Enve
 	return usable, cmp.Or(d.link.Deliver(ctx, last), d.refusal)
 }
 
+// take calls deliver for a protocol's message. reply is its acknowledgement, or nil
+// if it wants none. Such a message never comes again, so it is stored during a
+// goodbye too, unless its cursor would pass over one that was left to the server.
+func (d *dialogue) take(acks *source.Acks, reply []byte, deliver func(last source.Delivery) error) error {
+	var last source.Delivery
+	if reply != nil {
+		last.Committed = acks.OnCommit(reply)
+	} else if d.source.Fields.Cursor == "" {
+		return deliver(last)
+	}
+	return acks.Take(func() error { return deliver(last) })
+}
+
+// Goodbye is the WebSocket's own.
+func (d *dialogue) Goodbye() error { return d.socket.Goodbye() }
+
 // Acknowledge is for the protocols, whose acknowledgements are a frame each.
 func (d *dialogue) Acknowledge(replies [][]byte) error {
 	for _, reply := range replies {

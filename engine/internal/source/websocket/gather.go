@@ -18,7 +18,7 @@ const (
 // flushed before every read, so no message waits for another.
 type gatherer struct {
 	source.Link
-	committed func([]store.Message)
+	acks *source.Acks // nil if the backend wants none
 
 	pending source.Delivery
 	bytes   int
@@ -48,9 +48,12 @@ func (g *gatherer) flush(ctx context.Context) error {
 		return nil
 	}
 	joined := g.pending
-	joined.Committed = g.committed
 	g.pending = source.Delivery{}
 	g.bytes = 0
 	g.usual = len(joined.Messages)
-	return g.Link.Deliver(ctx, joined)
+	if g.acks == nil {
+		return g.Link.Deliver(ctx, joined)
+	}
+	joined.Committed = func(messages []store.Message) { queueAcks(g.acks, messages) }
+	return g.acks.Take(func() error { return g.Link.Deliver(ctx, joined) })
 }

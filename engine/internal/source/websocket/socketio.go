@@ -15,7 +15,6 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
-	"github.com/pushpipe/pushpipe/store"
 )
 
 var errNamespace = problem.New("The server has no such namespace",
@@ -122,7 +121,7 @@ func (s *socketIO) login() string {
 	return ""
 }
 
-func (s *socketIO) Listen(ctx context.Context, ack func([]byte) func([]store.Message)) error {
+func (s *socketIO) Listen(ctx context.Context, acks *source.Acks) error {
 	defer s.keepPinging()()
 	for {
 		text, err := source.NextFrame(ctx, s.link, s.socket)
@@ -145,7 +144,7 @@ func (s *socketIO) Listen(ctx context.Context, ack func([]byte) func([]store.Mes
 		case engineClose, ioDisconnect:
 			return dial.ErrClosed.With(text)
 		case ioEvent, ioBinaryEvent:
-			err = s.take(ctx, text, p, ack)
+			err = s.receive(ctx, text, p, acks)
 		case enginePong, engineNoop:
 		default:
 			err = source.Reject(ctx, s.link, frame.Reject(frame.ReasonProtocol, text))
@@ -164,27 +163,35 @@ func refusedBy(p packet) error {
 	return dial.ErrLogin.With(said)
 }
 
-func (s *socketIO) take(ctx context.Context, text string, p packet, ack func([]byte) func([]store.Message)) error {
+func (s *socketIO) receive(ctx context.Context, text string, p packet, acks *source.Acks) error {
 	name, body, ok := p.event()
 	if !ok {
 		return source.Reject(ctx, s.link, frame.Reject(frame.ReasonProtocol, text))
 	}
-	wanted := s.source.Subject == "" || s.source.Subject == name
-	for left := p.attachments; ; left-- {
-		var committed func([]store.Message)
-		if left == 0 && p.id != "" {
-			committed = ack([]byte(ioAck + s.namespace + p.id + "[]"))
-		}
-		var err error
-		if wanted {
-			_, err = s.deliver(ctx, body, frame.Envelope{Carried: true, App: name}, source.Delivery{Committed: committed})
-		}
-		if err != nil || left == 0 {
-			return err
-		}
-		body, err = source.NextFrame(ctx, s.link, s.socket)
-		if err != nil {
-			return err
-		}
+	var reply []byte
+	if p.id != "" {
+		reply = []byte(ioAck + s.namespace + p.id + "[]")
 	}
+	// The attachments are read also if the event is not taken, since they are no packets.
+	left := p.attachments
+	var err error
+	if s.source.Subject == "" || s.source.Subject == name {
+		envelope := frame.Envelope{Carried: true, App: name}
+		err = s.take(acks, reply, func(last source.Delivery) (err error) {
+			for ; left > 0; left-- {
+				if _, err = s.deliver(ctx, body, envelope, source.Delivery{}); err != nil {
+					return err
+				}
+				if body, err = source.NextFrame(ctx, s.link, s.socket); err != nil {
+					return err
+				}
+			}
+			_, err = s.deliver(ctx, body, envelope, last)
+			return err
+		})
+	}
+	for ; left > 0 && err == nil; left-- {
+		_, err = source.NextFrame(ctx, s.link, s.socket)
+	}
+	return err
 }

@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"net/url"
+	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -14,7 +17,6 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 	"github.com/pushpipe/pushpipe/engine/internal/wait"
-	"github.com/pushpipe/pushpipe/store"
 )
 
 var errBroker = problem.New("The broker reports an error",
@@ -22,6 +24,7 @@ var errBroker = problem.New("The broker reports an error",
 
 type stomp struct {
 	*dialogue
+	host       string
 	version    string // once connected
 	helpers    sync.WaitGroup
 	subscribed func() // says so, once
@@ -29,6 +32,19 @@ type stomp struct {
 
 // Spring's own broker sends no receipt for a subscription.
 const receiptWithin = 300 * time.Millisecond
+
+const goodbyeReceipt = "goodbye"
+
+// RabbitMQ sends a whole queue at once unless it is given a limit, and the
+// receipt for a goodbye would wait behind all of it.
+const prefetch = "2000"
+
+var (
+	// broadcast matches the destinations where each subscriber gets a copy of its own.
+	broadcast = regexp.MustCompile(`^/(topic|exchange)/`)
+	// lasting matches the headers with which brokers name a client or a subscription, or keep one.
+	lasting = regexp.MustCompile(`(?i)^(client-)?id$|durable|persistent|auto-delete|queue|subscription`)
+)
 
 // STOMPSubprotocols are those that a STOMP server chooses from.
 var STOMPSubprotocols = []string{"v12.stomp", "v11.stomp"}
@@ -41,7 +57,7 @@ func openSTOMP(ctx context.Context, dialer *dial.Dialer, link source.Link) (*sto
 	if err != nil {
 		return nil, err
 	}
-	s := &stomp{dialogue: d, subscribed: sync.OnceFunc(func() { link.Connected(nil) })}
+	s := &stomp{dialogue: d, host: strings.ToLower(dialer.URL().Hostname()), subscribed: sync.OnceFunc(func() { link.Connected(nil) })}
 	user, password := dialer.Login()
 	// The socket's own pings watch the server, so it need not beat.
 	headers := map[string]string{
@@ -54,16 +70,30 @@ func openSTOMP(ctx context.Context, dialer *dial.Dialer, link source.Link) (*sto
 	return s, s.command("CONNECT", headers)
 }
 
-// command adds the hello's lines as headers.
-func (s *stomp) command(name string, headers map[string]string) error {
+// helloHeaders are the hello's lines. A test leaves out those that would make
+// it the real subscriber, or leave something behind.
+func (s *stomp) helloHeaders() map[string]string {
+	headers := map[string]string{}
 	for line := range strings.Lines(s.fill(s.source.Hello, "")) {
 		name, value, _ := strings.Cut(line, ":")
-		headers[strings.TrimSpace(name)] = strings.TrimSpace(value)
+		name = strings.TrimSpace(name)
+		if !s.link.Trial() || !lasting.MatchString(name) {
+			headers[name] = strings.TrimSpace(value)
+		}
 	}
+	return headers
+}
+
+func (s *stomp) command(name string, headers map[string]string) error {
+	maps.Copy(headers, s.helloHeaders())
 	return s.socket.Write(stompFrame{command: name, headers: headers}.encode())
 }
 
-func (s *stomp) Listen(ctx context.Context, ack func([]byte) func([]store.Message)) error {
+func (s *stomp) Goodbye() error {
+	return s.socket.Write(stompFrame{command: "DISCONNECT", headers: map[string]string{"receipt": goodbyeReceipt}}.encode())
+}
+
+func (s *stomp) Listen(ctx context.Context, acks *source.Acks) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer s.helpers.Wait()
 	defer stop()
@@ -80,7 +110,7 @@ func (s *stomp) Listen(ctx context.Context, ack func([]byte) func([]store.Messag
 			case fault != nil:
 				err = source.Reject(ctx, s.link, frame.Reject(frame.ReasonProtocol, pending))
 			case f.command != "":
-				err = s.handle(ctx, f, ack)
+				err = s.handle(ctx, f, acks)
 			case len(rest) > frame.MaxFrame:
 				err, rest = source.Reject(ctx, s.link, frame.RejectStart(frame.ReasonHugeFrame, rest)), ""
 			}
@@ -95,14 +125,17 @@ func (s *stomp) Listen(ctx context.Context, ack func([]byte) func([]store.Messag
 	}
 }
 
-func (s *stomp) handle(ctx context.Context, f stompFrame, ack func([]byte) func([]store.Message)) error {
+func (s *stomp) handle(ctx context.Context, f stompFrame, acks *source.Acks) error {
 	switch f.command {
 	case "CONNECTED":
 		return s.subscribe(ctx, f)
 	case "RECEIPT":
+		if f.headers["receipt-id"] == goodbyeReceipt {
+			return dial.ErrClosed
+		}
 		s.subscribed()
 	case "MESSAGE":
-		return s.take(ctx, f, ack)
+		return s.receive(ctx, f, acks)
 	case "ERROR":
 		said := frame.RejectStart("", strings.Join(strings.Fields(f.headers["message"]+" "+f.body), " ")).Excerpt
 		if s.version == "" {
@@ -118,11 +151,6 @@ func (s *stomp) subscribe(ctx context.Context, connected stompFrame) error {
 		return nil
 	}
 	s.version = cmp.Or(connected.headers["version"], "1.1")
-	s.helpers.Go(func() {
-		if wait.Sleep(ctx, receiptWithin) {
-			s.subscribed()
-		}
-	})
 	if _, wanted, _ := strings.Cut(connected.headers["heart-beat"], ","); wanted != "" && wanted != "0" {
 		s.helpers.Go(func() {
 			for wait.Sleep(ctx, s.source.HeartbeatEvery()) {
@@ -130,21 +158,50 @@ func (s *stomp) subscribe(ctx context.Context, connected stompFrame) error {
 			}
 		})
 	}
-	headers := map[string]string{"id": s.link.HubID(), "destination": s.source.Subject, "ack": "client-individual", "receipt": "subscribed"}
-	return s.command("SUBSCRIBE", headers)
+	// A subscriber to a queue takes messages from the real one, and may create the queue.
+	if s.link.Trial() && !broadcast.MatchString(s.source.Subject) {
+		s.subscribed()
+		return nil
+	}
+	id, err := s.subscriptionID(ctx)
+	if err != nil {
+		return err
+	}
+	s.helpers.Go(func() {
+		if wait.Sleep(ctx, receiptWithin) {
+			s.subscribed()
+		}
+	})
+	return s.command("SUBSCRIBE", map[string]string{
+		"id": id, "destination": s.source.Subject, "ack": "client-individual", "prefetch-count": prefetch, "receipt": "subscribed",
+	})
 }
 
-func (s *stomp) take(ctx context.Context, f stompFrame, ack func([]byte) func([]store.Message)) error {
-	var committed func([]store.Message)
+// subscriptionID differs among the sources that read one destination, since
+// RabbitMQ names a durable queue by the two. The first has the hub's bare id,
+// which is the one that earlier releases made their queues with.
+func (s *stomp) subscriptionID(ctx context.Context) (string, error) {
+	destination := []string{"stomp", s.host, cmp.Or(s.helloHeaders()["host"], "/"), s.source.Subject}
+	slot, err := s.link.Slot(ctx, strings.Join(destination, "\n"))
+	if slot == 0 {
+		return s.link.HubID(), err
+	}
+	return s.link.HubID() + "-" + strconv.Itoa(slot), err
+}
+
+func (s *stomp) receive(ctx context.Context, f stompFrame, acks *source.Acks) error {
+	var reply []byte
 	switch {
 	case f.headers["ack"] != "":
-		committed = ack(stompFrame{command: "ACK", headers: map[string]string{"id": f.headers["ack"]}}.encode())
+		reply = stompFrame{command: "ACK", headers: map[string]string{"id": f.headers["ack"]}}.encode()
 	case s.version != "1.2": // in 1.2, a broker that names no ack wants none
 		headers := map[string]string{"message-id": f.headers["message-id"], "subscription": f.headers["subscription"]}
-		committed = ack(stompFrame{command: "ACK", headers: headers}.encode())
+		reply = stompFrame{command: "ACK", headers: headers}.encode()
 	}
 	// RabbitMQ's message-id is new with each delivery; the sender's own is not.
 	envelope := frame.Envelope{Carried: true, App: s.source.Subject, ID: cmp.Or(f.headers["amqp-message-id"], f.headers["message-id"])}
-	_, err := s.deliver(ctx, f.body, envelope, source.Delivery{Committed: committed})
-	return err
+	return s.take(acks, reply, func(last source.Delivery) error {
+		_, err := s.deliver(ctx, f.body, envelope, last)
+		return err
+	})
 }

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/tidwall/gjson"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
@@ -35,39 +34,40 @@ func refusal(err error) error {
 }
 
 func (b backend) Run(ctx context.Context, link source.Link) error {
-	switch b.dialer.Source.Protocol {
-	case config.SocketIO:
-		return source.Converse(ctx, link, func(ctx context.Context) (source.Conversation, error) { return openSocketIO(ctx, b.dialer, link) })
-	case config.STOMP:
-		return source.Converse(ctx, link, func(ctx context.Context) (source.Conversation, error) { return openSTOMP(ctx, b.dialer, link) })
-	}
-	return b.runPlain(ctx, link)
+	return source.Converse(ctx, link, func(ctx context.Context) (source.Conversation, error) {
+		switch b.dialer.Source.Protocol {
+		case config.SocketIO:
+			return openSocketIO(ctx, b.dialer, link)
+		case config.STOMP:
+			return openSTOMP(ctx, b.dialer, link)
+		}
+		return openPlain(ctx, b.dialer, link)
+	})
 }
 
-func (b backend) runPlain(ctx context.Context, link source.Link) error {
-	group, ctx := errgroup.WithContext(ctx)
-	gathered := &gatherer{Link: link}
-	d, err := open(ctx, b.dialer, gathered, func(*url.URL) {})
-	if err != nil {
-		return err
-	}
-	socket := d.socket
-	defer socket.Close()
-	d.send(d.source.Hello, "")
-	defer d.keepPinging()()
-	link.Connected(nil)
+// plain is a connection whose frames are the backend's own.
+type plain struct {
+	*dialogue
+	gathered *gatherer
+}
 
-	if b.dialer.Source.Ack {
-		acks := source.NewOutbox[[]byte]()
-		gathered.committed = func(messages []store.Message) { queueAcks(acks, messages) }
-		group.Go(func() error { return writeAcks(ctx, socket, acks) })
+func openPlain(ctx context.Context, dialer *dial.Dialer, link source.Link) (*plain, error) {
+	gathered := &gatherer{Link: link}
+	d, err := open(ctx, dialer, gathered, func(*url.URL) {})
+	return &plain{d, gathered}, err
+}
+
+func (p *plain) Listen(ctx context.Context, acks *source.Acks) error {
+	defer p.socket.Close()
+	p.send(p.source.Hello, "")
+	defer p.keepPinging()()
+	p.link.Connected(nil)
+	if p.source.Ack {
+		p.gathered.acks = acks
 	}
-	socket.BeforeWaiting(func() error { return gathered.flush(ctx) })
-	group.Go(func() error {
-		err := d.readPlain(ctx)
-		return cmp.Or(gathered.flush(ctx), err)
-	})
-	return group.Wait()
+	p.socket.BeforeWaiting(func() error { return p.gathered.flush(ctx) })
+	err := p.readPlain(ctx)
+	return cmp.Or(p.gathered.flush(ctx), err)
 }
 
 func (d *dialogue) readPlain(ctx context.Context) error {
@@ -94,7 +94,7 @@ func (d *dialogue) readPlain(ctx context.Context) error {
 const ackFrameBytes = 12 << 10
 
 // queueAcks puts in runs of entries that each fit a frame. Every entry ends in a comma.
-func queueAcks(acks *source.Outbox[[]byte], messages []store.Message) {
+func queueAcks(acks *source.Acks, messages []store.Message) {
 	const usualEntry = 96
 	for len(messages) > 0 {
 		run := make([]byte, 0, min(len(messages)*usualEntry, ackFrameBytes+usualEntry))
@@ -102,7 +102,7 @@ func queueAcks(acks *source.Outbox[[]byte], messages []store.Message) {
 			run = appendAck(run, messages[0].Key)
 			messages = messages[1:]
 		}
-		acks.Put(run, cap(run))
+		acks.Put(run)
 	}
 }
 
@@ -113,24 +113,19 @@ func appendAck(run []byte, key store.Key) []byte {
 	return append(run, "},"...)
 }
 
-func writeAcks(ctx context.Context, socket *dial.Socket, acks *source.Outbox[[]byte]) error {
+// Acknowledge joins as many runs as fit a frame.
+func (p *plain) Acknowledge(runs [][]byte) error {
 	var text []byte
-	err := acks.Drain(ctx, func(runs [][]byte) error {
-		for len(runs) > 0 {
-			text = append(append(text[:0], `{"type":"ack","messages":[`...), runs[0]...)
+	for len(runs) > 0 {
+		text = append(append(text[:0], `{"type":"ack","messages":[`...), runs[0]...)
+		runs = runs[1:]
+		for len(runs) > 0 && len(text)+len(runs[0]) <= ackFrameBytes {
+			text = append(text, runs[0]...)
 			runs = runs[1:]
-			for len(runs) > 0 && len(text)+len(runs[0]) <= ackFrameBytes {
-				text = append(text, runs[0]...)
-				runs = runs[1:]
-			}
-			if err := socket.Write(append(text[:len(text)-1], "]}"...)); err != nil {
-				return err
-			}
 		}
-		return nil
-	})
-	if errors.Is(err, dial.ErrNotReading) {
-		return err
+		if err := p.socket.Write(append(text[:len(text)-1], "]}"...)); err != nil {
+			return err
+		}
 	}
-	return nil // the backend has gone, but the reader may still have frames to take in
+	return nil
 }
