@@ -43,7 +43,11 @@ func TestSuiteNtfy(t *testing.T) {
 
 func TestSuiteOnRealNtfy(t *testing.T) {
 	address := startNtfy(t, "12h")
-	RunSuite(t, func(t *testing.T) Server { return topicsServer(address, ntfyPublisher(t, address)) })
+	RunSuite(t, func(t *testing.T) Server {
+		server := topicsServer(address, ntfyPublisher(t, address))
+		server.Unordered = true // it forwards each message in a goroutine of its own
+		return server
+	})
 }
 
 func TestSuiteOnRealNtfyWithAShortCache(t *testing.T) {

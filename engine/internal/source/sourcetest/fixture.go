@@ -158,9 +158,17 @@ func (f *fixture) sync() {
 // checkStored requires each wanted message, once and in order, and no other.
 func (f *fixture) checkStored() {
 	f.sync()
-	stored := f.stored()
-	require.Equal(f.t, summary(f.want), summary(stored), "%d stored of %d", len(stored), len(f.want))
-	require.True(f.t, slices.Equal(f.want, stored), "a text has changed")
+	want, stored := slices.Clone(f.want), f.stored()
+	if f.Unordered {
+		f.await("those that were overtaken", func() bool {
+			stored = f.stored()
+			return len(stored) >= len(want)
+		})
+		slices.Sort(want)
+		slices.Sort(stored)
+	}
+	require.Equal(f.t, summary(want), summary(stored), "%d stored of %d", len(stored), len(want))
+	require.True(f.t, slices.Equal(want, stored), "a text has changed")
 	if f.Unacked != nil {
 		f.await("the acknowledgements", func() bool { return f.Unacked() == 0 })
 	}

@@ -31,6 +31,8 @@ type Server struct {
 	Retention Retention
 	// NeedsMsgID says that every payload must name its own msgid.
 	NeedsMsgID bool
+	// Unordered says that the server itself may let a message overtake another.
+	Unordered bool
 
 	// Aliases are other configs that read the stream too, such as a wider filter.
 	Aliases []config.Source
