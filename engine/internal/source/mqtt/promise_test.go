@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -190,8 +191,9 @@ func TestAnEditInABacklogKeepsWhatWasInFlight(t *testing.T) {
 	})
 }
 
-// throttled returns the address of a link to the broker that brings this many bytes a second.
-func throttled(t *testing.T, address string, rate int) string {
+// throttled returns the address of a link to the broker that brings this many bytes a second,
+// and none while stall is locked.
+func throttled(t *testing.T, address string, rate int, stall *sync.RWMutex) string {
 	t.Helper()
 	listener := Listen(t)
 	go func() {
@@ -200,13 +202,13 @@ func throttled(t *testing.T, address string, rate int) string {
 			if err != nil {
 				return
 			}
-			go throttle(t, client, strings.TrimPrefix(address, "mqtt://"), rate)
+			go throttle(t, client, strings.TrimPrefix(address, "mqtt://"), rate, stall)
 		}
 	}()
 	return "mqtt://" + listener.Addr().String()
 }
 
-func throttle(t *testing.T, client net.Conn, address string, rate int) {
+func throttle(t *testing.T, client net.Conn, address string, rate int, stall *sync.RWMutex) {
 	defer client.Close()
 	broker, err := new(net.Dialer).DialContext(t.Context(), "tcp", address)
 	if err != nil {
@@ -217,7 +219,10 @@ func throttle(t *testing.T, client net.Conn, address string, rate int) {
 	for buffer := make([]byte, 32<<10); err == nil; {
 		var n int
 		n, err = broker.Read(buffer)
-		if _, failed := client.Write(buffer[:n]); failed != nil {
+		stall.RLock()
+		_, failed := client.Write(buffer[:n])
+		stall.RUnlock()
+		if failed != nil {
 			return
 		}
 		time.Sleep(time.Duration(n) * time.Second / time.Duration(rate))
@@ -228,10 +233,13 @@ func TestABurstOverASlowLinkAllArrives(t *testing.T) {
 	t.Parallel()
 	const burst = 8000
 	broker := newMosquitto(t, true, "max_queued_messages 1000")
-	hub := Hub(t, Source("mqtt", throttled(t, broker.tcp, 2<<20), filter))
+	var stall sync.RWMutex
+	hub := Hub(t, Source("mqtt", throttled(t, broker.tcp, 2<<20, &stall), filter))
 	AwaitConnected(t, hub)
 	sender := newPublisher(t, broker.tcp)
+	stall.Lock() // so that it is a burst also where the sender is slow
 	sender.flood(burst, strings.Repeat(".", 2000))
+	stall.Unlock()
 	Await(t, "all of them, with no later message to show a gap", func() bool { return hub.Status().New >= burst })
 	requireBodies(t, hub, sender, IDs(1, burst)...)
 	require.Empty(t, hub.Status().Losses)

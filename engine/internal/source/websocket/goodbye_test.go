@@ -28,6 +28,8 @@ type hasty struct {
 	frame    string // with a number and a body
 	acked    *regexp.Regexp
 
+	reading chan struct{} // closed when it begins to
+
 	mu      sync.Mutex
 	settled map[string]bool
 }
@@ -61,7 +63,7 @@ func (h *hasty) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}()
 	defer func() { <-written }()
 	defer close(outgoing)
-	time.Sleep(300 * time.Millisecond)
+	<-h.reading
 	for {
 		_, frame, err := conn.ReadMessage()
 		if err != nil {
@@ -86,9 +88,10 @@ func TestAfterAStopInABacklogNothingComesAgain(t *testing.T) {
 	} {
 		t.Run(more, func(t *testing.T) {
 			t.Parallel()
-			server.settled = map[string]bool{}
+			server.settled, server.reading = map[string]bool{}, make(chan struct{})
 			hub := Hub(t, Source("websocket", Serve(t, server.ServeHTTP), "appname = 'mail'\n"+more))
 			Await(t, "a first message", func() bool { return hub.Status().New > 0 })
+			time.AfterFunc(2*time.Second, func() { close(server.reading) })
 			hub = Restart(t, hub)
 			reader, count := MailReader(t, hub), 0
 			for !strings.HasPrefix(reader.Next().Body, "0") {
