@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"os"
 	"strings"
+	"sync/atomic"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -23,8 +24,8 @@ var (
 )
 
 // connect leaves reconnecting to the engine, so that there is one backoff. The
-// connection is cut when ctx ends.
-func connect(ctx context.Context, d *dial.Dialer) (*nats.Conn, error) {
+// connection is cut when ctx ends. It counts the bytes that it reads in read.
+func connect(ctx context.Context, d *dial.Dialer, read *atomic.Int64) (*nats.Conn, error) {
 	s := d.Source
 	var urls []string
 	for _, raw := range s.URLs() {
@@ -34,10 +35,10 @@ func connect(ctx context.Context, d *dial.Dialer) (*nats.Conn, error) {
 		urls = append(urls, raw)
 	}
 	plain := strings.HasPrefix(urls[0], "ws:")
-	tunnel := &tunnel{ctx: ctx, dialer: d, scheme: "https"}
+	tunnel := &tunnel{ctx: ctx, dialer: d, scheme: "https", read: read}
 	options := []nats.Option{
 		nats.Name("pushpipe"), nats.NoReconnect(), nats.Timeout(dial.ConnectTimeout),
-		nats.PingInterval(s.HeartbeatEvery()), nats.MaxPingsOutstanding(1),
+		nats.PingInterval(-1), // a pull has heartbeats, and a pong can be stuck behind a large message
 		nats.SetCustomDialer(tunnel), nats.SkipHostLookup(), nats.WebSocketConnectionHeaders(d.ExtraHeader()),
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}), // the default prints
 	}
@@ -113,6 +114,7 @@ type tunnel struct {
 	ctx     context.Context //nolint:containedctx // nats.go's dialer interface takes none.
 	dialer  *dial.Dialer
 	scheme  string // chooses between HTTP_PROXY and HTTPS_PROXY
+	read    *atomic.Int64
 	failure error
 }
 
@@ -123,5 +125,16 @@ func (t *tunnel) Dial(_, address string) (net.Conn, error) {
 		return nil, err
 	}
 	context.AfterFunc(t.ctx, func() { _ = conn.Close() })
-	return conn, nil
+	return countingConn{conn, t.read}, nil
+}
+
+type countingConn struct {
+	net.Conn
+	read *atomic.Int64
+}
+
+func (c countingConn) Read(p []byte) (int, error) {
+	n, err := c.Conn.Read(p)
+	c.read.Add(int64(n))
+	return n, err
 }

@@ -34,6 +34,10 @@ func (s *session) consumer(ctx context.Context, uncertain bool) (jetstream.Consu
 	info := existing.CachedInfo()
 	// A consumer that the user made may bring its own filter.
 	rightFilter := info.Config.FilterSubject == s.source.Subject || s.source.Consumer != "" && s.source.Subject == ""
+	if !rightFilter { // what was dropped since it last read is still a loss
+		s.at.since = min(s.at.since, acknowledged(info))
+		s.at.seq = min(s.at.seq, acknowledged(info))
+	}
 	wentBack := uncertain || info.Delivered.Consumer < s.at.delivered
 	if !s.replaceable() {
 		if wentBack {

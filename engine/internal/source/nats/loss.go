@@ -124,6 +124,9 @@ func (s *session) anyDeleted(ctx context.Context, c *census, end uint64) (bool, 
 	if c.State.FirstSeq > s.at.seq+1 {
 		return true, nil
 	}
+	if end <= s.at.since+1 {
+		return false, nil
+	}
 	if c.State.NumDeleted > maxDeletedListed && len(s.filters) > 0 {
 		return true, nil
 	}
@@ -140,7 +143,7 @@ func (s *session) anyDeleted(ctx context.Context, c *census, end uint64) (bool, 
 		c.State = info.State
 		slices.Sort(c.State.Deleted)
 	}
-	next, _ := slices.BinarySearch(c.State.Deleted, s.at.seq+1)
+	next, _ := slices.BinarySearch(c.State.Deleted, max(s.at.seq, s.at.since)+1)
 	return c.State.FirstSeq > s.at.seq+1 || next < len(c.State.Deleted) && c.State.Deleted[next] < end, nil
 }
 
@@ -169,9 +172,11 @@ func (s *session) lossBefore(ctx context.Context, msg *jetstream.RawStreamMsg, p
 	switch {
 	case msg.Sequence <= s.at.seq+1:
 		return nil, nil //nolint:nilnil // no gap
+	case msg.Sequence <= s.at.since+1 && !s.shrunk:
+		return nil, nil //nolint:nilnil // an old hole
 	case len(s.filters) == 0:
 		return &store.Loss{Cause: lossDropped, From: s.at.seconds, To: msg.Time.Unix()}, nil
-	case s.caughtUp && pending == 0:
+	case s.caughtUp && pending == 0 && !s.paused:
 		return nil, nil //nolint:nilnil // it came as it was published
 	}
 	// The server sends a pull's messages at once, so one census serves for all that it covers.
@@ -180,8 +185,19 @@ func (s *session) lossBefore(ctx context.Context, msg *jetstream.RawStreamMsg, p
 		if s.census, err = s.takeCensus(ctx); err != nil {
 			return nil, err
 		}
+		s.countKept(s.census, pending+1)
 	}
 	return s.judge(ctx, s.census, gap{end: msg.Sequence, until: msg.Time, unread: pending + 1, purged: s.shrunk, waited: s.caughtUp})
+}
+
+// countKept looks for a purge that came while we were behind.
+func (s *session) countKept(c *census, unread uint64) {
+	left := c.ours - min(c.ours, unread)
+	if left < s.at.kept {
+		s.shrunk = s.shrunk || s.paused && c.purged(&s.at, left)
+		s.at.kept = left
+	}
+	s.paused = false
 }
 
 // advance moves the position to the stream's end if nothing there is waiting for us,
@@ -195,14 +211,14 @@ func (s *session) advance(ctx context.Context, consumer jetstream.Consumer) erro
 	if err != nil || info.NumPending > 0 || info.Delivered.Consumer != s.at.delivered || s.awaited != nil {
 		return err
 	}
+	s.countKept(c, 0)
 	var loss *store.Loss
-	if !s.caughtUp || len(s.filters) == 0 {
+	if !s.caughtUp || s.shrunk || len(s.filters) == 0 {
 		if loss, err = s.judge(ctx, c, gap{end: c.State.LastSeq + 1, until: serverTime(c.StreamInfo), purged: s.shrunk || s.pending > 0}); err != nil {
 			return err
 		}
 	}
 	s.at.moveTo(max(s.at.seq, c.State.LastSeq), serverTime(c.StreamInfo))
-	s.at.kept = min(s.at.kept, c.ours)
 	s.caughtUp, s.shrunk, s.pending, s.advanced = true, false, 0, time.Now()
 	return s.link.Deliver(ctx, s.checkpoint(loss))
 }

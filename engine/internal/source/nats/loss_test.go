@@ -74,23 +74,19 @@ func TestNATSTellsWhatWasDroppedBehindASlowLink(t *testing.T) {
 		drop func(*rig)
 		want []string
 	}{
-		"our limit":       {func(r *rig) { r.send(mail, 1, 20) }, []string{perhaps}},
-		"a purge":         {func(r *rig) { r.send(mail, 1, 3); r.purge(mail) }, []string{perhaps}},
-		"another's limit": {func(r *rig) { r.send(bobMail, 1, 20); r.send(mail, 1, 1) }, nil},
+		"our limit":       {func(r *rig) { r.send(mail, 2, 20) }, []string{perhaps}},
+		"our purge":       {func(r *rig) { r.send(mail, 2, 3); r.purge(mail) }, []string{perhaps}},
+		"another's limit": {func(r *rig) { r.send(bobMail, 1, 20); r.send(mail, 2, 2) }, nil},
 		"another's purge": {func(r *rig) { r.send(bobMail, 1, 3); r.purge(bobMail) }, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, jetstream.StreamConfig{MaxMsgsPerSubject: 5}, "")
-			if name == "a purge" { // of messages that the hub knows to be waiting
-				r.publish("push.alice.big", strings.Repeat("x", 200_000), strings.Repeat("y", 200_000))
-				r.send(mail, 1, 3)
-			}
 			link := NewSlowLink(t, r.server.ClientURL(), 200_000)
 			r.configure(link.URL, least+filtered)
 			r.start()
-			if name != "a purge" {
-				r.publish("push.alice.big", strings.Repeat("x", 200_000), strings.Repeat("y", 200_000))
-			}
+			r.send(mail, 1, 1)
+			r.expect("1")
+			r.publish("push.alice.big", strings.Repeat("x", 200_000), strings.Repeat("y", 200_000))
 			c.drop(r)
 			r.awaitBody("y")
 			require.Equal(t, 1, link.Connections())
@@ -109,4 +105,45 @@ func TestNATSOthersOverflowIsNoLossWhileWeListen(t *testing.T) {
 	r.stop()
 	r.start()
 	require.Empty(t, r.losses())
+}
+
+func TestNATSWhatWasDroppedBeforeTheFirstStartIsNoLoss(t *testing.T) {
+	t.Parallel()
+	for name, keys := range map[string]string{"filter": filtered, "no filter": "", "named": named} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t, jetstream.StreamConfig{MaxMsgsPerSubject: 5}, least+keys)
+			r.publish("push.carol.mail", "keeps the front in place")
+			r.send(mail, 1, 20)
+			r.start()
+			r.awaitBody("20")
+			r.stop()
+			r.configure(r.server.ClientURL(), least+"subject = 'push.*.*'") // nor when all is read again
+			r.start()
+			require.Empty(t, r.losses())
+		})
+	}
+}
+
+func TestNATSAnEditOfTheSubjectHidesNoLoss(t *testing.T) {
+	r := newRig(t, jetstream.StreamConfig{MaxMsgsPerSubject: 5}, least+"subject = 'push.alice.mail'")
+	r.start()
+	r.send(mail, 1, 1)
+	r.expect("1")
+	r.stop()
+	r.send(mail, 2, 21)
+	r.configure(r.server.ClientURL(), least+filtered)
+	r.start()
+	require.Equal(t, []string{perhaps}, r.losses())
+}
+
+func TestNATSAnIDThatIsUsedAgainHidesNoMessage(t *testing.T) {
+	r := newRig(t, jetstream.StreamConfig{Duplicates: 100 * time.Millisecond}, least+filtered)
+	r.start()
+	for _, text := range []string{"80% full", "80% full", "95% full"} {
+		Await(t, "the duplicate window's end", func() bool {
+			return !Must(r.Publish(t.Context(), mail, []byte(text), jetstream.WithMsgID("disk")))(t).Duplicate
+		})
+	}
+	r.publish(mail, "end")
+	r.expect("80% full", "95% full", "end")
 }

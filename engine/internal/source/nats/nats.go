@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -38,14 +39,15 @@ func (c cluster) Run(ctx context.Context, link source.Link) error {
 	defer hangUp(nil)
 	hangUpAtStop := context.AfterFunc(ctx, func() { hangUp(ctx.Err()) })
 	defer hangUpAtStop()
-	conn, err := connect(connected, c.dialer)
+	s := &session{source: c.dialer.Source, link: link, reader: frame.NewReader(c.dialer.Source), acks: source.NewOutbox[ack]()}
+	conn, err := connect(connected, c.dialer, &s.bytesRead)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
 	conn.SetClosedHandler(func(*nats.Conn) { hangUp(nats.ErrConnectionClosed) })
 
-	s := &session{source: c.dialer.Source, link: link, reader: frame.NewReader(c.dialer.Source), conn: conn, acks: source.NewOutbox[ack]()}
+	s.conn = conn
 	err = s.open(connected)
 	if err == nil && link.Trial() {
 		err = s.try(connected, c.dialer)
@@ -72,6 +74,8 @@ type session struct {
 	naming naming
 	acks   *source.Outbox[ack]
 
+	bytesRead atomic.Int64
+
 	filters    []string // the consumer's; with none, every message is ours
 	cumulative bool     // an ack also covers all messages before its own
 
@@ -83,6 +87,7 @@ type session struct {
 	pending  uint64  // how many messages were waiting after the last delivery
 	shrunk   bool    // some of them have left the stream undelivered
 	caughtUp bool    // none was, and a pull has been open since
+	paused   bool    // there was a time with no pull since the last census
 	census   *census // taken during this pull, or nil
 }
 
@@ -164,10 +169,10 @@ func (s *session) consume(ctx context.Context, consumer jetstream.Consumer) erro
 		switch {
 		case err != nil:
 		case !idle:
-			s.caughtUp = false
+			s.caughtUp, s.paused = false, true
 		case s.awaited != nil:
 			err = s.recount(ctx, consumer)
-		case !s.caughtUp || time.Since(s.advanced) >= advanceEvery:
+		case !s.caughtUp || s.paused || time.Since(s.advanced) >= advanceEvery:
 			err = s.advance(ctx, consumer)
 		}
 		if err != nil {

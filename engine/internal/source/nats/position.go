@@ -17,12 +17,13 @@ type position struct {
 	nanos     int64  // the same exactly, which format 2 lacks
 	kept      uint64 // how many of the messages that we have read the stream should still hold
 	lastRead  int64  // the time of the newest of those, in Unix seconds
+	since     uint64 // a hole up to here is older than our interest in the stream
 }
 
 func parsePosition(checkpoint string) position {
 	var p position
 	// Format 1 has the first two, and format 2 the first four.
-	_, _ = fmt.Sscan(checkpoint, &p.created, &p.seq, &p.delivered, &p.seconds, &p.nanos, &p.kept, &p.lastRead)
+	_, _ = fmt.Sscan(checkpoint, &p.created, &p.seq, &p.delivered, &p.seconds, &p.nanos, &p.kept, &p.lastRead, &p.since)
 	return p
 }
 
@@ -33,7 +34,8 @@ func (p *position) String() string {
 	text = strconv.AppendInt(append(text, ' '), p.seconds, 10)
 	text = strconv.AppendInt(append(text, ' '), p.nanos, 10)
 	text = strconv.AppendUint(append(text, ' '), p.kept, 10)
-	return string(strconv.AppendInt(append(text, ' '), p.lastRead, 10))
+	text = strconv.AppendInt(append(text, ' '), p.lastRead, 10)
+	return string(strconv.AppendUint(append(text, ' '), p.since, 10))
 }
 
 func (p *position) moveTo(seq uint64, at time.Time) {

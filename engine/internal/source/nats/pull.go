@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -35,14 +36,15 @@ type pullRequest struct {
 // puller makes one pull at a time. nats.go's iterator cannot bound both the messages
 // and the bytes in flight, and waits for ever at a message above its bound on bytes.
 type puller struct {
-	conn     *nats.Conn
-	subject  string
-	inbox    string
-	replies  chan *nats.Msg
-	request  pullRequest
-	maxBytes int
-	pulls    int
-	oversize bool // the next message is larger than a pull
+	conn      *nats.Conn
+	bytesRead *atomic.Int64
+	subject   string
+	inbox     string
+	replies   chan *nats.Msg
+	request   pullRequest
+	maxBytes  int
+	pulls     int
+	oversize  bool // the next message is larger than a pull
 }
 
 // newPuller stays within the consumer's limits, beyond which the server refuses each pull.
@@ -55,7 +57,8 @@ func (s *session) newPuller(consumer *jetstream.ConsumerInfo) (*puller, error) {
 	heartbeat := min(max(s.source.HeartbeatEvery(), 500*time.Millisecond), 30*time.Second)
 	expiry := min(4*heartbeat, cmp.Or(limits.MaxRequestExpires, 4*heartbeat))
 	p := &puller{
-		conn: s.conn, subject: prefix + "CONSUMER.MSG.NEXT." + consumer.Stream + "." + consumer.Name, inbox: s.conn.NewInbox() + ".",
+		conn: s.conn, bytesRead: &s.bytesRead,
+		subject: prefix + "CONSUMER.MSG.NEXT." + consumer.Stream + "." + consumer.Name, inbox: s.conn.NewInbox() + ".",
 		replies:  make(chan *nats.Msg, pullMessages+64), // with room for heartbeats and statuses
 		maxBytes: min(maxPullBytes, cmp.Or(limits.MaxRequestMaxBytes, maxPullBytes)),
 		request: pullRequest{
@@ -122,18 +125,23 @@ func (p *puller) next(ctx context.Context, silence *time.Timer, patience time.Du
 	if len(p.replies) > 0 { // saves the timer's cost in a backlog
 		return <-p.replies, ctx.Err()
 	}
-	silence.Reset(patience)
-	select {
-	case msg := <-p.replies:
-		return msg, nil
-	case <-silence.C:
-		return nil, jetstream.ErrNoHeartbeat
-	case <-ctx.Done():
-		return nil, ctx.Err()
+	for {
+		before := p.bytesRead.Load()
+		silence.Reset(patience)
+		select {
+		case msg := <-p.replies:
+			return msg, nil
+		case <-silence.C:
+			if p.bytesRead.Load() == before { // or else a large message is on its way
+				return nil, jetstream.ErrNoHeartbeat
+			}
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
 	}
 }
 
-// resize keeps a full pull so short that the answer to a ping is not stuck behind it.
+// resize keeps a full pull short, since every answer of the server waits behind it.
 func (p *puller) resize(took time.Duration, count int) {
 	target := min(p.request.Heartbeat/2, 2*time.Second)
 	switch {

@@ -25,7 +25,7 @@ func (s *session) resume(ctx context.Context) (jetstream.Consumer, error) {
 	remade := saved.remade(s.info)
 	fresh := saved.created == 0 || remade
 	if fresh {
-		s.at = position{}
+		s.at = position{since: s.info.State.LastSeq}
 		s.at.moveTo(max(s.info.State.FirstSeq, 1)-1, s.info.Created)
 	}
 	s.at.created = s.info.Created.UnixMilli()
@@ -44,11 +44,16 @@ func (s *session) resume(ctx context.Context) (jetstream.Consumer, error) {
 		s.at.seq, s.at.delivered = max(s.at.seq, acknowledged(info)), info.AckFloor.Consumer
 	}
 
+	if saved.nanos == 0 && !fresh { // its time is not exact, so some is read again
+		s.at.since = saved.seq
+	}
+	s.at.since = min(s.at.since, s.info.State.LastSeq)
+
 	var loss *store.Loss
 	switch {
 	case remade:
 		loss = &store.Loss{Cause: lossRemade, From: saved.seconds, To: max(s.info.Created.Unix(), saved.seconds)}
-	case fresh:
+	case fresh && s.at.since == s.info.State.LastSeq:
 	case s.at.seq < saved.seq && s.replaceable() && saved.nanos != 0 && s.info.Created.Sub(saved.time()) > restoreGrace:
 		loss = &store.Loss{Cause: lossPerhaps, From: saved.seconds, To: s.info.Created.Unix()}
 	default:
