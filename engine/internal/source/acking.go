@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
@@ -25,8 +26,13 @@ type Conversation interface {
 }
 
 const (
-	// A stop waits this long for the store, and as long again for the server.
-	stopTimeout = 5 * time.Second
+	// How long a stop waits for the last commit, which a failing store never makes.
+	commitTimeout = 10 * time.Second
+	// How long it then waits for the server. One with a large backlog reads
+	// acknowledgements slowly, so it gets more time for each frame that it has sent.
+	goodbyeTimeout  = 5 * time.Second
+	goodbyePerFrame = 10 * time.Millisecond
+	longestGoodbye  = 30 * time.Second
 	// An older acknowledgement has arrived or never will. After a sleep, a dead
 	// connection is therefore left at once.
 	ackInFlightFor = 30 * time.Second
@@ -40,11 +46,13 @@ type Acks struct {
 
 	taking sync.Mutex
 	taken  bool
+	frames atomic.Int64 // taken or not
 }
 
 // Take calls deliver, for a frame that the server sends again unless it is
 // acknowledged. Once the conversation is ending, it leaves the frame to the server.
 func (a *Acks) Take(deliver func() error) error {
+	a.frames.Add(1)
 	a.taking.Lock()
 	defer a.taking.Unlock()
 	if a.staying.Err() != nil {
@@ -71,6 +79,15 @@ func (a *Acks) anyTaken() bool {
 	a.taking.Lock()
 	defer a.taking.Unlock()
 	return a.taken
+}
+
+// awaitAnswer waits until the connection ends, or the server's time is up.
+func (a *Acks) awaitAnswer(connected context.Context) {
+	pause := goodbyeTimeout
+	for counted := int64(0); pause > 0 && wait.Sleep(connected, pause); {
+		frames := a.frames.Load()
+		pause, counted = time.Duration(frames-counted)*goodbyePerFrame, frames
+	}
 }
 
 // write sends replies up to a nil one, and returns when it last sent some.
@@ -122,15 +139,15 @@ func Converse(ctx context.Context, link Link, open func(context.Context) (Conver
 	})
 	<-acks.staying.Done()
 
-	timeout := time.AfterFunc(stopTimeout, hangUp)
+	timeout := time.AfterFunc(commitTimeout, hangUp)
 	defer timeout.Stop()
 	inFlight := false
 	if acks.anyTaken() && !link.Trial() && link.Deliver(connected, Delivery{Committed: acks.OnCommit(nil)}) == nil {
 		inFlight = time.Since(<-lastAck) < ackInFlightFor
 	}
-	timeout.Reset(stopTimeout)
+	timeout.Reset(longestGoodbye)
 	if connected.Err() == nil && c.Goodbye() == nil && inFlight {
-		<-connected.Done()
+		acks.awaitAnswer(connected)
 	}
 	return cmp.Or(ctx.Err(), context.Cause(acks.staying))
 }
