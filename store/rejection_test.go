@@ -73,3 +73,19 @@ func TestAnUpgradeKeepsAFrameInAnotherCodePageOnce(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, []RejectedArrival{{1, 1, 1, 1}, {2, 3, 2, 1}, {3, 4, 3, 1}}, arrivals)
 }
+
+func TestASalvageKeepsTheOrderOfRejectedInputAndTheVersionsOfAnID(t *testing.T) {
+	db := openTemp(t)
+	open, shut := Rejection{Source: "office", Input: "open", Count: 1}, Rejection{Source: "office", Input: "shut", Count: 1}
+	reject(t, db, open, shut, open)
+	version := Message{Key: mail("a").Key, Title: "other", Payload: "[]", Reuse: KeepVersions}
+	require.Equal(t, 2, put(t, db, mail("a"), version))
+	_, err := db.Repair(t.Context())
+	require.NoError(t, err)
+
+	arrivals, err := db.RejectedArrivals(t.Context(), "office")
+	require.NoError(t, err)
+	require.Equal(t, []RejectedArrival{{1, 1, 1, 1}, {2, 2, 2, 1}, {3, 1, 3, 1}}, arrivals)
+	version.Title = "read by another mapping"
+	require.Zero(t, put(t, db, version))
+}

@@ -71,7 +71,7 @@ var fileSuffixes = []string{"", "-wal", "-shm"}
 
 // state is left out: without their checkpoints, sources fetch all they can again.
 var rescuedTables = []string{"channel", "receipt", "content", "subscription", "redelivery",
-	"set_aside", "traffic", "rejection", "loss", "revision", "announcement", "mark"}
+	"set_aside", "traffic", "rejection", "rejected_arrival", "version", "loss", "revision", "announcement", "mark"}
 
 func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error) {
 	// writable_schema lets SQLite read a file that is shorter than its header says.
@@ -150,8 +150,13 @@ const reconcileSQL = `
 	DELETE FROM receipt AS r WHERE state < 3 AND seq NOT IN (SELECT seq FROM content) AND ` + owedSQL + `;
 	UPDATE receipt SET state = 3 WHERE state < 3 AND seq NOT IN (SELECT seq FROM content);
 	DELETE FROM content WHERE seq NOT IN (SELECT seq FROM receipt WHERE state < 3);
-DELETE FROM revision WHERE seq NOT IN (SELECT seq FROM receipt);
-DELETE FROM redelivery WHERE original NOT IN (SELECT seq FROM content) OR subscription NOT IN (SELECT id FROM subscription);
+	UPDATE receipt AS r SET digest = pushpipe_digest(c.title, c.body, c.payload) FROM content c WHERE c.seq = r.seq AND r.digest = 0;
+	DELETE FROM revision WHERE seq NOT IN (SELECT seq FROM receipt);
+	DELETE FROM version WHERE seq NOT IN (SELECT seq FROM receipt);
+	DELETE FROM rejected_arrival WHERE rejection NOT IN (SELECT id FROM rejection);
+	INSERT INTO rejected_arrival (source, rejection, times)
+		SELECT source, id, max(count, 1) FROM rejection WHERE id NOT IN (SELECT rejection FROM rejected_arrival) ORDER BY id;
+	DELETE FROM redelivery WHERE original NOT IN (SELECT seq FROM content) OR subscription NOT IN (SELECT id FROM subscription);
 	DELETE FROM set_aside WHERE seq NOT IN (SELECT seq FROM content) OR subscription NOT IN (SELECT id FROM subscription);
 	INSERT INTO receipt_hash SELECT pushpipe_hash(channel, msgid), seq FROM receipt ORDER BY 1;
 	INSERT OR IGNORE INTO traffic SELECT first_recv / 3600, count(*), 0, min(seq) FROM receipt WHERE state < 3 GROUP BY 1;
