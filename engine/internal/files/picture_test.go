@@ -45,7 +45,9 @@ func claimingJPEG(t *testing.T, side uint16, marker byte) []byte {
 	var file bytes.Buffer
 	require.NoError(t, jpeg.Encode(&file, image.NewRGBA(image.Rect(0, 0, 1, 1)), nil))
 	data := file.Bytes()
-	frame := data[bytes.Index(data, []byte{0xff, 0xc0}):]
+	at := bytes.Index(data, []byte{0xff, 0xc0})
+	require.Positive(t, at)
+	frame := data[at:]
 	frame[1] = marker
 	binary.BigEndian.PutUint16(frame[5:], side)
 	binary.BigEndian.PutUint16(frame[7:], side)
