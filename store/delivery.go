@@ -36,7 +36,7 @@ func (db *DB) Deliveries(ctx context.Context, seq int64, now time.Time) ([]Deliv
 	return list(ctx, db, `SELECT s.appname, s.uid, s.name, r.seq, CASE
 			WHEN x.seq IS NOT NULL THEN 'set_aside'
 			WHEN EXISTS (SELECT 1 FROM redelivery a WHERE a.original = r.seq AND a.subscription = s.id AND a.seq > s.acked_seq) THEN 'owed'
-			WHEN r.seq <= s.start_seq OR `+deletedBeforeSQL("s.id")+` THEN 'earlier'
+			WHEN r.seq <= s.start_seq OR s.id > `+lastSubscriptionSQL+` THEN 'earlier'
 			WHEN r.expires_at BETWEEN 1 AND ? THEN 'expired'
 			WHEN r.seq <= s.acked_seq THEN 'acknowledged'
 			ELSE 'owed' END, coalesce(x.reason, '')
@@ -70,7 +70,7 @@ func (db *DB) DeliverAgain(ctx context.Context, p Product, seq int64) error {
 		}
 		added, err := tx.seqs(`INSERT INTO redelivery SELECT m.last_seq + 1, k.subscription, r.seq
 			FROM meta m, receipt r JOIN claim k ON k.channel = r.channel
-			WHERE r.seq = ? AND r.state < 3 AND k.subscription = ? AND NOT `+deletedBeforeSQL("k.subscription")+` RETURNING seq`, seq, id)
+			WHERE r.seq = ? AND r.state < 3 AND k.subscription = ? AND k.subscription <= `+lastSubscriptionSQL+` RETURNING seq`, seq, id)
 		if err != nil {
 			return err
 		}

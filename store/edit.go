@@ -8,11 +8,9 @@ import (
 // Bulk changes commit this many rows at a time, so that intake never waits long.
 const stepRows = 500
 
-// deletedBeforeSQL is true of a receipt r that was deleted before the
-// subscription with this id was made, and so is not for it.
-func deletedBeforeSQL(subscription string) string {
-	return `(r.state = 2 AND r.last_subscription IS NOT NULL AND r.last_subscription < ` + subscription + `)`
-}
+// lastSubscriptionSQL is the highest id of a subscription that may get a receipt
+// r. A deleted one is not for those that were made later.
+const lastSubscriptionSQL = `coalesce(iif(r.state = 2, r.last_subscription, NULL), 9223372036854775807)`
 
 // One selects the message with this seq.
 func One(seq int64) Query { return Query{After: seq - 1, Before: seq + 1} }

@@ -117,7 +117,7 @@ func (db *DB) Owed(ctx context.Context, subscription, after int64) ([]Message, i
 	var seq, original int64
 	// What is not for it still takes a place in the page, which bounds the cost of a call.
 	err := db.query(ctx, `SELECT * FROM (
-			SELECT seq, iif(`+deletedBeforeSQL("?1")+`, 0, seq) FROM receipt r INDEXED BY receipt_by_channel
+			SELECT seq, iif(?1 <= `+lastSubscriptionSQL+`, seq, 0) FROM receipt r INDEXED BY receipt_by_channel
 			WHERE channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND state IN (-2, -1, 0, 1, 2) AND seq > ?2
 			ORDER BY seq LIMIT ?3)
 		UNION ALL SELECT seq, original FROM redelivery WHERE subscription = ?1 AND seq > ?2
@@ -149,7 +149,7 @@ func (db *DB) Owed(ctx context.Context, subscription, after int64) ([]Message, i
 // Backlog counts the messages that a subscription is owed after its Acked, and
 // those that were set aside.
 func (db *DB) Backlog(ctx context.Context, s Subscription, now time.Time) (owed, setAside int64, err error) {
-	claimed := ` channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND seq > ?2 AND NOT ` + deletedBeforeSQL("?1") + ` AND `
+	const claimed = ` channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND seq > ?2 AND ?1 <= ` + lastSubscriptionSQL + ` AND `
 	err = db.query(ctx, `SELECT
 		(SELECT count(*) FROM receipt r INDEXED BY receipt_by_channel WHERE`+claimed+`state IN (-1, 0, 1, 2))
 		- (SELECT count(*) FROM receipt r INDEXED BY receipt_expiring WHERE`+claimed+`expires_at > 0 AND state < 3 AND state > -2 AND expires_at <= ?3)
