@@ -4,217 +4,169 @@ import (
 	"flag"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
 	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
-	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// TestModel plays random histories against a real hub and against the contract
-// in a few lines. -rapid.seed and -rapid.checks play others.
+// TestModel plays random histories against a real hub and against the rules in
+// [spec], and compares the two after each step. -rapid.seed and -rapid.checks play others.
 func TestModel(t *testing.T) {
 	given := map[string]bool{}
 	flag.Visit(func(f *flag.Flag) { given[f.Name] = true })
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "12", "rapid.steps": "70", "rapid.nofailfile": "true"} {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "6", "rapid.steps": "70", "rapid.nofailfile": "true"} {
 		if !given[name] {
 			require.NoError(t, flag.Set(name, value))
 		}
 	}
 	rapid.Check(t, func(rt *rapid.T) {
-		m := &model{t: t, clock: newClock(), subscriptions: map[string]*modelSubscription{}}
-		m.options = engine.Options{Home: Home(t, "[settings]\nhistory_days = 1\nkey_days = 2"), MapSize: 3, Now: m.clock.now}
-		m.job.arrived = map[int]bool{}
-		m.hub = Start(t, m.options)
-		defer func() { _ = m.hub.Close() }()
-		rt.Repeat(map[string]func(*rapid.T){
-			"arrive": m.arrive, "arrive too": m.arrive, "arrive as well": m.arrive, "connect": m.connect, "read": m.read, "ack": m.ack,
-			"revise": m.revise, "drop": m.drop, "pause": m.pause, "clear": m.clear, "restart": m.restart, "": m.check,
-		})
+		m := newModel(t, rt)
+		defer m.stop(rt)
+		actions := map[string]func(*rapid.T){"": m.check}
+		for _, a := range []struct {
+			name   string
+			weight int
+			do     func(*rapid.T)
+		}{
+			{"push", 3, m.push}, {"push an event", 2, m.pushEvent}, {"push text", 2, m.pushText}, {"revise", 2, m.revise}, {"send", 1, m.send},
+			{"connect", 3, m.connect}, {"ack", 2, m.ack}, {"drop", 1, m.drop}, {"forget", 1, m.forget}, {"deliver again", 1, m.deliverAgain},
+			{"delete", 2, m.delete}, {"pause", 1, m.pause}, {"restart", 1, m.restart}, {"wait", 2, m.wait},
+			{"edit the source", 2, m.editSource}, {"edit the retention", 1, m.editRetention}, {"confirm", 1, m.confirm}, {"slip", 1, m.slip},
+		} {
+			for i := range a.weight {
+				actions[fmt.Sprint(i, " ", a.name)] = a.do
+			}
+		}
+		rt.Repeat(actions)
 	})
 }
 
+// model is a hub, its backends and its products, beside what they should be.
 type model struct {
-	t             *testing.T
-	clock         *clock
-	options       engine.Options
-	hub           *engine.WorkEngine
-	paused        bool
-	job           revisionModel
-	jobBegan      time.Time
-	seq           int64
-	log           []*modelMessage
-	subscriptions map[string]*modelSubscription // by uid
+	spec
+	t       *testing.T
+	clock   *clock
+	options engine.Options
+	hub     *engine.WorkEngine
+	backends
+
+	written    modelConfig // the last one that was valid
+	running    bool        // the sources are
+	slipped    bool        // config.toml is away, empty or broken
+	lengthened bool        // the retention was, in this run
+
+	conns     map[*specSubscription]*modelConn
+	paused    bool
+	forwarded int64 // lines that products have read in this run
 }
 
-type modelMessage struct {
-	uid, id      string
-	seq, count   int64
-	last         time.Time
-	listed, kept bool
+func newModel(t *testing.T, rt *rapid.T) *model {
+	t.Helper()
+	m := &model{t: t, clock: newClock(), backends: newBackends(t), conns: map[*specSubscription]*modelConn{}}
+	m.written = modelConfig{days: modelDays.Draw(rt, "retention"), source: modelSources.Draw(rt, "source")}
+	m.spec = spec{now: m.clock.now(), retention: m.written.days}
+	m.options = engine.Options{Home: Home(t, m.configText()), MapSize: rapid.SampledFrom([]int{3, 100}).Draw(rt, "map size"), Now: m.clock.now}
+	m.start(rt)
+	require.NoError(rt, m.hub.Store().ConfirmTime(t.Context(), m.now))
+	return m
 }
 
-type modelSubscription struct {
-	uid         string
-	acked, read int64
-	conn        *Product
-}
-
-var modelUIDs = rapid.SampledFrom([]string{"", "a", "b"})
-
-func (s *modelSubscription) takes(m *modelMessage) bool {
-	return s.uid == "" || m.uid == "" || m.uid == s.uid
-}
-
-func (m *model) after(s *modelSubscription, seq int64) []*modelMessage {
-	return slices.DeleteFunc(slices.Clone(m.log), func(msg *modelMessage) bool { return !msg.kept || msg.seq <= seq || !s.takes(msg) })
-}
-
-func (m *model) arrive(rt *rapid.T) {
-	uid, id := modelUIDs.Draw(rt, "uid"), fmt.Sprint(rapid.IntRange(1, 5).Draw(rt, "id"))
-	i := slices.IndexFunc(m.log, func(msg *modelMessage) bool { return msg.uid == uid && msg.id == id })
-	if i < 0 {
-		m.seq++
-		i, m.log = len(m.log), append(m.log, &modelMessage{uid: uid, id: id, seq: m.seq, listed: true, kept: true})
-	}
-	msg := m.log[i]
-	msg.count, msg.last = msg.count+1, m.clock.now()
-	receipt, err := m.hub.Send(m.t.Context(), fmt.Appendf(nil, `{"appname":"mail","uid":%q,"msgid":%q}`, uid, id))
-	require.NoError(rt, err)
-	require.Equal(rt, []int64{msg.seq, msg.count}, []int64{receipt.Seq, receipt.Count})
-}
-
-// revise stops once the job is old enough to be pruned, which is another matter.
-func (m *model) revise(rt *rapid.T) {
-	if m.jobBegan.IsZero() {
-		m.jobBegan = m.clock.now()
-	}
-	if !m.jobBegan.Equal(m.clock.now()) {
-		rt.Skip()
-	}
-	for range rapid.IntRange(1, 4).Draw(rt, "revisions") {
-		if m.job.arrive(m.t, rt, m.hub) {
-			m.seq++
-		}
-		m.job.check(m.t, rt, m.hub)
+func (m *model) start(rt *rapid.T) {
+	m.hub = Start(m.t, m.options)
+	m.paused, m.lengthened, m.running = false, false, false
+	m.forwarded = 0
+	if !m.slipped {
+		m.sourcesStarted(rt)
 	}
 }
 
-func (m *model) connect(rt *rapid.T) {
-	uid := modelUIDs.Draw(rt, "uid")
-	if m.subscriptions[uid] == nil {
-		m.subscriptions[uid] = &modelSubscription{uid: uid}
+func (m *model) stop(rt *rapid.T) {
+	for _, conn := range m.conns {
+		conn.Drop()
 	}
-	s := m.subscriptions[uid]
-	if s.conn != nil {
-		rt.Skip()
-	}
-	s.conn, s.read = Reader(m.t, m.hub, fmt.Sprintf(`"appname":"mail","uid":%q`, uid)), s.acked
-}
-
-func (m *model) connected(rt *rapid.T) *modelSubscription {
-	s := m.subscriptions[modelUIDs.Draw(rt, "uid")]
-	if s == nil || s.conn == nil {
-		rt.Skip()
-	}
-	return s
-}
-
-func (m *model) read(rt *rapid.T) {
-	s := m.connected(rt)
-	if m.paused {
-		rt.Skip()
-	}
-	due := m.after(s, s.read)
-	for _, want := range due[:rapid.IntRange(0, len(due)).Draw(rt, "count")] {
-		got := s.conn.Next()
-		require.Equal(rt, fmt.Sprint(want.seq, want.uid, "/", want.id), fmt.Sprint(got.Seq, got.UID, "/", got.MsgID))
-		s.read = want.seq
-	}
-}
-
-func (m *model) ack(rt *rapid.T) {
-	s := m.connected(rt)
-	s.acked = s.read
-	s.conn.Ack(s.acked)
-	Await(m.t, "the ack to be saved", func() bool {
-		saved, err := m.hub.Store().Subscriptions(m.t.Context())
-		return err == nil && slices.ContainsFunc(saved, func(other store.Subscription) bool { return other.UID == s.uid && other.Acked == s.acked })
-	})
-	m.prune(rt)
-}
-
-func (m *model) drop(rt *rapid.T) {
-	s := m.connected(rt)
-	s.conn.Drop()
-	s.conn = nil
-}
-
-func (m *model) pause(*rapid.T) {
-	m.paused = !m.paused
-	m.hub.SetPaused(m.paused)
-}
-
-func (m *model) clear(rt *rapid.T) {
-	require.NoError(rt, m.hub.Store().Delete(m.t.Context(), store.Query{}))
-	for _, msg := range m.log {
-		msg.listed = false
-	}
-	m.job.listed = false
-	m.prune(rt)
-}
-
-// restart may let a day pass, so that there is something to prune.
-func (m *model) restart(rt *rapid.T) {
-	for _, s := range m.subscriptions {
-		if s.conn != nil {
-			s.conn.Drop()
-			s.conn = nil
-		}
-	}
+	clear(m.conns)
 	require.NoError(rt, m.hub.Close())
-	if rapid.Bool().Draw(rt, "a day passes") {
-		m.clock.add(day + time.Hour)
+}
+
+func (m *model) restart(rt *rapid.T) {
+	m.stop(rt)
+	m.start(rt)
+}
+
+// delete takes all, or one message, as the history or the window lists it.
+func (m *model) delete(rt *rapid.T) {
+	var q store.Query
+	targets := m.history(false)
+	if current := m.history(true); len(current) > 0 && rapid.IntRange(0, 3).Draw(rt, "one") > 0 {
+		one := current[rapid.IntRange(0, len(current)-1).Draw(rt, "which")]
+		q, targets = store.One(one.seq), []*specMessage{one}
+		q.Current = rapid.Bool().Draw(rt, "with its revisions")
+		if q.Current {
+			targets = append(targets, m.earlierRevisions(one)...)
+		}
 	}
-	m.hub, m.paused = Start(m.t, m.options), false
-	for range 2 { // it moves a day at most
-		require.NoError(rt, m.hub.Store().ConfirmTime(m.t.Context(), m.clock.now()))
-	}
+	require.NoError(rt, m.hub.Store().Delete(m.t.Context(), q))
+	m.spec.delete(targets)
 	m.prune(rt)
 }
 
+// prune does at once all that the hub's own pruner may do in its own time. What that removes beyond it is a fault.
 func (m *model) prune(rt *rapid.T) {
-	require.NoError(rt, m.hub.Store().Prune(m.t.Context(), store.Retention{History: day, Keys: 2 * day}, m.clock.now()))
-	m.log = slices.DeleteFunc(m.log, func(msg *modelMessage) bool {
-		owed, age := false, m.clock.now().Sub(msg.last)
-		for _, s := range m.subscriptions {
-			owed = owed || s.takes(msg) && s.acked < msg.seq
-		}
-		if !owed && (!msg.listed || age > day) {
-			msg.listed, msg.kept = false, false
-		}
-		return !msg.kept && age > 2*day
-	})
+	require.NoError(rt, m.hub.Store().Prune(m.t.Context(), m.retention, m.now))
+	m.spec.prune()
 }
 
 func (m *model) check(rt *rapid.T) {
-	var want, got []int64
-	for _, msg := range m.log {
-		if msg.listed {
-			want = append(want, msg.seq)
-		}
+	m.checkHistory(rt)
+	m.checkRejected(rt)
+	m.checkProducts(rt)
+}
+
+func (m *model) checkHistory(rt *rapid.T) {
+	var want, got []string
+	for _, msg := range m.history(false) {
+		want = append(want, fmt.Sprint(msg.label(), " replaced:", msg.replaced, " unread:", !msg.replaced && !msg.read))
 	}
-	for _, msg := range History(m.t, m.hub.Store(), store.Query{App: "mail", OldestFirst: true}) {
-		got = append(got, msg.Seq)
+	for _, msg := range History(m.t, m.hub.Store(), store.Query{OldestFirst: true}) {
+		got = append(got, fmt.Sprint(m.labelOf(msg.Seq, msg.Source, msg.UID, msg.MsgID, msg.Body), " replaced:", msg.Outdated, " unread:", msg.Unread))
 	}
 	require.Equal(rt, want, got, "the history")
-	for _, p := range products(m.t, m.hub) {
-		s := m.subscriptions[p.UID]
-		require.Len(rt, m.after(s, s.acked), int(p.Owed), "what %q is owed", p.UID)
+
+	var wantKeys, gotKeys []int64
+	for _, msg := range m.log {
+		wantKeys = append(wantKeys, msg.seq)
 	}
+	for _, msg := range History(m.t, m.hub.Store(), store.Query{OldestFirst: true, Detail: store.KeysOnly}) {
+		gotKeys = append(gotKeys, msg.Seq)
+	}
+	require.Equal(rt, wantKeys, gotKeys, "the keys")
+}
+
+// labelOf is [specMessage.label] for what the hub has. Of a msgid that the hub makes, only the start is known.
+func (m *model) labelOf(seq int64, source, uid, msgid, body string) string {
+	if msg := m.bySeq(seq); msg != nil && msg.madeID && strings.HasPrefix(msgid, msg.id) && msgid != msg.id {
+		msgid = msg.id + "*"
+	}
+	return fmt.Sprintf("%d %s/%s/%s %q", seq, source, uid, msgid, body)
+}
+
+func (m *model) checkRejected(rt *rapid.T) {
+	var want, got []string
+	for _, in := range m.rejected {
+		want = append(want, in.frame)
+	}
+	for r, err := range m.hub.Store().Rejected(m.t.Context(), "", 0) {
+		require.NoError(rt, err)
+		got = append(got, r.Input)
+	}
+	// Only which inputs stand there is compared. Their order and number show once they are read again.
+	slices.Sort(want)
+	slices.Sort(got)
+	require.Equal(rt, slices.Compact(want), slices.Compact(got), "the rejected input")
 }

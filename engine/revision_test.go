@@ -2,14 +2,11 @@ package engine_test
 
 import (
 	"fmt"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
-	"pgregory.net/rapid"
 
-	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 	"github.com/pushpipe/pushpipe/store"
@@ -39,39 +36,4 @@ func TestOnlyProductsThatAskGetWithdrawals(t *testing.T) {
 	require.Equal(t, want, lines(Reader(t, hub, `"appname":"mail","name":"later","updates":true`)))
 	require.Len(t, History(t, hub.Store(), store.Query{}), 3)
 	require.Len(t, History(t, hub.Store(), store.Query{Current: true}), 1)
-}
-
-// revisionModel is one job's revisions. The one with id n was sent at time n,
-// and every third is a withdrawal. They arrive in any order, and any number of times.
-type revisionModel struct {
-	arrived map[int]bool
-	newest  int
-	listed  bool
-}
-
-func (r *revisionModel) arrive(t *testing.T, rt *rapid.T, hub *engine.WorkEngine) (fresh bool) {
-	t.Helper()
-	n, collapse := rapid.IntRange(1, 9).Draw(rt, "revision"), ""
-	if n%3 == 0 {
-		collapse = "withdraw"
-	}
-	Send(t, hub, strings.Replace(revision(fmt.Sprint(n), n, collapse), "mail", "jobs", 1))
-	fresh = !r.arrived[n]
-	r.arrived[n] = true
-	if fresh && n > r.newest {
-		r.newest, r.listed = n, collapse == ""
-	}
-	return fresh
-}
-
-func (r *revisionModel) check(t *testing.T, rt *rapid.T, hub *engine.WorkEngine) {
-	t.Helper()
-	var want, got []string
-	if r.listed {
-		want = []string{fmt.Sprint(r.newest)}
-	}
-	for _, m := range History(t, hub.Store(), store.Query{App: "jobs", Current: true}) {
-		got = append(got, m.MsgID)
-	}
-	require.Equal(rt, want, got, "the current revision")
 }
