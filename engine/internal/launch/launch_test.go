@@ -75,9 +75,9 @@ func TestAProductThatCrashesBeforeItsAckIsStartedAgainEverMoreSlowly(t *testing.
 	f.arrive("a", 0)
 	require.Equal(t, 1, f.startsAfter(0))
 	require.Nil(t, f.problem())
-	for i, seconds := range []time.Duration{10, 30, 90, 270, 810, 2430, 3600, 3600} {
+	for i, seconds := range []int{10, 30, 90, 270, 810, 2430, 3600, 3600} {
 		f.runProduct(0)
-		require.Equal(t, i+1, f.startsAfter((seconds-1)*time.Second))
+		require.Equal(t, i+1, f.startsAfter(time.Duration(seconds-1)*time.Second))
 		require.Equal(t, i+2, f.startsAfter(time.Second))
 		require.Equal(t, errNoAck, f.problem())
 	}
