@@ -40,7 +40,7 @@ func (db *DB) Prune(ctx context.Context, keep Retention, now time.Time) error {
 		return err
 	}
 	keys := time.Unix(trusted, 0).Add(-keep.Keys).Unix()
-	err = db.sweep(ctx, `r.state = 3 AND max(r.last_recv, r.imported) < ?3`, keys,
+	err = db.sweep(ctx, `r.state = 3 AND max(r.last_recv, r.imported) < ?3 AND NOT `+hasKeptVersionSQL, keys,
 		func(tx *Tx, seqs []int64) error { return tx.dropKeys(seqs, keys) })
 	if err != nil {
 		return err
@@ -64,11 +64,15 @@ func (db *DB) Prunable(ctx context.Context, keep Retention, at time.Time) (messa
 
 // owedSQL is true of a receipt r that some subscription has yet to get.
 const owedSQL = `(
-	EXISTS (SELECT 1 FROM claim k WHERE k.channel = r.channel AND k.acked_seq < r.seq)
+	EXISTS (SELECT 1 FROM claim k WHERE k.channel = r.channel AND k.acked_seq < r.seq AND k.subscription <= ` + lastSubscriptionSQL + `)
 		AND (r.expires_at = 0 OR r.expires_at > (SELECT trusted_time FROM meta))
 	OR EXISTS (SELECT 1 FROM redelivery a JOIN subscription s ON s.id = a.subscription
 		WHERE a.original = r.seq AND s.acked_seq < a.seq)
 	OR EXISTS (SELECT 1 FROM set_aside x WHERE x.seq = r.seq))`
+
+// hasKeptVersionSQL is true of a receipt r whose id a kept message came under too.
+// A replay of that message is found only through r.
+const hasKeptVersionSQL = `EXISTS (SELECT 1 FROM version v CROSS JOIN receipt kept ON kept.seq = v.seq WHERE v.first = r.seq AND kept.state < 3)`
 
 // sweep finds receipts without holding up the writer; change must check again
 // what may have changed since.

@@ -103,3 +103,31 @@ func TestAnIndexOfWhatIsGoneIsBuiltAnew(t *testing.T) {
 		require.Len(t, indexed(), step.indexed)
 	}
 }
+
+func TestALaterSubscriptionDoesNotKeepADeletedMessageOnDisk(t *testing.T) {
+	db := openTemp(t)
+	early := subscribe(t, db, Product{App: "mail", Name: "early"})
+	put(t, db, mail("a"))
+	require.NoError(t, db.Delete(t.Context(), Query{}))
+	subscribe(t, db, Product{App: "mail", Name: "late"})
+	early.Acked = 1
+	require.NoError(t, db.SaveSubscriptions(t.Context(), early))
+	pruneAfter(t, db, 0)
+	_, err := db.Message(t.Context(), 1)
+	require.ErrorIs(t, err, ErrNotFound)
+}
+
+func TestAVersionThatIsStillOwedIsNotNewAgain(t *testing.T) {
+	db := openTemp(t)
+	s, first, version := subscribe(t, db, Product{App: "mail"}), mail("a"), mail("a")
+	version.Title, version.Payload, version.Reuse = "other", `{"title":"other"}`, KeepVersions
+	require.Equal(t, 2, put(t, db, first, version))
+	s.Acked = 1
+	require.NoError(t, db.SaveSubscriptions(t.Context(), s))
+	pruneAfter(t, db, 400*day)
+	require.Zero(t, put(t, db, version))
+
+	require.NoError(t, db.Forget(t.Context(), s.Product))
+	pruneAfter(t, db, 800*day)
+	require.Empty(t, fetch(t, db, Query{Detail: KeysOnly}))
+}

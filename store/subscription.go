@@ -48,14 +48,6 @@ func (db *DB) Subscriptions(ctx context.Context) ([]Subscription, error) {
 // kept message, or at the present if fromNow is set.
 func (db *DB) Subscribe(ctx context.Context, p Product, fromNow bool) (s Subscription, err error) {
 	err = db.Update(ctx, func(tx *Tx) error {
-		// Deleted messages that were kept for others must not reach a newcomer.
-		deleted, err := tx.seqs(`SELECT seq FROM receipt WHERE state = 2 AND channel IN (SELECT id FROM channel WHERE appname = ?)`, p.App)
-		if err != nil {
-			return err
-		}
-		if err := tx.dropContent(deleted, time.Time{}); err != nil {
-			return err
-		}
 		return tx.query(`INSERT INTO subscription (appname, uid, name, start_seq, acked_seq, last_ack, last_seen)
 			SELECT ?1, ?2, ?3, last_seq * ?4, last_seq * ?4, 0, unixepoch() FROM meta WHERE true
 			ON CONFLICT DO UPDATE SET last_seen = excluded.last_seen RETURNING `+subscriptionColumns,

@@ -38,10 +38,7 @@ func (f *Feed) position(ctx context.Context, start Start) error {
 	r.mu.Unlock()
 	var err error
 	if s.ID == 0 {
-		// Subscribe drops deleted messages by the saved acks.
-		if err = r.Save(ctx); err == nil {
-			s, err = r.db.Subscribe(ctx, f.product, start.FromNow)
-		}
+		s, err = r.db.Subscribe(ctx, f.product, start.FromNow)
 	}
 	if err == nil && start.After != nil {
 		s.Acked, err = r.db.LastSeq(ctx)
