@@ -2,11 +2,13 @@ package sourcetest
 
 import (
 	"io"
+	"math/rand/v2"
 	"net"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -27,13 +29,16 @@ func Program(t *testing.T, name string) string {
 	return enginetest.Tool(t, name)
 }
 
-// FreePort returns a port on loopback for a program that cannot choose its own.
-func FreePort(t *testing.T) string {
+// FreePort returns a port on loopback for a program that cannot choose its own. It lies below
+// those that systems hand out, one of which could be taken again before the program has it.
+func FreePort(t *testing.T) (port string) {
 	t.Helper()
-	listener := Listen(t)
-	defer listener.Close()
-	_, port, err := net.SplitHostPort(listener.Addr().String())
-	require.NoError(t, err)
+	const lowest, count = 12_000, 20_000
+	enginetest.Await(t, "a free port", func() bool {
+		port = strconv.Itoa(lowest + rand.IntN(count))
+		listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:"+port)
+		return err == nil && listener.Close() == nil
+	})
 	return port
 }
 
