@@ -22,8 +22,6 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/source/sourcetest/natstest"
 )
 
-func TestMain(m *testing.M) { Main(m) }
-
 const filter = "subject = 'alerts/#'\n"
 
 const mosquittoConfig = `user root
@@ -109,11 +107,6 @@ func (p publisher) retain(text string)  { p.await(p.client.Publish("alerts/disk"
 func diskReader(t *testing.T, hub *engine.WorkEngine) *Product {
 	t.Helper()
 	return Reader(t, hub, `"appname":"alerts/disk"`)
-}
-
-func TestMQTTLosesNothing(t *testing.T) {
-	broker := newMosquitto(t, true)
-	LosesNothing(t, Source("mqtt", broker.tcp, filter), newPublisher(t, broker.tcp).publish)
 }
 
 func TestMQTTOverTLSAndWebSocket(t *testing.T) {

@@ -21,6 +21,8 @@ import (
 	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 )
 
+func TestMain(m *testing.M) { Main(m) }
+
 func TestSuiteMQTT5(t *testing.T) { RunSuite(t, mosquittoServer) }
 
 func TestSuiteMQTT311(t *testing.T) {

@@ -3,10 +3,7 @@ package sse_test
 import (
 	"fmt"
 	"net/http"
-	"strconv"
-	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -16,29 +13,10 @@ import (
 	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 )
 
-func TestMain(m *testing.M) { Main(m) }
-
 func send(w http.ResponseWriter, text string) {
 	w.Header().Set("Content-Type", "text/event-stream; charset=utf-8")
 	fmt.Fprint(w, text)
 	_ = http.NewResponseController(w).Flush()
-}
-
-func TestSSELosesNothing(t *testing.T) {
-	var published atomic.Int64
-	address := Serve(t, func(w http.ResponseWriter, r *http.Request) {
-		sent, _ := strconv.ParseInt(r.Header.Get("Last-Event-ID"), 10, 64)
-		send(w, ": hello\n\n")
-		for r.Context().Err() == nil {
-			if sent == published.Load() {
-				time.Sleep(time.Millisecond)
-				continue
-			}
-			sent++
-			send(w, fmt.Sprintf("id: %d\nevent: mail\ndata: some text\n\n", sent))
-		}
-	})
-	LosesNothing(t, Source("sse", address, ""), func(string) { published.Add(1) })
 }
 
 func TestAnEventWithNoIDOfItsOwnIsNoRepeat(t *testing.T) {

@@ -10,6 +10,8 @@ import (
 	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 )
 
+func TestMain(m *testing.M) { Main(m) }
+
 func TestSuiteSSE(t *testing.T) {
 	RunSuite(t, func(t *testing.T) Server {
 		topics := map[string]*eventLog{"orders": {}, "invoices": {}}

@@ -5,10 +5,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"strconv"
-	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/gorilla/websocket"
 	"github.com/stretchr/testify/require"
@@ -54,27 +51,6 @@ func TestALoginThenASubscribeAndACursorToResumeFrom(t *testing.T) {
 	conn.Send(`{"type":"login_failed","token":"s3\"cret/"}`)
 	AwaitProblem(t, hub, `refused the login ({"type":"login_failed","token":"***"})`)
 	require.NotContains(t, ReadLog(t, hub), "cret")
-}
-
-func TestACursorLosesNothing(t *testing.T) {
-	var published atomic.Int64
-	address := Serve(t, func(w http.ResponseWriter, r *http.Request) {
-		conn, err := new(websocket.Upgrader).Upgrade(w, r, nil)
-		if err != nil {
-			return
-		}
-		defer conn.Close()
-		sent, _ := strconv.ParseInt(r.URL.Query().Get("since"), 10, 64)
-		for err == nil && t.Context().Err() == nil {
-			if sent == published.Load() {
-				time.Sleep(time.Millisecond)
-				continue
-			}
-			sent++
-			err = conn.WriteMessage(websocket.TextMessage, []byte(Frame("mail", strconv.FormatInt(sent, 10))))
-		}
-	})
-	LosesNothing(t, Source("websocket", address+"?since={{cursor}}", "fields = { cursor = 'msgid' }"), func(string) { published.Add(1) })
 }
 
 func TestThePingOfTheConfigIsSentEachHeartbeat(t *testing.T) {

@@ -16,8 +16,6 @@ import (
 	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 )
 
-func TestMain(m *testing.M) { Main(m) }
-
 // ioServer is the real socket.io package.
 type ioServer struct {
 	url   string
@@ -50,11 +48,6 @@ func (s *ioServer) publish(frame string) { fmt.Fprintln(s.stdin, frame) }
 
 func (s *ioServer) source() string {
 	return Source("websocket", s.url+"/push", "protocol = 'socket.io'\ntoken = 's3cret'")
-}
-
-func TestSocketIOLosesNothing(t *testing.T) {
-	server := newIOServer(t)
-	LosesNothing(t, server.source(), server.publish)
 }
 
 func TestSocketIOAcknowledgesOnlyAfterTheCommit(t *testing.T) {

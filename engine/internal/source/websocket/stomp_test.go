@@ -1,14 +1,8 @@
 package websocket_test
 
 import (
-	"crypto/rand"
-	"fmt"
-	"net/http"
-	"strings"
-	"sync"
 	"testing"
 
-	"github.com/gorilla/websocket"
 	"github.com/stretchr/testify/require"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -18,68 +12,8 @@ import (
 
 const stompSource = "protocol = 'stomp'\nsubject = '/queue/alice'\n"
 
-// queue is a STOMP 1.2 broker that, as RabbitMQ does, keeps a message until it
-// is acknowledged, and gives each delivery a new message-id.
-type queue struct {
-	mu     sync.Mutex
-	bodies []string // empty once acknowledged
-	reader *websocket.Conn
-}
-
-func (q *queue) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	upgrader := websocket.Upgrader{Subprotocols: []string{"v12.stomp"}}
-	conn, err := upgrader.Upgrade(w, r, nil)
-	if err != nil {
-		return
-	}
-	defer conn.Close()
-	for {
-		_, frame, err := conn.ReadMessage()
-		if err != nil {
-			return
-		}
-		q.answer(conn, string(frame))
-	}
-}
-
-func (q *queue) answer(conn *websocket.Conn, frame string) {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	var index int
-	if _, err := fmt.Sscanf(frame, "ACK\nid:%d", &index); err == nil {
-		q.bodies[index] = ""
-	}
-	if strings.HasPrefix(frame, "CONNECT\n") {
-		_ = conn.WriteMessage(websocket.TextMessage, []byte("CONNECTED\nversion:1.2\n\n\x00"))
-	}
-	if strings.HasPrefix(frame, "SUBSCRIBE\n") {
-		q.reader = conn
-		for i := range q.bodies {
-			q.deliver(i)
-		}
-	}
-}
-
-func (q *queue) deliver(i int) {
-	if q.reader != nil && q.bodies[i] != "" {
-		_ = q.reader.WriteMessage(websocket.TextMessage, fmt.Appendf(nil, "MESSAGE\nack:%d\nmessage-id:%s\n\n%s\x00\n", i, rand.Text(), q.bodies[i]))
-	}
-}
-
-func (q *queue) publish(body string) {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	q.bodies = append(q.bodies, body)
-	q.deliver(len(q.bodies) - 1)
-}
-
-func TestSTOMPLosesNothing(t *testing.T) {
-	var broker queue
-	LosesNothing(t, Source("websocket", Serve(t, broker.ServeHTTP), stompSource), broker.publish)
-}
-
 func TestSTOMPIsFoundFromItsURL(t *testing.T) {
-	trial := Try(t, config.Source{URL: Serve(t, new(queue).ServeHTTP)})
+	trial := Try(t, config.Source{URL: Serve(t, newRabbitStandIn().ServeHTTP)})
 	require.Equal(t, config.STOMP, trial.Proposal.Protocol)
 	require.ErrorContains(t, trial.Problem, "A required value is missing (subject)")
 }

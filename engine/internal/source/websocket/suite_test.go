@@ -18,6 +18,8 @@ import (
 	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 )
 
+func TestMain(m *testing.M) { Main(m) }
+
 func TestSuiteReplayAndAck(t *testing.T) {
 	RunSuite(t, func(t *testing.T) Server {
 		alice, bob := newAckServer(), newAckServer()

@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"io"
 	"log"
-	"math/rand/v2"
 	"os"
 	"os/exec"
-	"strconv"
 	"testing"
 	"time"
 
@@ -21,7 +19,7 @@ import (
 
 const hubVariable = "PUSHPIPE_TEST_HUB"
 
-// Main is the TestMain of a package that calls [LosesNothing], which runs the test binary as a hub.
+// Main is the TestMain of a package that calls [RunSuite], which runs the test binary as a hub to kill.
 func Main(m *testing.M) {
 	dir := os.Getenv(hubVariable)
 	if dir == "" {
@@ -43,36 +41,7 @@ func Main(m *testing.M) {
 	_, _ = io.Copy(io.Discard, os.Stdin) // until it is killed, or its parent is
 }
 
-// LosesNothing checks a source whose server keeps messages. A product must get
-// each once and in order, after an absence of 450 and after kills of the hub.
-func LosesNothing(t *testing.T, config string, publish func(frame string)) {
-	t.Helper()
-	const missed, kills = 450, 10
-	sent := 0
-	publishNext := func() {
-		sent++
-		publish(enginetest.Frame("mail", strconv.Itoa(sent)))
-	}
-	hub := enginetest.Hub(t, config)
-	AwaitConnected(t, hub)
-	require.NoError(t, hub.Close())
-	for range missed {
-		publishNext()
-	}
-	hub = enginetest.Start(t, engine.Options{Home: hub.Home()})
-	require.Equal(t, enginetest.IDs(1, missed), MailReader(t, hub).IDs(missed))
-	require.NoError(t, hub.Close())
-
-	random := rand.New(rand.NewPCG(1, 2))
-	for range kills {
-		killWhileStoring(t, hub.Home(), time.Duration(random.IntN(20_000))*time.Microsecond, publishNext)
-	}
-	publishNext()
-	hub = enginetest.Start(t, engine.Options{Home: hub.Home()})
-	require.Equal(t, enginetest.IDs(1, sent), MailReader(t, hub).IDs(sent))
-	require.Empty(t, hub.Status().Losses)
-}
-
+// killWhileStoring starts a hub as a process, and publishes until it is killed, some time after its first commit.
 func killWhileStoring(t *testing.T, h home.Home, after time.Duration, publish func()) {
 	t.Helper()
 	ctx, kill := context.WithTimeout(t.Context(), enginetest.Patience)
