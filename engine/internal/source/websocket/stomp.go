@@ -30,8 +30,15 @@ type stomp struct {
 	subscribed func() // says so, once
 }
 
-// Spring's own broker sends no receipt for a subscription.
-const receiptWithin = 300 * time.Millisecond
+// receiptWithin is how long to wait for a subscription's receipt. Spring's own broker
+// sends none, and does not name itself. Others can take seconds to make a queue, and
+// until then they drop what is sent to a topic.
+func receiptWithin(connected stompFrame) time.Duration {
+	if connected.headers["server"] == "" {
+		return 300 * time.Millisecond
+	}
+	return dial.ConnectTimeout
+}
 
 const goodbyeReceipt = "goodbye"
 
@@ -168,7 +175,7 @@ func (s *stomp) subscribe(ctx context.Context, connected stompFrame) error {
 		return err
 	}
 	s.helpers.Go(func() {
-		if wait.Sleep(ctx, receiptWithin) {
+		if wait.Sleep(ctx, receiptWithin(connected)) {
 			s.subscribed()
 		}
 	})

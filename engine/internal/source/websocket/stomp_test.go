@@ -2,9 +2,11 @@ package websocket_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
@@ -47,4 +49,18 @@ func TestSTOMPErrorsAreTold(t *testing.T) {
 	hub.Reconnect()
 	backend.Accept().Send("CONNECTED\nversion:1.2\n\n\x00", "ERROR\nmessage:not_found\n\n\x00")
 	AwaitProblem(t, hub, "The broker reports an error (not_found)")
+}
+
+func TestSTOMPIsConnectedOnlyOnceABusyBrokerHasSubscribed(t *testing.T) {
+	t.Parallel()
+	backend := NewBackend(t)
+	hub := Hub(t, backend.Source(stompSource))
+	conn := backend.Accept()
+	conn.Read()
+	conn.Send("CONNECTED\nversion:1.2\nserver:RabbitMQ/4.2.0\n\n\x00")
+	require.Contains(t, conn.Read(), "receipt:subscribed")
+	require.Never(t, func() bool { return FirstSource(hub).State == engine.Connected }, time.Second, 20*time.Millisecond)
+	conn.Send("RECEIPT\nreceipt-id:subscribed\n\n\x00")
+	AwaitConnected(t, hub)
+	conn.Drop()
 }
