@@ -36,11 +36,11 @@ func TestSuiteMQTT311(t *testing.T) {
 
 // Of the subscribers to a shared filter, only one gets each message.
 func TestSuiteMQTTShared(t *testing.T) {
-	RunSuite(t, func(t *testing.T) Server {
+	RunScenarios(t, func(t *testing.T) Server {
 		server := mosquittoServer(t)
 		server.Source.Subject = "$share/desks/" + server.Source.Subject
 		return server
-	})
+	}, "EditToAlias", "TestBesideSource")
 }
 
 func TestSuiteMQTTOnRabbitMQ(t *testing.T) {

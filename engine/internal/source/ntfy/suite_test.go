@@ -51,12 +51,14 @@ func TestSuiteOnRealNtfy(t *testing.T) {
 }
 
 func TestSuiteOnRealNtfyWithAShortCache(t *testing.T) {
-	address := startNtfy(t, "5s")
-	server := topicsServer(address, ntfyPublisher(t, address))
-	server.Drop = func() {
-		Await(t, "an empty cache", func() bool { return Request(t, http.MethodGet, server.Source.URL+"/json?poll=1", "") == "" })
-	}
-	RunDropped(t, server)
+	RunScenarios(t, func(t *testing.T) Server {
+		address := startNtfy(t, "5s")
+		server := topicsServer(address, ntfyPublisher(t, address))
+		server.Drop = func() {
+			Await(t, "an empty cache", func() bool { return Request(t, http.MethodGet, server.Source.URL+"/json?poll=1", "") == "" })
+		}
+		return server
+	}, "Dropped")
 }
 
 func startNtfy(t *testing.T, cacheDuration string) (address string) {

@@ -30,7 +30,7 @@ func kill(f *fixture) {
 	f.withMsgIDs = f.withMsgIDs || f.Retention == UntilAcked
 	f.start()
 	f.stop()
-	for _, delay := range []time.Duration{0, 3 * time.Millisecond, 10 * time.Millisecond, 30 * time.Millisecond} {
+	for _, delay := range []time.Duration{0, 5 * time.Millisecond, 25 * time.Millisecond} {
 		f.publish(f.next(20)...)
 		killWhileStoring(f.t, f.home, delay, func() { f.publish(f.next(1)...) })
 	}
@@ -41,7 +41,7 @@ func kill(f *fixture) {
 // stopInBacklog stops the hub each time that it has begun to store.
 func stopInBacklog(f *fixture) {
 	f.skipUnless(f.Retention != LiveOnly, "the server keeps nothing")
-	const stops, backlog, size = 3, 600, 500
+	const stops, backlog, size = 3, 400, 1000
 	f.start()
 	f.stop()
 	for range stops {

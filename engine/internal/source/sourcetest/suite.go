@@ -1,7 +1,11 @@
 package sourcetest
 
 import (
+	"maps"
+	"slices"
 	"testing"
+
+	"github.com/stretchr/testify/require"
 
 	"github.com/pushpipe/pushpipe/engine/config"
 )
@@ -48,35 +52,38 @@ type Server struct {
 	Unacked func() int
 }
 
+var scenarios = map[string]func(*fixture){
+	"Absence":           absence,
+	"Kill":              kill,
+	"StopInBacklog":     stopInBacklog,
+	"ReusedMsgID":       reusedMsgID,
+	"ReusedTransportID": reusedTransportID,
+	"EqualTexts":        equalTexts,
+	"EditToAlias":       editToAlias,
+	"EditToOtherStream": editToOtherStream,
+	"Restore":           restore,
+	"TestBesideSource":  testBesideSource,
+	"SlowLink":          slowLink,
+	"Dropped":           dropped,
+}
+
 // RunSuite runs the scenarios that every kind of source must pass, and skips those
 // that do not apply. Each calls start for a server, or a stream, of its own.
 // The package's TestMain must be [Main].
 func RunSuite(t *testing.T, start func(*testing.T) Server) {
 	t.Helper()
-	t.Parallel()
-	for name, scenario := range map[string]func(*fixture){
-		"Absence":           absence,
-		"Kill":              kill,
-		"StopInBacklog":     stopInBacklog,
-		"ReusedMsgID":       reusedMsgID,
-		"ReusedTransportID": reusedTransportID,
-		"EqualTexts":        equalTexts,
-		"EditToAlias":       editToAlias,
-		"EditToOtherStream": editToOtherStream,
-		"Restore":           restore,
-		"TestBesideSource":  testBesideSource,
-		"SlowLink":          slowLink,
-		"Dropped":           dropped,
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			scenario(newFixture(t, start(t)))
-		})
-	}
+	RunScenarios(t, start, slices.Sorted(maps.Keys(scenarios))...)
 }
 
-// RunDropped runs only the scenario for [Server.Drop], for a server that must be set up for it.
-func RunDropped(t *testing.T, server Server) {
+// RunScenarios runs a part of the suite, for a set-up that differs from a tested one only there.
+func RunScenarios(t *testing.T, start func(*testing.T) Server, names ...string) {
 	t.Helper()
-	dropped(newFixture(t, server))
+	t.Parallel()
+	for _, name := range names {
+		require.Contains(t, scenarios, name)
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			scenarios[name](newFixture(t, start(t)))
+		})
+	}
 }

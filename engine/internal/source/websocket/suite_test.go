@@ -103,17 +103,20 @@ func stompServer(address, destination, hello string, publish func(destination, i
 
 const durableTopic = "durable:true\nauto-delete:false"
 
-func TestSuiteSTOMP(t *testing.T) {
-	for name, hello := range map[string]string{"queue": "", "topic": durableTopic} {
-		t.Run(name, func(t *testing.T) {
-			RunSuite(t, func(t *testing.T) Server {
-				broker := newRabbitStandIn()
-				server := stompServer(Serve(t, broker.ServeHTTP), "/"+name+"/alice", hello, broker.publish)
-				server.Sessions, server.Unacked = broker.queueCount, broker.unacked
-				return server
-			})
-		})
+func stompStandIn(destination, hello string) func(*testing.T) Server {
+	return func(t *testing.T) Server {
+		broker := newRabbitStandIn()
+		server := stompServer(Serve(t, broker.ServeHTTP), destination, hello, broker.publish)
+		server.Sessions, server.Unacked = broker.queueCount, broker.unacked
+		return server
 	}
+}
+
+func TestSuiteSTOMP(t *testing.T) { RunSuite(t, stompStandIn("/queue/alice", "")) }
+
+// The queue of a durable subscription is found again only by the subscription's id.
+func TestSuiteSTOMPDurableTopic(t *testing.T) {
+	RunScenarios(t, stompStandIn("/topic/alice", durableTopic), "EditToOtherStream", "Restore", "TestBesideSource")
 }
 
 func TestSuiteSTOMPOnRabbitMQ(t *testing.T) {
