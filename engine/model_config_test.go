@@ -99,6 +99,9 @@ func (m *model) slip(rt *rapid.T) {
 		m.save(rt, m.written)
 		return
 	}
+	if m.retention.History > 91*day {
+		m.pass(rt, 91) // so that the default retention would remove something
+	}
 	m.slipped = true
 	how := rapid.SampledFrom([]string{"away", "empty", "broken"}).Draw(rt, "config")
 	switch how {
@@ -115,9 +118,12 @@ func (m *model) slip(rt *rapid.T) {
 
 // wait lets a day pass, or more than the default retention, with the hub running or stopped.
 func (m *model) wait(rt *rapid.T) {
+	m.pass(rt, rapid.SampledFrom([]int{1, 1, 2, 91}).Draw(rt, "days"))
+}
+
+func (m *model) pass(rt *rapid.T, days int) {
 	// The hub's pruner may still hold the retention from before the edit.
 	stopped := rapid.Bool().Draw(rt, "stopped") || m.lengthened
-	days := rapid.SampledFrom([]int{1, 1, 2, 91}).Draw(rt, "days")
 	if stopped {
 		m.stop(rt)
 	}

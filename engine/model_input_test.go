@@ -103,12 +103,16 @@ func (m *model) push(rt *rapid.T) {
 	for range rapid.IntRange(1, 3).Draw(rt, "messages") {
 		in := m.written.source.read(m.drawMessage(rt, "office"))
 		// After an edit of fields, only a replay that has not changed is sure to be known.
+		// That holds too for one that is rejected now, and read again after such an edit.
+		first := m.first(&in)
+		version := m.find(func(msg *specMessage) bool { return msg.madeID && msg.sameID(&in) && msg.text == in.text })
+		unchanged := first == nil || version != nil && m.written.source.identify != "id+content"
 		known := slices.Concat(m.rejected, batch)
 		for _, msg := range m.log {
 			known = append(known, msg.specInput)
 		}
 		for _, old := range known {
-			if old.sameID(&in) && old.text == in.text && old.body != in.body {
+			if old.sameID(&in) && old.text == in.text && (unchanged || old.body != in.body) {
 				in = m.written.source.read(old)
 			}
 		}
