@@ -142,10 +142,13 @@ func (tx *Tx) rescueTable(ctx context.Context, table string) error {
 
 // reconcileSQL makes the rescued tables agree and rebuilds what is derived. A key
 // whose text is lost is dropped while it is owed, so that a replay brings it back.
+// Subscription ids go on from the highest one that was rescued.
 const reconcileSQL = `
 	UPDATE meta SET last_seq = max(last_seq,
 		(SELECT coalesce(max(seq), 0) FROM receipt), (SELECT coalesce(max(seq), 0) FROM redelivery),
 		(SELECT coalesce(max(acked_seq), 0) FROM subscription));
+	UPDATE receipt SET last_subscription = (SELECT coalesce(max(id), 0) FROM subscription)
+		WHERE state = 2 AND (last_subscription IS NULL OR last_subscription > (SELECT coalesce(max(id), 0) FROM subscription));
 	DELETE FROM receipt WHERE channel NOT IN (SELECT id FROM channel);
 	DELETE FROM receipt AS r WHERE state < 3 AND seq NOT IN (SELECT seq FROM content) AND ` + owedSQL + `;
 	UPDATE receipt SET state = 3 WHERE state < 3 AND seq NOT IN (SELECT seq FROM content);

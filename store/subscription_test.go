@@ -94,15 +94,40 @@ func TestADeletedMessageReachesOnlyThoseWhoSubscribedBefore(t *testing.T) {
 	require.NoError(t, db.DeliverAgain(ctx, early.Product, 2))
 }
 
-func TestAnUpgradeKeepsADeletedMessageForThoseWhoWereOwedIt(t *testing.T) {
-	path := otherProgram(t, migrations()[0]+migrations()[1]+fmt.Sprintf(`
+func formatTwoWithADeletedMessage(t *testing.T) (path string) {
+	t.Helper()
+	return otherProgram(t, migrations()[0]+migrations()[1]+fmt.Sprintf(`
 		PRAGMA application_id = %d; PRAGMA user_version = 2;
 		UPDATE meta SET last_seq = 1;
 		INSERT INTO channel VALUES (1, 'office', 'mail', '', 0, 0);
 		INSERT INTO receipt VALUES (1, 1, 'deleted', 1, 1, 1, 2, 0, 0);
 		INSERT INTO content (seq, priority, markdown, title, body, payload) VALUES (1, 3, 0, '', '', '{}');
 		INSERT INTO subscription VALUES (7, 'mail', '', 'early', 0, 0, 0, 0, '', '', 0)`, applicationID))
-	db := openAt(t, path)
+}
+
+func TestAnUpgradeKeepsADeletedMessageForThoseWhoWereOwedIt(t *testing.T) {
+	db := openAt(t, formatTwoWithADeletedMessage(t))
 	require.Empty(t, owed(t, db, subscribe(t, db, Product{App: "mail", Name: "late"})))
 	require.Equal(t, []string{"deleted"}, ids(owed(t, db, subscribe(t, db, Product{App: "mail", Name: "early"}))))
+}
+
+func TestADeletedMessageReachesNoLaterSubscriptionAfterASalvage(t *testing.T) {
+	path, ctx := tempPath(t, "pushpipe.db"), t.Context()
+	db := openAt(t, path)
+	early := subscribe(t, db, Product{App: "mail", Name: "early"})
+	gone := subscribe(t, db, Product{App: "mail", Name: "gone"})
+	put(t, db, mail("deleted"))
+	require.NoError(t, db.Delete(ctx, Query{}))
+	require.NoError(t, db.Forget(ctx, gone.Product))
+	require.NoError(t, db.Close())
+
+	for name, path := range map[string]string{"its newest subscription is gone": path, "format 2": formatTwoWithADeletedMessage(t)} {
+		t.Run(name, func(t *testing.T) {
+			_, err := Salvage(ctx, path)
+			require.NoError(t, err)
+			db := openAt(t, path)
+			require.Empty(t, owed(t, db, subscribe(t, db, Product{App: "mail", Name: "late"})))
+			require.Equal(t, []string{"deleted"}, ids(owed(t, db, subscribe(t, db, early.Product))))
+		})
+	}
 }
