@@ -40,6 +40,10 @@ func (db *DB) Prune(ctx context.Context, keep Retention, now time.Time) error {
 		return err
 	}
 	keys := time.Unix(trusted, 0).Add(-keep.Keys).Unix()
+	// These go before their keys, without which they would be read again as new messages.
+	if err := db.exec(ctx, `DELETE FROM rejection WHERE expendable AND last_at < ?`, keys); err != nil {
+		return err
+	}
 	err = db.sweep(ctx, `r.state = 3 AND max(r.last_recv, r.imported) < ?3 AND NOT `+hasKeptVersionSQL, keys,
 		func(tx *Tx, seqs []int64) error { return tx.dropKeys(seqs, keys) })
 	if err != nil {

@@ -131,3 +131,25 @@ func TestAVersionThatIsStillOwedIsNotNewAgain(t *testing.T) {
 	pruneAfter(t, db, 800*day)
 	require.Empty(t, fetch(t, db, Query{Detail: KeysOnly}))
 }
+
+// Without its key it would be a new message when it is read again.
+func TestARejectedVersionDoesNotOutliveItsKey(t *testing.T) {
+	db := openTemp(t)
+	put(t, db, mail("7"))
+	at := fetch(t, db, Query{})[0].Last
+	require.NoError(t, db.Update(t.Context(), func(tx *Tx) error {
+		return tx.Reject([]Rejection{
+			{Source: "office", Reason: "version", LastAt: at, Count: 1, Expendable: true},
+			{Source: "office", Reason: "unread", LastAt: at, Count: 1},
+		})
+	}))
+	reasons := func() []string {
+		all, err := list(t.Context(), db, `SELECT reason FROM rejection ORDER BY id`, nil, only[string])
+		require.NoError(t, err)
+		return all
+	}
+	pruneAfter(t, db, 300*day)
+	require.Equal(t, []string{"version", "unread"}, reasons())
+	pruneAfter(t, db, 400*day)
+	require.Equal(t, []string{"unread"}, reasons())
+}

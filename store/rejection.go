@@ -27,6 +27,7 @@ type Rejection struct {
 	// Secrets says where Input has text that must not be shown, in the engine's own form.
 	Secrets string
 	// Expendable input is the first to go when there is no room, and that is no loss.
+	// It is pruned with the keys of its age.
 	Expendable bool
 	// Place, if set, is that of the [RejectedArrival] whose place in the log this takes.
 	Place int64
