@@ -60,6 +60,7 @@ func TestOnlyAKeepAliveIsPassedOver(t *testing.T) {
 		`{"ping":12.3,"download":93.1}`: ReasonNoID, `{"type":"heartbeat","disk_full":true}`: ReasonNoID, `{"ping":12.3}`: ReasonNoID,
 		`{"ping":"timeout"}`: ReasonNoID, `{"heartbeat":false}`: ReasonNoID, `{"type":"ping","errors":3}`: ReasonNoID, `{"type":"ping","code":"500"}`: ReasonNoID,
 		`{"type":"ping","data":{"load":9}}`: ReasonNoID, `{"type":"ping","topic":"disk is full"}`: ReasonNoID, "null": ReasonNotObject,
+		`{"type":"heartbeat","response_time":"timeout"}`: ReasonNoID, `{"type":"ping","count":"exceeded"}`: ReasonNoID,
 		"disk full": ReasonNotJSON, "disk\nfull": ReasonNotJSON, "42": ReasonNotObject, `["a","b"]`: ReasonNotObject,
 	} {
 		require.Equal(t, []string{reason}, outcomes(frame), frame)
@@ -79,6 +80,32 @@ func TestAnUnusableMessageLeavesItsNeighbours(t *testing.T) {
 	gbk := "{\"msgid\":\"\xb4\xc5\",\"appname\":\"x\"}"
 	require.Equal(t, []string{"a", "b", ReasonNotUTF8}, outcomes("["+a+","+gbk+","+b+","+gbk+"]"), "the frame is rejected once")
 	require.Equal(t, []string{"a", ReasonNotJSON, "b"}, outcomes(a+"\n"+`{"msgid":"cut`+"\n"+b))
+}
+
+func TestTextThatIsUTF8ByChanceWaitsWithItsFrame(t *testing.T) {
+	frame := func(bodies ...string) (lines string) {
+		for i, body := range bodies {
+			lines += `{"msgid":"` + string(rune('a'+i)) + `","appname":"x","body":"` + body + "\"}\n"
+		}
+		return lines
+	}
+	// The GBK for 状态 is also UTF-8, for two signs that mean nothing.
+	gbk := frame("\xb3\xc9\xb9\xa6", "\xd7\xb4\xcc\xac", "plain", "\xb8\xe6\xbe\xaf")
+	require.Equal(t, []string{"c", ReasonNotUTF8}, outcomes(gbk))
+
+	var bodies []string
+	for _, kept := range NewReader(config.Source{}).Read(gbk, Envelope{}) {
+		if kept == nil {
+			continue
+		}
+		for m := range NewReader(config.Source{Encoding: "gbk"}).Read(kept.Input, kept.Envelope) {
+			bodies = append(bodies, m.Body)
+		}
+	}
+	require.Equal(t, []string{"成功", "状态", "告警"}, bodies)
+
+	require.Equal(t, []string{"a", ReasonNotUTF8}, outcomes(frame("café", "caf\xc3")), "UTF-8 that was cut")
+	require.Equal(t, []string{"a", ReasonNotUTF8}, outcomes(frame("状态", "状\xe6", "状\xe6\x80")))
 }
 
 func TestUTF16IsRejectedVisibly(t *testing.T) {

@@ -10,9 +10,10 @@ var (
 	keepAliveWord = regexp.MustCompile(`(?i)^(\w+[:.])?(ping|pong|heart[-_ ]?beat|keep[-_ ]?alive|ka|hb|noop)$`)
 	// The members that name what a frame is.
 	kindKey = regexp.MustCompile(`(?i)^(type|op|event|action|cmd|command|method|kind|msg_?type|msg|message)$`)
-	// The members that hold a time, a counter or an id.
-	bookkeepingKey = regexp.MustCompile(`^(\w*[a-z](Id|ID)|(?i:(\w+[-_])?(id|uuid|ts|at|seq|ref)|msgid|sid|nonce|topic|channel|jsonrpc|` +
-		`[tns]|sn|sequence|count|counter|interval|.*time(stamp)?|date|now))$`)
+	// The members that hold an id.
+	idKey = regexp.MustCompile(`^(\w*[a-z](Id|ID)|(?i:(\w+[-_])?(id|uuid|ref)|msgid|sid|nonce|topic|channel|jsonrpc|[tns]|sn))$`)
+	// The members that hold a time or a counter.
+	numberKey = regexp.MustCompile(`(?i)^((\w+[-_])?(ts|at|seq)|sequence|count|counter|interval|.*time(stamp)?|date|now)$`)
 	// The members in which protocols wrap those.
 	wrapperKey = regexp.MustCompile(`(?i)^(data|d|payload|params|message|msg)$`)
 
@@ -62,7 +63,8 @@ func inspectKeepAlive(object string) (named, empty bool) {
 			named = true
 		case isEmpty(text):
 		case wrapperKey.MatchString(key) && IsBookkeeping(text):
-		case bookkeepingKey.MatchString(key) && (timeOrCounter.MatchString(text) || isOneValue(value)):
+		case idKey.MatchString(key) && (timeOrCounter.MatchString(text) || isOneValue(value)):
+		case numberKey.MatchString(key) && (timeOrCounter.MatchString(text) || isOneValue(value) && strings.ContainsAny(text, "0123456789")):
 		default:
 			return named, false
 		}

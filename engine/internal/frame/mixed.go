@@ -1,9 +1,11 @@
 package frame
 
 import (
+	"cmp"
 	"hash/fnv"
 	"io"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/pushpipe/pushpipe/store"
 )
@@ -14,26 +16,49 @@ import (
 func (r *reading) mixedFrame(text string, envelope Envelope) {
 	yield := r.yield
 	envelope.Taken = slices.Clone(envelope.Taken)
+	var messages []store.Message
 	var broken *Rejection
-	stopped := false
+	brokenParts, doubtfulParts := 0, 0
 	r.yield = func(m store.Message, rejection *Rejection) bool {
 		switch {
 		case rejection == nil:
-			envelope.Taken = append(envelope.Taken, payloadHash(&m))
-			stopped = !yield(m, nil)
-		case broken == nil && rejection.Reason == ReasonNotUTF8:
-			broken = rejection
+			messages = append(messages, m)
+			if mayBeUTF8ByChance(m.Payload) {
+				doubtfulParts++
+			}
+		case rejection.Reason == ReasonNotUTF8:
+			broken = cmp.Or(broken, rejection)
+			brokenParts++
 		}
-		return !stopped
+		return true
 	}
 	r.frame(text, false)
-	if broken == nil || stopped {
+	for _, m := range messages {
+		if brokenParts > doubtfulParts && mayBeUTF8ByChance(m.Payload) {
+			continue // it waits with the frame, or it would be stored garbled and then again
+		}
+		envelope.Taken = append(envelope.Taken, payloadHash(&m))
+		if !yield(m, nil) {
+			return
+		}
+	}
+	if broken == nil {
 		return
 	}
 	broken.Input = text
 	broken.Envelope = envelope
 	broken.Envelope.Unpacked = false
 	yield(store.Message{}, broken)
+}
+
+// mayBeUTF8ByChance is true of text whose longest character has two bytes. Short
+// words in a double-byte code page often read so, and hardly ever as longer ones.
+func mayBeUTF8ByChance(text string) bool {
+	longest := 0
+	for _, c := range text {
+		longest = max(longest, utf8.RuneLen(c))
+	}
+	return longest == 2
 }
 
 // skipTaken keeps a mixed frame that is read again from giving a message twice.
