@@ -49,6 +49,7 @@ func TestSuiteMQTTOnRabbitMQ(t *testing.T) {
 		prefix := rand.Text()
 		server := brokerServer(&suiteClient{t: t, address: rabbit.MQTT}, prefix)
 		server.Sessions = func() int { return rabbit.Queues(t, prefix) }
+		server.Unordered = true // what it takes back from an earlier connection can come after newer messages
 		return server
 	})
 }

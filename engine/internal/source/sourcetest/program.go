@@ -49,8 +49,11 @@ func StartProgram(t *testing.T, cmd *exec.Cmd, port string) (stop func()) {
 	defer output.Close()
 	cmd.Stdout, cmd.Stderr = output, output
 	require.NoError(t, cmd.Start())
-	ended := make(chan error, 1)
-	go func() { ended <- cmd.Wait() }()
+	ended := make(chan struct{}, 1)
+	go func() {
+		_ = cmd.Wait() // its output says why
+		ended <- struct{}{}
+	}()
 	stop = sync.OnceFunc(func() {
 		_ = cmd.Process.Kill()
 		<-ended

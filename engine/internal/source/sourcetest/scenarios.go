@@ -213,9 +213,10 @@ func testBesideSource(f *fixture) {
 	f.start()
 	result := make(chan error, 1)
 	go func() { result <- test() }()
-	for len(result) == 0 {
+	// A test listens for 500 ms. RabbitMQ may never confirm a message that is sent just as a subscriber leaves.
+	for began := time.Now(); time.Since(began) < 400*time.Millisecond; {
 		f.publish(f.next(1)...)
-		time.Sleep(20 * time.Millisecond) // spreads messages over the whole test
+		time.Sleep(20 * time.Millisecond)
 	}
 	require.NoError(f.t, <-result)
 	f.check()
