@@ -209,6 +209,7 @@ func testBesideSource(f *fixture) {
 	sessions := f.sessions()
 	f.publishWhileAway(f.next(5)...)
 	require.NoError(f.t, test())
+	f.awaitSessions(sessions)
 
 	f.start()
 	result := make(chan error, 1)
@@ -219,10 +220,9 @@ func testBesideSource(f *fixture) {
 		time.Sleep(20 * time.Millisecond)
 	}
 	require.NoError(f.t, <-result)
+	f.awaitSessions(sessions)
 	f.check()
 	require.NotContains(f.t, ReadLog(f.t, f.hub), "source is offline")
-	f.stop()
-	f.awaitSessions(sessions)
 }
 
 // slowLink has a message that takes three heartbeats to arrive. A source that took
