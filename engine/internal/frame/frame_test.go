@@ -98,7 +98,8 @@ func TestTextThatIsUTF8ByChanceWaitsWithItsFrame(t *testing.T) {
 		if kept == nil {
 			continue
 		}
-		for m := range NewReader(config.Source{Encoding: "gbk"}).Read(kept.Input, kept.Envelope) {
+		for m, rejection := range NewReader(config.Source{Encoding: "gbk"}).Read(kept.Input, kept.Envelope) {
+			require.Nil(t, rejection)
 			bodies = append(bodies, m.Body)
 		}
 	}
