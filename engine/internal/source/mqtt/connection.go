@@ -32,6 +32,7 @@ type connection struct {
 	burst     burst
 
 	arrived atomic.Int64 // messages
+	kept    atomic.Int64 // those with QoS 1, of which a backlog consists
 	waiting atomic.Bool  // for the start of a packet
 
 	writing sync.Mutex
@@ -75,7 +76,7 @@ func (c *connection) Listen(ctx context.Context, acks *source.Acks) error {
 	defer source.Every(c.beat, func() { _ = c.write(pingRequest) })()
 	helpers.Go(func() { c.subscribe(ctx, acks) })
 	helpers.Go(func() {
-		if c.burst.large.Wait(ctx) && c.awaitQuiet(ctx, longPause, 0) {
+		if c.burst.large.Wait(ctx) && c.awaitQuiet(ctx, &c.arrived, longPause, 0) {
 			acks.Leave(errHeldBack)
 		}
 	})
@@ -128,11 +129,11 @@ func (c *connection) subscribe(ctx context.Context, acks *source.Acks) {
 		if c.dialect == (version3{}) && !wait.Sleep(ctx, c.untilRedelivery()) {
 			return
 		}
-		if !c.awaitQuiet(ctx, longPause, 5) {
+		if !c.awaitQuiet(ctx, &c.kept, longPause, 5) {
 			return
 		}
 	case len(add) > 0 && c.present:
-		if !c.awaitQuiet(ctx, shortPause, 5) {
+		if !c.awaitQuiet(ctx, &c.kept, shortPause, 5) {
 			return
 		}
 	}
@@ -149,18 +150,18 @@ func (c *connection) subscribe(ctx context.Context, acks *source.Acks) {
 	}
 }
 
-// awaitQuiet waits until the broker has sent nothing for a pause, though all that
+// awaitQuiet waits until a count of messages stands still for a pause, though all that
 // came before is committed. Each further round allows slack more messages, so
 // that steady traffic ends the wait long before a backlog does.
-func (c *connection) awaitQuiet(ctx context.Context, pause time.Duration, slack int64) bool {
+func (c *connection) awaitQuiet(ctx context.Context, count *atomic.Int64, pause time.Duration, slack int64) bool {
 	for allowed := int64(0); ; allowed += slack {
-		before := c.arrived.Load()
+		before := count.Load()
 		committed := wait.NewFlag()
 		err := c.link.Deliver(ctx, source.Delivery{Committed: func([]store.Message) { committed.Raise() }})
 		if err != nil || !committed.Wait(ctx) || !wait.Sleep(ctx, pause+2*c.roundTrip) {
 			return false
 		}
-		if c.waiting.Load() && c.arrived.Load()-before <= allowed {
+		if c.waiting.Load() && count.Load()-before <= allowed {
 			return true
 		}
 	}
@@ -179,6 +180,7 @@ func (c *connection) receive(ctx context.Context, in incoming, acks *source.Acks
 	if in.id == 0 { // it never comes again, so it is stored during a goodbye too
 		return c.deliver(ctx, in, source.Delivery{})
 	}
+	c.kept.Add(1)
 	taken := false
 	err := acks.Take(func() error {
 		taken = true
