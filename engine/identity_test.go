@@ -64,6 +64,22 @@ func TestAReusedMsgidStandsUnderRejectedUntilItsCure(t *testing.T) {
 	}
 }
 
+func TestAVersionStandsOnceUnderRejectedAfterAnEditOfFields(t *testing.T) {
+	backend := NewBackend(t)
+	home := Home(t, "")
+	for _, edit := range []struct {
+		fields   string
+		versions int
+	}{{"", 1}, {"title = 'try'", 1}, {"body = 'try'", 0}} {
+		Replace(t, home.Config, backend.Source("fields = {"+edit.fields+"}"))
+		hub := Start(t, engine.Options{Home: home})
+		backend.Accept().Send(order("packed", 1), order("shipped", 1))
+		Await(t, "the replay", func() bool { return hub.Status().New+hub.Status().Repeated == 2 })
+		require.Len(t, Must(hub.Store().Rejections(t.Context()))(t), edit.versions, edit.fields)
+		require.NoError(t, hub.Close())
+	}
+}
+
 func TestSendOnlyAnswersThatAReusedMsgidIsARepeat(t *testing.T) {
 	hub := Hub(t, "")
 	Send(t, hub, order("packed", 1))
@@ -93,13 +109,13 @@ func TestATransportsIDHidesNoOtherMessageAndNoEditMakesAReplayDiffer(t *testing.
 	url, replies := eventServer(t)
 	home := Home(t, "")
 	// run connects once, and returns how many of the events were new.
-	run := func(config string, clear bool, events ...string) int64 {
+	run := func(config string, thenClear bool, events ...string) int64 {
 		Replace(t, home.Config, Source("sse", url, config))
 		replies <- events
 		hub := Start(t, engine.Options{Home: home})
 		defer hub.Close()
 		Await(t, "the events", func() bool { return hub.Status().Received() == int64(len(events)) })
-		if clear {
+		if thenClear {
 			require.NoError(t, hub.Store().Delete(t.Context(), store.Query{}))
 		}
 		return hub.Status().New

@@ -26,7 +26,7 @@ func (l link) Connected(warning *problem.Problem) {
 }
 
 func (l link) Deliver(ctx context.Context, d source.Delivery) error {
-	if len(d.Messages)+len(d.Rejections) == 0 && d.Loss == nil && d.Checkpoint == "" && d.Committed == nil {
+	if len(d.Messages)+len(d.Rejections) == 0 && d.Loss == nil && d.Checkpoint == "" && d.Mark == "" && d.Committed == nil {
 		return nil
 	}
 	err := l.hub.Intake.Submit(ctx, l.forIntake(d, l.redact.all))
