@@ -67,15 +67,12 @@ func TestAReusedMsgidStandsUnderRejectedUntilItsCure(t *testing.T) {
 func TestAVersionStandsOnceUnderRejectedAfterAnEditOfFields(t *testing.T) {
 	backend := NewBackend(t)
 	home := Home(t, "")
-	for _, edit := range []struct {
-		fields   string
-		versions int
-	}{{"", 1}, {"title = 'try'", 1}, {"body = 'try'", 0}} {
-		Replace(t, home.Config, backend.Source("fields = {"+edit.fields+"}"))
+	for _, fields := range []string{"", "title = 'try'", "body = 'try'"} {
+		Replace(t, home.Config, backend.Source("fields = {"+fields+"}"))
 		hub := Start(t, engine.Options{Home: home})
 		backend.Accept().Send(order("packed", 1), order("shipped", 1))
 		Await(t, "the replay", func() bool { return hub.Status().New+hub.Status().Repeated == 2 })
-		require.Len(t, Must(hub.Store().Rejections(t.Context()))(t), edit.versions, edit.fields)
+		require.Len(t, Must(hub.Store().Rejections(t.Context()))(t), 1, fields)
 		require.NoError(t, hub.Close())
 	}
 }

@@ -28,6 +28,7 @@ type specInput struct {
 	text        string // what the backend means to say
 	body        string // the same, as the config's fields read it
 	expires     time.Time
+	flagged     time.Time // when it first stood under Rejected for its reused id
 
 	thread, collapse string
 	sentAt           int
@@ -134,6 +135,7 @@ func (s *spec) arrive(in specInput, identify string) {
 		first.last = s.now
 		told := slices.ContainsFunc(s.rejected, func(other specInput) bool { return other.sameID(&in) && other.text == in.text })
 		if identify != "id" && in.text != first.text && !told {
+			in.flagged = s.now
 			s.rejected = append(s.rejected, in)
 		}
 	}
@@ -234,4 +236,5 @@ func (s *spec) prune() {
 		}
 	}
 	s.log = s.all(func(m *specMessage) bool { return m.kept || needed[m] || s.now.Sub(m.last) <= s.retention.Keys })
+	s.rejected = slices.DeleteFunc(s.rejected, func(in specInput) bool { return in.id != "" && s.now.Sub(in.flagged) > s.retention.Keys })
 }

@@ -168,5 +168,5 @@ func (m *model) checkRejected(rt *rapid.T) {
 	// Only which inputs stand there is compared. Their order and number show once they are read again.
 	slices.Sort(want)
 	slices.Sort(got)
-	require.Equal(rt, slices.Compact(want), slices.Compact(got), "the rejected input")
+	require.Equal(rt, slices.Compact(want), got, "the rejected input")
 }

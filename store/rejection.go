@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"crypto/sha256"
+	"database/sql"
 	"iter"
 )
 
@@ -51,15 +52,19 @@ func (tx *Tx) Reject(rejections []Rejection) error {
 	sources := map[string]bool{}
 	for i := range rejections {
 		r := &rejections[i]
+		var inputHash sql.NullInt64
+		if r.Expendable {
+			inputHash = sql.NullInt64{Int64: wideHash(r.Envelope + r.Input), Valid: true}
+		}
 		var id int64
-		err := tx.query(`INSERT INTO rejection (source, identity, reason, excerpt, last_at, count, size, envelope, input, secrets, expendable)
-			VALUES (?, ?, ?, ?, ?, ?, ?, ?, CAST(? AS BLOB), ?, ?)
+		err := tx.query(`INSERT INTO rejection (source, identity, reason, excerpt, last_at, count, size, envelope, input, secrets, expendable, input_hash)
+			VALUES (?, ?, ?, ?, ?, ?, ?, ?, CAST(? AS BLOB), ?, ?, ?)
 			ON CONFLICT DO UPDATE SET last_at = excluded.last_at, count = count + excluded.count,
 				secrets = iif(excluded.secrets = '', secrets, excluded.secrets) WHERE ?
 			RETURNING id`,
 			[]any{
 				r.Source, r.identity(), r.Reason, r.Excerpt, r.LastAt, r.Count, len(r.Input), r.Envelope, r.Input,
-				r.Secrets, r.Expendable, r.ListedAs == "",
+				r.Secrets, r.Expendable, inputHash, r.ListedAs == "",
 			}, into(&id))
 		if err != nil {
 			return err

@@ -2,6 +2,9 @@
 ALTER TABLE rejection ADD COLUMN secrets TEXT NOT NULL DEFAULT '';
 -- It counts as a repeat too, and so is the first to go when there is no room.
 ALTER TABLE rejection ADD COLUMN expendable INTEGER NOT NULL DEFAULT 0;
+-- Such input is also known by its bytes, since its identity depends on how it is read.
+ALTER TABLE rejection ADD COLUMN input_hash INTEGER;
+CREATE UNIQUE INDEX rejection_by_input ON rejection (source, input_hash) WHERE input_hash NOT NULL;
 CREATE INDEX rejection_by_worth ON rejection (source, expendable DESC, id, size);
 DROP INDEX rejection_sizes;
 
