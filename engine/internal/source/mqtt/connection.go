@@ -30,6 +30,7 @@ type connection struct {
 	roundTrip time.Duration
 	present   bool // the broker had the session
 	burst     burst
+	keptBurst burst // of QoS 1 alone, whose end steady QoS 0 traffic would hide
 
 	arrived atomic.Int64 // messages
 	kept    atomic.Int64 // those with QoS 1, of which a backlog consists
@@ -75,11 +76,13 @@ func (c *connection) Listen(ctx context.Context, acks *source.Acks) error {
 	defer stop()
 	defer source.Every(c.beat, func() { _ = c.write(pingRequest) })()
 	helpers.Go(func() { c.subscribe(ctx, acks) })
-	helpers.Go(func() {
-		if c.burst.large.Wait(ctx) && c.awaitQuiet(ctx, &c.arrived, longPause, 0) {
+	leaveAfter := func(b *burst, count *atomic.Int64) {
+		if b.large.Wait(ctx) && c.awaitQuiet(ctx, count, longPause, 0) {
 			acks.Leave(errHeldBack)
 		}
-	})
+	}
+	helpers.Go(func() { leaveAfter(&c.burst, &c.arrived) })
+	helpers.Go(func() { leaveAfter(&c.keptBurst, &c.kept) })
 	for {
 		in, err := c.read()
 		switch {
@@ -114,7 +117,9 @@ func (c *connection) read() (incoming, error) {
 		if err != nil {
 			return incoming{}, err
 		}
-		c.burst.paused(time.Since(since))
+		pause := time.Since(since)
+		c.burst.paused(pause)
+		c.keptBurst.paused(pause)
 	}
 	return readPacket(c.reader, c.dialect)
 }
@@ -181,6 +186,9 @@ func (c *connection) receive(ctx context.Context, in incoming, acks *source.Acks
 		return c.deliver(ctx, in, source.Delivery{})
 	}
 	c.kept.Add(1)
+	if watched {
+		c.keptBurst.add()
+	}
 	taken := false
 	err := acks.Take(func() error {
 		taken = true

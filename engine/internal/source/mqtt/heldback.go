@@ -56,19 +56,20 @@ func (p *packetIDs) check(id uint16) gap {
 // which no later packet id would show.
 type burst struct {
 	length int
+	idle   time.Duration // spent waiting for the broker since the last message
 	large  wait.Flag
 }
 
 func (b *burst) add() {
 	const large = 500
+	if b.idle > shortPause {
+		b.length = 0
+	}
+	b.idle = 0
 	b.length++
 	if b.length == large {
 		b.large.Raise()
 	}
 }
 
-func (b *burst) paused(pause time.Duration) {
-	if pause > shortPause {
-		b.length = 0
-	}
-}
+func (b *burst) paused(pause time.Duration) { b.idle += pause }

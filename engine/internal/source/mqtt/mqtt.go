@@ -70,7 +70,8 @@ func (b broker) open(ctx context.Context, s *session, d dialect) (c *connection,
 	own := b.dialer.Source
 	c = &connection{
 		session: s, dialer: b.dialer, dialect: d, stream: stream, reader: bufio.NewReaderSize(stream, 64<<10),
-		frames: frame.NewReader(own), beat: own.HeartbeatEvery(), burst: burst{large: wait.NewFlag()},
+		frames: frame.NewReader(own), beat: own.HeartbeatEvery(),
+		burst: burst{large: wait.NewFlag()}, keptBurst: burst{large: wait.NewFlag()},
 	}
 	user, password := b.dialer.Login()
 	asked := time.Now()
