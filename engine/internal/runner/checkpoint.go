@@ -10,8 +10,6 @@ import (
 	"strings"
 
 	"github.com/pushpipe/pushpipe/engine/config"
-	"github.com/pushpipe/pushpipe/engine/internal/intake"
-	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -85,11 +83,7 @@ func unescape(text string) string {
 // then starts over, which only brings repeats.
 func (r *Runner) loadCheckpoint(ctx context.Context) string {
 	// After an edit of the config, the last checkpoint may still be in the queue.
-	flushed := wait.NewFlag()
-	flush := intake.Delivery{Counts: &r.Counts, Committed: func([]store.Message) { flushed.Raise() }}
-	if r.hub.Intake.Submit(ctx, flush) == nil {
-		flushed.Wait(ctx)
-	}
+	_ = r.hub.Intake.Flush(ctx) // fails only on a stop
 	name := r.checkpointName
 	if err := r.adoptCheckpoints(ctx); err != nil && ctx.Err() == nil {
 		r.hub.Log.Warn("cannot rename the checkpoints of an earlier release", "source", r.source.Name, "error", err)

@@ -55,7 +55,7 @@ func (r *Runner) forIntake(d source.Delivery, secrets dial.Secrets) intake.Deliv
 		Reused: func(m *store.Message) store.Rejection { return r.stored(frame.RejectReused(m), secrets) },
 	}
 	if d.Mark != "" {
-		converted.MarkName, converted.Mark = r.source.Name+"\n"+d.MarkName, d.Mark
+		converted.MarkName, converted.Mark = markName(r.source.Name, d.MarkName), d.Mark
 	}
 	for _, rejection := range d.Rejections {
 		converted.Rejections = append(converted.Rejections, r.stored(rejection, secrets))
@@ -79,7 +79,7 @@ func (l link) Seen(ctx context.Context, key store.Key) bool {
 }
 
 func (l link) Mark(ctx context.Context, name string) string {
-	mark, _ := l.hub.DB.Mark(ctx, l.source.Name+"\n"+name) // in doubt there is none, which loses nothing
+	mark, _ := l.hub.DB.Mark(ctx, markName(l.source.Name, name)) // in doubt there is none, which loses nothing
 	return mark
 }
 
@@ -87,3 +87,5 @@ func (link) Trial() bool          { return false }
 func (l link) Checkpoint() string { return l.checkpoint }
 
 func (l link) HubID() string { return l.hub.ID }
+
+func markName(source, name string) string { return source + "\n" + name }

@@ -22,13 +22,10 @@ type rereading struct {
 
 // reread replaces each arrival of rejected input, in order, by what it gives
 // now. Each is replaced in one commit, so a crash makes none count twice. If
-// the store fails, the rest waits for the next start.
+// the store fails, the rest waits for the next start. All that the source's last
+// run has submitted must be on disk.
 func (r *Runner) reread(ctx context.Context) {
 	if !r.source.ReadsFrames() {
-		return
-	}
-	// What the source's last run has rejected, or replaced, may still be in the queue.
-	if r.hub.Intake.Flush(ctx) != nil {
 		return
 	}
 	reading := rereading{Runner: r, reader: frame.NewReader(r.source), secrets: dial.SecretsOf(r.source)}

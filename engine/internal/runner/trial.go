@@ -148,9 +148,11 @@ func (t trialSide) Deliver(ctx context.Context, d source.Delivery) error {
 	return ctx.Err()
 }
 
-func (trialSide) Seen(context.Context, store.Key) bool      { return false }
-func (trialSide) Checkpoint() string                        { return "" }
-func (trialSide) Mark(context.Context, string) string       { return "" }
-func (t trialSide) HubID() string                           { return t.l.hubID }
-func (trialSide) Slot(context.Context, string) (int, error) { return 0, nil }
-func (trialSide) Trial() bool                               { return true }
+func (trialSide) Seen(context.Context, store.Key) bool { return false }
+func (trialSide) Checkpoint() string                   { return "" }
+func (trialSide) Mark(context.Context, string) string  { return "" }
+func (t trialSide) HubID() string                      { return t.l.hubID }
+func (trialSide) Slot(context.Context, string, string) (source.Slot, error) {
+	return source.Slot{}, nil
+}
+func (trialSide) Trial() bool { return true }

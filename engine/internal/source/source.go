@@ -33,13 +33,22 @@ type Link interface {
 	Mark(ctx context.Context, name string) string
 	// HubID is a stable name for this hub.
 	HubID() string
-	// Slot numbers this hub's sources that use one resource on a server, from 0. A
-	// source keeps its number, and a new one inherits that of one that is gone.
-	Slot(ctx context.Context, resource string) (int, error)
+	// Slot tells apart this hub's sources that use one resource on a server. A source
+	// keeps its slot, and a new one inherits that of one with its subject that is gone.
+	Slot(ctx context.Context, resource, subject string) (Slot, error)
 	// Trial means that the user is only testing. Nothing is ever committed, and
 	// the source must leave no trace on its server.
 	Trial() bool
 }
+
+// Slot is what a source names its session by, so that the session outlives a rename.
+type Slot struct {
+	Number  int    // from 0
+	Founder string // the name of the first source that had it
+}
+
+// SessionMark is the mark that is inherited with a slot.
+const SessionMark = "session"
 
 // Delivery is what a source hands over in one step. All of it is saved in one
 // commit, and the engine fills in each Source.

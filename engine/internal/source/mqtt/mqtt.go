@@ -38,7 +38,11 @@ func New(d *dial.Dialer) source.Source {
 // Run asks for version 5, and then for 3.1.1 if the broker refuses that or hangs up.
 // It connects again by itself only to get what the broker holds back.
 func (b broker) Run(ctx context.Context, link source.Link) error {
-	session := loadSession(ctx, link, b.clientID(link)+"@"+b.dialer.URL().Host, []string{b.dialer.Source.Subject})
+	clientID, err := b.clientID(ctx, link)
+	if err != nil {
+		return err
+	}
+	session := loadSession(ctx, link, clientID, b.dialer.URL().Host, []string{b.dialer.Source.Subject})
 	for {
 		err := source.Converse(ctx, link, func(ctx context.Context) (source.Conversation, error) {
 			c, older, err := b.open(ctx, session, version5{})
@@ -53,13 +57,17 @@ func (b broker) Run(ctx context.Context, link source.Link) error {
 	}
 }
 
-// clientID has 23 letters and digits, which every broker takes.
-func (b broker) clientID(link source.Link) string {
+// clientID names the session. The default has 23 letters and digits, which every broker takes.
+func (b broker) clientID(ctx context.Context, link source.Link) (string, error) {
 	own := b.dialer.Source
+	user, _ := b.dialer.Login()
+	resource := fmt.Sprintf("mqtt\n%s\n%.8x\n%s", b.dialer.URL().Host, sha256.Sum256([]byte(user)), own.ClientID)
 	if own.ClientID != "" && !link.Trial() {
-		return own.ClientID
+		_, err := link.Slot(ctx, resource, "") // for the session's mark, whatever the subject
+		return own.ClientID, err
 	}
-	return fmt.Sprintf("pushpipe%x", sha256.Sum256([]byte(link.HubID()+own.Name)))[:23]
+	slot, err := link.Slot(ctx, resource, own.Subject)
+	return fmt.Sprintf("pushpipe%x", sha256.Sum256([]byte(link.HubID()+slot.Founder)))[:23], err
 }
 
 func (b broker) open(ctx context.Context, s *session, d dialect) (c *connection, tryOlder bool, err error) {
@@ -76,7 +84,7 @@ func (b broker) open(ctx context.Context, s *session, d dialect) (c *connection,
 	user, password := b.dialer.Login()
 	asked := time.Now()
 	_ = c.write(d.connect(greeting{ // the read tells what went wrong
-		clientID: b.clientID(s.link), user: user, password: cmp.Or(password, own.Token),
+		clientID: s.clientID, user: user, password: cmp.Or(password, own.Token),
 		keepAlive: uint16(min(2*c.beat.Seconds()+1, math.MaxUint16)), persistent: !s.link.Trial(),
 	}))
 	answer, err := readPacket(c.reader, d)

@@ -132,6 +132,25 @@ func TestRetainedMarksOfFormat2StillHold(t *testing.T) {
 	})
 }
 
+func TestARenamedSourceKeepsItsSession(t *testing.T) {
+	onBothVersions(t, func(t *testing.T, address string) {
+		sender := newPublisher(t, address)
+		for before, after := range map[string]string{
+			filter: filter,
+			"client_id = 'desk'\nsubject = 'alerts/disk'": "client_id = 'desk'\n" + filter,
+		} {
+			hub := closedHub(t, Source("mqtt", address, before))
+			sender.publish("waited")
+			Replace(t, hub.Home().Config, strings.Replace(Source("mqtt", address, after), "office", "renamed", 1))
+			hub = Restart(t, hub)
+			AwaitConnected(t, hub)
+			sender.publish("once")
+			requireBodies(t, hub, sender, "waited", "once")
+			require.NoError(t, hub.Close())
+		}
+	})
+}
+
 func TestADroppedFilterIsUnsubscribedAndItsBacklogKept(t *testing.T) {
 	onBothVersions(t, func(t *testing.T, address string) {
 		const waiting = 1500 // more than a broker has in flight

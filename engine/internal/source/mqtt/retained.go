@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/internal/source"
-	"github.com/pushpipe/pushpipe/store"
 )
 
 // retainedTexts knows a retained message again, which the broker resends at every
@@ -107,8 +106,5 @@ func (r *retainedTexts) remember(m mark, d source.Delivery) source.Delivery {
 	}
 	r.latest[m.name] = m.text
 	d.MarkName, d.Mark = m.name, m.text
-	if d.Committed == nil { // a delivery with only a mark would be passed over
-		d.Committed = func([]store.Message) {}
-	}
 	return d
 }

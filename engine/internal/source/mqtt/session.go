@@ -30,8 +30,6 @@ const (
 // A quiet connection notes this often that it is still there, which bounds the time span of a loss.
 const presenceEvery = 10 * time.Minute
 
-const sessionMark = "session"
-
 // sessionRecord is what the broker holds for us. It is a mark, so it outlives an edit of the source.
 type sessionRecord struct {
 	Address string `json:"address"` // the client id and the broker
@@ -47,6 +45,7 @@ type sessionRecord struct {
 // session is our state on the broker, over the connections of one run.
 type session struct {
 	link     source.Link
+	clientID string
 	address  string
 	filters  []string // the wanted ones
 	retained *retainedTexts
@@ -62,15 +61,15 @@ type session struct {
 
 var sharedPrefix = regexp.MustCompile(`^\$(share/[^/]+|queue)/`)
 
-func loadSession(ctx context.Context, link source.Link, address string, filters []string) *session {
-	s := &session{link: link, address: address, retained: newRetainedTexts(link)}
+func loadSession(ctx context.Context, link source.Link, clientID, host string, filters []string) *session {
+	s := &session{link: link, clientID: clientID, address: clientID + "@" + host, retained: newRetainedTexts(link)}
 	for _, filter := range filters {
 		if link.Trial() { // a member of the group would take its share of the messages
 			filter = sharedPrefix.ReplaceAllString(filter, "")
 		}
 		s.filters = append(s.filters, filter)
 	}
-	_ = json.Unmarshal([]byte(link.Mark(ctx, sessionMark)), &s.record) // at first there is none
+	_ = json.Unmarshal([]byte(link.Mark(ctx, source.SessionMark)), &s.record) // at first there is none
 	return s
 }
 
@@ -205,6 +204,6 @@ func (s *session) save(ctx context.Context, loss *store.Loss) error {
 	s.record.Present = time.Now().Unix()
 	record, _ := json.Marshal(s.record) // has a JSON form
 	return s.link.Deliver(ctx, source.Delivery{
-		Loss: loss, Checkpoint: strconv.FormatInt(s.record.Present, 10), MarkName: sessionMark, Mark: string(record),
+		Loss: loss, Checkpoint: strconv.FormatInt(s.record.Present, 10), MarkName: source.SessionMark, Mark: string(record),
 	})
 }

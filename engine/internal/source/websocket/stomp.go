@@ -189,11 +189,11 @@ func (s *stomp) subscribe(ctx context.Context, connected stompFrame) error {
 // which is the one that earlier releases made their queues with.
 func (s *stomp) subscriptionID(ctx context.Context) (string, error) {
 	destination := []string{"stomp", s.host, cmp.Or(s.helloHeaders()["host"], "/"), s.source.Subject}
-	slot, err := s.link.Slot(ctx, strings.Join(destination, "\n"))
-	if slot == 0 {
+	slot, err := s.link.Slot(ctx, strings.Join(destination, "\n"), "")
+	if slot.Number == 0 {
 		return s.link.HubID(), err
 	}
-	return s.link.HubID() + "-" + strconv.Itoa(slot), err
+	return s.link.HubID() + "-" + strconv.Itoa(slot.Number), err
 }
 
 func (s *stomp) receive(ctx context.Context, f stompFrame, acks *source.Acks) error {
