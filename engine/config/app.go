@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// App is the user's wishes for the messages with one appname.
+// App is the settings for the messages with one appname.
 type App struct {
 	App          string   `toml:"appname"`
 	Label        string   `toml:"label"` // the name to show
@@ -17,7 +17,7 @@ type App struct {
 	AllowHosts   []string `toml:"allow_hosts"`   // its buttons may send requests there without asking
 }
 
-// App returns the wishes for an appname, which are the defaults if it has no table.
+// App returns the settings for an appname, which are the defaults if it has no table.
 func (c Config) App(name string) App {
 	if i := c.appIndex(name); i >= 0 {
 		return c.Apps[i]
@@ -38,7 +38,7 @@ func (a *App) check() (c checker) {
 	return c
 }
 
-// ChangeApp applies change to the wishes that the file has now for an appname.
+// ChangeApp applies change to the settings that the file has now for an appname.
 func (f File) ChangeApp(name string, change func(*App)) error {
 	return f.edit(func(c Config, doc document) (document, error) {
 		old, changed, i := c.App(name), c.App(name), c.appIndex(name)

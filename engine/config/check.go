@@ -35,18 +35,18 @@ var (
 	errQuietHours  = problem.New("The quiet hours are not a span of time", "Write them as 22:00-07:00.")
 )
 
-// tidy removes what pasting leaves around values.
-func (c *Config) tidy() {
+// normalize removes what pasting leaves around values.
+func (c *Config) normalize() {
 	for i := range c.Sources {
-		c.Sources[i].tidy()
+		c.Sources[i].normalize()
 	}
 	for i := range c.Outlets {
-		c.Outlets[i].tidy()
+		c.Outlets[i].normalize()
 	}
-	c.Settings.tidy()
+	c.Settings.normalize()
 }
 
-func (s *Source) tidy() {
+func (s *Source) normalize() {
 	trim(&s.Name, &s.Kind, &s.URL, &s.Token, &s.TokenEnv, &s.TokenFile, &s.User, &s.Heartbeat, &s.App,
 		&s.Stream, &s.Subject, &s.Consumer, &s.CredsFile, &s.Proxy, &s.CAFile, &s.CertFile, &s.KeyFile)
 	trim(&s.Identify, &s.Encoding, &s.Domain, &s.Protocol, &s.ClientID)
@@ -57,12 +57,12 @@ func (s *Source) tidy() {
 	}
 }
 
-func (o *Outlet) tidy() {
+func (o *Outlet) normalize() {
 	trim(&o.Name, &o.App, &o.UID, &o.FIFO, &o.Timeout)
 	o.From = strings.ToLower(trimmed(o.From))
 }
 
-func (s *Settings) tidy() {
+func (s *Settings) normalize() {
 	for _, choice := range []*string{&s.LogLevel, &s.Theme, &s.Language, &s.QuietHours} {
 		*choice = strings.ToLower(trimmed(*choice))
 	}
@@ -154,7 +154,7 @@ func (c *Config) check(doc document) error {
 
 // Checked returns the source as [Parse] would read it, or what is wrong with it.
 func (s Source) Checked() (Source, error) {
-	s.tidy()
+	s.normalize()
 	if found := s.check(); found.fault != nil {
 		return s, found.fault
 	}

@@ -4,4 +4,4 @@ package config
 
 import "syscall"
 
-func unseen() *syscall.SysProcAttr { return nil }
+func hiddenWindow() *syscall.SysProcAttr { return nil }

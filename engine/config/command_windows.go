@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// unseen keeps a console window from flashing up at each connect.
-func unseen() *syscall.SysProcAttr {
+// hiddenWindow keeps a console window from flashing up at each connect.
+func hiddenWindow() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{CreationFlags: windows.CREATE_NO_WINDOW}
 }

@@ -118,7 +118,7 @@ func (f File) RemoveSource(name string) error {
 
 // AddOutlet adds an outlet with a new name.
 func (f File) AddOutlet(o Outlet) error {
-	o.tidy()
+	o.normalize()
 	return f.edit(func(c Config, doc document) (document, error) {
 		return update(doc.addHeading("[[outlet]]"), table{"outlet", len(c.Outlets)}, Outlet{}, o)
 	})

@@ -19,7 +19,7 @@ type Key struct {
 	Login    bool // it is one of the ways to log in
 
 	required bool
-	lenient  bool // the first release took it on any kind
+	lenient  bool // accepted on any kind, as in the first release
 	applies  func(Source) bool
 }
 
@@ -164,7 +164,7 @@ func (s Source) Changes(other Source) (lines []string) {
 func (s Source) Fitted() Source {
 	for _, key := range AllKeys() {
 		if !s.Takes(key.Name) {
-			_ = key.Set(&s, "") // nothing is always a value
+			_ = key.Set(&s, "") // the empty value is always valid
 		}
 	}
 	return s

@@ -44,7 +44,7 @@ func Parse(data []byte) (Config, error) {
 			return Config{}, errOneBracket.At(doc.line(e.table, ""))
 		}
 	}
-	c.tidy()
+	c.normalize()
 	if err := c.check(doc); err != nil {
 		return Config{}, err
 	}

@@ -87,12 +87,12 @@ func (f File) Program(name string) string {
 	return f.Path(name)
 }
 
-// runForToken keeps what the command says on failure to itself: that may hold a secret.
+// runForToken leaves the command's output out of its errors, since that may hold a secret.
 func (f File) runForToken(ctx context.Context, command []string) (string, error) {
 	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, f.Program(command[0]), command[1:]...)
-	cmd.SysProcAttr, cmd.WaitDelay = unseen(), time.Second
+	cmd.SysProcAttr, cmd.WaitDelay = hiddenWindow(), time.Second
 	output, err := cmd.Output()
 	if err != nil {
 		return "", errTokenCommand.With(err.Error())
@@ -155,7 +155,7 @@ func noKeyring(err error) bool {
 
 func (f File) deleteSecret(source string) {
 	if keyringReachable() {
-		_ = keyring.Delete(keyringService, f.account(source)) // the source goes either way
+		_ = keyring.Delete(keyringService, f.account(source)) // the source is removed even if this fails
 	}
 }
 

@@ -42,7 +42,7 @@ func (f File) Watch(ctx context.Context, changed func()) error {
 		case <-ctx.Done():
 			return nil
 		case <-settled.C:
-			if err := aim(watcher, string(f)); err != nil {
+			if err := rewatch(watcher, string(f)); err != nil {
 				return fmt.Errorf("watch the config: %w", err)
 			}
 			changed()
@@ -50,9 +50,9 @@ func (f File) Watch(ctx context.Context, changed func()) error {
 	}
 }
 
-// aim watches the file, which may be a new one by now. Its folder is watched only
+// rewatch watches the file, which may be a new one by now. Its folder is watched only
 // while it is missing, since every commit to the database there would wake us.
-func aim(watcher *fsnotify.Watcher, path string) error {
+func rewatch(watcher *fsnotify.Watcher, path string) error {
 	dir := filepath.Dir(path)
 	// Windows watches whole folders anyway, and there Remove can close a handle twice.
 	if runtime.GOOS != "windows" {

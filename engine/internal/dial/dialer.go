@@ -33,8 +33,8 @@ type Dialer struct {
 	TLS    *tls.Config
 	// TokenHeader, if set, carries the token, and leaves Authorization to the URL's own login.
 	TokenHeader string
-	// Patient is for a stream that may be silent for hours. TCP's keep-alive watches it instead.
-	Patient bool
+	// NoReadTimeout is for a stream that may be silent for hours. TCP's keep-alive watches it instead.
+	NoReadTimeout bool
 	// Trace, if set, is told of each frame.
 	Trace func(sent bool, text string)
 }
@@ -158,7 +158,7 @@ func (d *Dialer) Do(request *http.Request) (*http.Response, error) {
 		TLSClientConfig: d.TLS, TLSHandshakeTimeout: ConnectTimeout, DisableKeepAlives: true, ResponseHeaderTimeout: 5 * time.Minute,
 		DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
 			conn, err := d.Dial(ctx, request.URL)
-			if err != nil || d.Patient {
+			if err != nil || d.NoReadTimeout {
 				return conn, err
 			}
 			return &watchedConn{Conn: conn, silence: max(ConnectTimeout, 2*d.Source.HeartbeatEvery())}, nil

@@ -27,7 +27,7 @@ func (d *Dialer) Dial(ctx context.Context, target *url.URL) (net.Conn, error) {
 	}
 	// The heartbeat does the work of TCP's keep-alive.
 	direct := &net.Dialer{KeepAlive: -1}
-	if d.Patient {
+	if d.NoReadTimeout {
 		direct.KeepAliveConfig = net.KeepAliveConfig{Enable: true, Idle: d.Source.HeartbeatEvery(), Count: 2}
 	}
 	if via == nil {

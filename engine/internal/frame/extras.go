@@ -12,7 +12,7 @@ import (
 	"github.com/pushpipe/pushpipe/store/extra"
 )
 
-// stringOf is nothing for JSON that is no string.
+// stringOf returns "" for JSON that is not a string.
 func stringOf(raw string) string {
 	if !strings.HasPrefix(raw, `"`) {
 		return ""
@@ -66,7 +66,7 @@ func actionsOf(raw string) (all []extra.Action) {
 	return all
 }
 
-// collapseOf leaves a message that has no usable key, or no known word, a plain one.
+// collapseOf returns no key if it is unusable, and no word if that is unknown.
 func collapseOf(rawKey, rawWord string) (key, word string) {
 	key, _ = keyPart(rawKey)
 	if key == "" || len(key) > store.MaxKeyPart {

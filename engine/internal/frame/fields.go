@@ -73,7 +73,7 @@ func NewMapping(f config.Fields) Mapping {
 	return m
 }
 
-// pick finds each field's JSON in one pass. It reports what [eachMember] does.
+// pick finds each field's JSON in one pass. It reports whether the text is one valid, compact object.
 func (m *Mapping) pick(object string, found *values) bool {
 	var best [fieldCount]match
 	return eachMember(object, func(key, value string) bool {

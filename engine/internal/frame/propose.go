@@ -182,16 +182,16 @@ func proposeFields(s *config.Source, shapes []shape) {
 	if s.App == "" && !set(&f.App, "appname", appNames) && !carried {
 		s.App = s.Name
 	}
-	if id := first.find(idNames, near); tellsApart(s, id, near, shapes) {
+	if id := first.find(idNames, near); isUniqueID(s, id, near, shapes) {
 		set(&f.MsgID, "msgid", idNames)
 	} else if !carried {
 		s.Identify = cmp.Or(s.Identify, config.ByContent)
 	}
 }
 
-// tellsApart is false of an id that different messages share, as that of a
+// isUniqueID is false of an id that different messages share, as that of a
 // subscription is. Taking that would make all but the first a repeat.
-func tellsApart(s *config.Source, id leaf, near path, shapes []shape) bool {
+func isUniqueID(s *config.Source, id leaf, near path, shapes []shape) bool {
 	if id.path == nil {
 		return false
 	}

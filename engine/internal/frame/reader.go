@@ -73,8 +73,8 @@ func (r *Reader) Cursor(m *store.Message) string {
 	return Text(r.cursor.in(m.Payload))
 }
 
-// ruled reports whether a rule takes the text.
-func (r *Reader) ruled(text string, isObject bool) bool {
+// applyRules reports whether a rule matches the text, and then calls Matched.
+func (r *Reader) applyRules(text string, isObject bool) bool {
 	for i := range r.rules {
 		if !r.rules[i].takes(text, isObject) {
 			continue
@@ -160,13 +160,13 @@ func gunzip(frame string) (string, *Rejection) {
 }
 
 func (r *reading) frame(text string, isUTF8 bool) {
-	if r.ruled(text, false) {
+	if r.applyRules(text, false) {
 		return
 	}
 	// Most frames are one compact object, which is checked and read in one pass.
 	var found values
 	if len(r.rules)+len(r.lists) == 0 && isUTF8 && r.paths.pick(text, &found) {
-		r.picked(text, &found)
+		r.fromFields(text, &found)
 		return
 	}
 	if !hasObject(text, r.takesText()) {
@@ -185,7 +185,7 @@ func (r *reading) frame(text string, isUTF8 bool) {
 }
 
 func (r *reading) objectOrList(object string) bool {
-	if r.ruled(object, true) {
+	if r.applyRules(object, true) {
 		return true
 	}
 	if r.lists == nil || r.envelope.InList {
@@ -253,10 +253,10 @@ func (r *reading) text(text string) bool {
 func (r *reading) object(object string) bool {
 	var found values
 	r.paths.pick(object, &found)
-	return r.picked(object, &found)
+	return r.fromFields(object, &found)
 }
 
-func (r *reading) picked(object string, found *values) bool {
+func (r *reading) fromFields(object string, found *values) bool {
 	key, reason := found.key()
 	unnamed := key.MsgID == "" || key.App == "" && r.source.App == ""
 	switch {

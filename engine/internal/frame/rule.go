@@ -23,7 +23,7 @@ func newRules(given []config.Rule) (rules []rule) {
 	return rules
 }
 
-// takes is asked about a whole frame, and then about each of its objects.
+// takes reports whether the rule matches. It is called for the whole frame, and then for each of its objects.
 func (r *rule) takes(text string, isObject bool) bool {
 	switch r.object {
 	case "":

@@ -73,7 +73,7 @@ func (s *splitter) value() piece {
 	return piece{text: broken, fault: ReasonNotJSON}
 }
 
-// measure goes by brackets alone to the end of the broken value that text starts with.
+// measure counts brackets to find the end of the broken value that text starts with.
 func measure(text string) (length, deepest int, closed bool) {
 	depth := 0
 	for i := 0; i < len(text); i++ {

@@ -64,7 +64,7 @@ func unwrapped(raw string) string {
 	return v.text
 }
 
-// newPath is nil for none.
+// newPath returns nil for an empty path.
 func newPath(dotted string) path {
 	if dotted == "" {
 		return nil

@@ -30,8 +30,8 @@ type outcome struct {
 	listed, outdated bool
 }
 
-// note takes in all of a delivery but its messages.
-func (b *batch) note(d *Delivery, now int64) {
+// collect adds everything in a delivery except its messages.
+func (b *batch) collect(d *Delivery, now int64) {
 	b.hasRecords = b.hasRecords || len(d.Rejections) > 0 || d.Replaces != 0 || d.Loss != nil
 	for i := range d.Rejections {
 		d.Rejections[i].LastAt = now
@@ -143,7 +143,7 @@ func (b *batch) fresh() []*store.Message {
 			count++
 		}
 	}
-	amongRepeats := count < b.messages() // which a pointer would keep in memory
+	amongRepeats := count < b.messages() // then copy, or a pointer would keep the repeats in memory
 	fresh := make([]*store.Message, 0, count)
 	for _, m := range b.misses {
 		if !m.New() {
@@ -167,7 +167,7 @@ func (b *batch) messages() int {
 	return total
 }
 
-// reset keeps the room, and lets go of the messages.
+// reset keeps the slices for reuse, and releases the messages.
 func (b *batch) reset() {
 	clear(b.deliveries)
 	clear(b.misses)

@@ -41,7 +41,7 @@ func (in *Intake) count(d *Delivery) {
 	}
 }
 
-// rejectionLog keeps a flood of bad frames, which is counted in full, from filling the log.
+// rejectionLog limits how many rejections are logged, so that a flood cannot fill the log.
 type rejectionLog struct {
 	minute time.Time
 	logged int

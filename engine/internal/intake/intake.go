@@ -16,12 +16,12 @@ import (
 )
 
 const (
-	// What may wait for, or be in, a commit. Beyond it, sources stop reading.
-	queueBytes  = 8 << 20
-	leastWeight = 256
-	retryDelay  = 500 * time.Millisecond
-	// No key is pruned sooner after its last receipt, so until then the map is right.
-	trustedFor = 23 * time.Hour
+	// The most bytes that may be queued or in a commit. Beyond it, sources stop reading.
+	queueBytes = 8 << 20
+	minWeight  = 256
+	retryDelay = 500 * time.Millisecond
+	// A key is never pruned within a day of its last receipt, so a map entry is right for this long.
+	mapEntryTTL = 23 * time.Hour
 )
 
 // Counts tallies what became of messages.
@@ -68,8 +68,8 @@ type Intake struct {
 	Options
 	Total Counts
 
-	queue chan *Delivery
-	room  *semaphore.Weighted // first come, first served: a flood cannot starve other sources
+	queue    chan *Delivery
+	capacity *semaphore.Weighted // first come, first served: a flood cannot starve other sources
 
 	// Owned by Run.
 	seen         *seen
@@ -80,7 +80,7 @@ type Intake struct {
 
 // New returns an intake that queues deliveries until it is run.
 func New(options Options) *Intake {
-	return &Intake{Options: options, queue: make(chan *Delivery, queueBytes/leastWeight), room: semaphore.NewWeighted(queueBytes)}
+	return &Intake{Options: options, queue: make(chan *Delivery, queueBytes/minWeight), capacity: semaphore.NewWeighted(queueBytes)}
 }
 
 // Submit queues a delivery. It blocks while the queue is full.
@@ -90,13 +90,13 @@ func (in *Intake) Submit(ctx context.Context, d Delivery) error {
 		size += d.Messages[i].Size()
 	}
 	for i := range d.Rejections {
-		size += leastWeight + len(d.Rejections[i].Input)
+		size += minWeight + len(d.Rejections[i].Input)
 	}
-	d.weight = int64(min(max(size, leastWeight), queueBytes))
-	if err := in.room.Acquire(ctx, d.weight); err != nil {
+	d.weight = int64(min(max(size, minWeight), queueBytes))
+	if err := in.capacity.Acquire(ctx, d.weight); err != nil {
 		return err
 	}
-	in.queue <- &d // has a place for whatever got room
+	in.queue <- &d // never blocks: the channel holds more deliveries than the capacity allows
 	return nil
 }
 
@@ -122,15 +122,15 @@ func (in *Intake) Run(ctx context.Context) error {
 	defer in.stopWarming()
 
 	var b batch
-	var lazy <-chan time.Time
+	var saveTimer <-chan time.Time
 	for {
 		select {
 		case d := <-in.queue:
 			b.deliveries = append(b.deliveries, d)
 		case warm := <-in.warming.filled:
-			in.adopt(warm)
-		case <-lazy:
-			lazy = nil
+			in.useWarmMap(warm)
+		case <-saveTimer:
+			saveTimer = nil
 			in.unsaved.due = true
 		case <-in.DB.Damaged():
 			if err := in.repair(ctx); err != nil {
@@ -139,25 +139,25 @@ func (in *Intake) Run(ctx context.Context) error {
 		case <-ctx.Done():
 			return in.drain(ctx, &b)
 		}
-		if err := in.turn(ctx, &b); err != nil {
+		if err := in.step(ctx, &b); err != nil {
 			return err
 		}
 		switch {
 		case in.unsaved.due:
-			lazy = time.After(0)
-		case lazy == nil && in.unsaved.count() > 0:
-			lazy = time.After(lazyDelay)
+			saveTimer = time.After(0)
+		case saveTimer == nil && in.unsaved.count() > 0:
+			saveTimer = time.After(saveDelay)
 		}
 	}
 }
 
-// turn deals with what has arrived, and then with some of the repeats that are due.
-func (in *Intake) turn(ctx context.Context, b *batch) error {
+// step deals with what has arrived, and then with some of the repeats that are due.
+func (in *Intake) step(ctx context.Context, b *batch) error {
 	before := in.unsaved.count()
 	if err := in.process(ctx, b); err != nil {
 		return err
 	}
-	if !in.unsaved.due && in.unsaved.count() < maxLazyRepeats {
+	if !in.unsaved.due && in.unsaved.count() < maxUnsavedRepeats {
 		return nil
 	}
 	added := max(in.unsaved.count()-before, 0) // so that a flood cannot outrun the saving
@@ -172,7 +172,7 @@ func (in *Intake) drain(ctx context.Context, b *batch) error {
 }
 
 func (in *Intake) repair(ctx context.Context) error {
-	// They may name rows that are lost.
+	// The map and the unsaved counts may refer to rows that the repair loses.
 	in.stopWarming()
 	in.seen = newSeen(in.MapSize)
 	in.unsaved = repeats{}
@@ -189,10 +189,10 @@ func (in *Intake) process(ctx context.Context, b *batch) error {
 	if len(b.deliveries) == 0 {
 		return nil
 	}
-	in.awaitWarmMapIfWorthIt(b)
-	in.sift(b)
+	in.awaitWarmMapForLargeBatch(b)
+	in.filterRepeats(b)
 	if b.needsCommit() {
-		if err := in.commitPatiently(ctx, b, ridingRepeats); err != nil {
+		if err := in.commitWithRetry(ctx, b, repeatsPerBatch); err != nil {
 			return err
 		}
 	}
@@ -205,22 +205,22 @@ func (in *Intake) saveRepeats(ctx context.Context, n int) error {
 		in.unsaved.due = false
 		return nil
 	}
-	if err := in.commitPatiently(ctx, &batch{}, n); err != nil {
+	if err := in.commitWithRetry(ctx, &batch{}, n); err != nil {
 		return err
 	}
 	in.Stored(nil)
 	return nil
 }
 
-// sift counts the repeats that the map knows, and leaves the rest to the store.
-func (in *Intake) sift(b *batch) {
+// filterRepeats counts the repeats that the map knows, and leaves the rest to the store.
+func (in *Intake) filterRepeats(b *batch) {
 	now := in.Now().Unix()
 	for _, d := range b.deliveries {
-		b.note(d, now)
+		b.collect(d, now)
 		for i := range d.Messages {
 			m := &d.Messages[i]
 			known := in.seen.find(m.Key)
-			if known == nil || now-known.Last > int64(trustedFor/time.Second) || !known.content.Matches(m) {
+			if known == nil || now-known.Last > int64(mapEntryTTL/time.Second) || !known.content.Matches(m) {
 				m.First = now
 				b.misses = append(b.misses, miss{Message: m, of: d})
 				continue
@@ -237,9 +237,9 @@ func (in *Intake) sift(b *batch) {
 	}
 }
 
-// commitPatiently keeps the batch until the store takes it. Meanwhile nothing is
+// commitWithRetry tries until the store takes the batch. Meanwhile nothing is
 // acknowledged, the queue fills, and the backends keep what we do not read.
-func (in *Intake) commitPatiently(ctx context.Context, b *batch, maxRepeats int) error {
+func (in *Intake) commitWithRetry(ctx context.Context, b *batch, maxRepeats int) error {
 	for {
 		counts := in.unsaved.oldest(maxRepeats)
 		err := in.DB.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
@@ -255,7 +255,7 @@ func (in *Intake) commitPatiently(ctx context.Context, b *batch, maxRepeats int)
 			return nil
 		}
 		if errors.Is(err, store.ErrDamaged) {
-			clear(b.checkpoints) // they may cover what is lost
+			clear(b.checkpoints) // a source must fetch again what the repair loses
 			in.Failing(in.repair(ctx))
 		}
 		if !wait.Sleep(ctx, retryDelay) {
@@ -281,7 +281,7 @@ func (in *Intake) finish(b *batch) {
 			d.Committed(d.Messages)
 		}
 	}
-	in.room.Release(weight)
+	in.capacity.Release(weight)
 	for _, m := range b.misses {
 		if m.storedAs == m.MsgID { // the map does not know versions
 			in.seen.put(m.Key, m.Receipt, m.Digest)

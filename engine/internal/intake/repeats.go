@@ -9,11 +9,11 @@ import (
 // Saving the counts of a large replay takes longer than reading it, so it is
 // kept out of the way of the new message that stands behind it.
 const (
-	// So few cost a commit nothing, and go along with it.
-	ridingRepeats = 256
-	// Others wait this long, or until they are this many.
-	lazyDelay      = 500 * time.Millisecond
-	maxLazyRepeats = 1 << 17
+	// This many are saved along with a batch, which costs its commit almost nothing.
+	repeatsPerBatch = 256
+	// The rest are saved after this delay, or once there are this many.
+	saveDelay         = 500 * time.Millisecond
+	maxUnsavedRepeats = 1 << 17
 	// Then they are saved this many at a time, between batches.
 	repeatsPerCommit = 8192
 )

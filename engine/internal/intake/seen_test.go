@@ -32,7 +32,7 @@ func TestWhatCameDuringTheWarmUpIsNewerThanTheWarmMap(t *testing.T) {
 	warm.put(repeated, store.Receipt{Count: 1}, store.Digest{})
 	in.seen.put(repeated, store.Receipt{Count: 2}, store.Digest{})
 	in.seen.put(fresh, store.Receipt{Count: 3}, store.Digest{})
-	in.adopt(warm)
+	in.useWarmMap(warm)
 	for key, count := range map[store.Key]int64{old: 1, repeated: 2, fresh: 3} {
 		require.Equal(t, store.Receipt{Count: count}, in.seen.find(key).Receipt, key)
 	}

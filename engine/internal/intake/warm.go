@@ -7,7 +7,7 @@ import (
 
 // While the map is being filled, the store is asked. For more messages than
 // these at once, as in a replay, waiting for the map is faster.
-const worthWaitingFor = 2048
+const largeBatch = 2048
 
 // warming is a map that is being filled from the store, while the intake works with another.
 type warming struct {
@@ -24,7 +24,7 @@ func (in *Intake) startWarming(ctx context.Context) {
 	ctx, in.warming.cancel = context.WithCancel(ctx)
 	in.warming.done.Go(func() {
 		warm := newSeen(in.MapSize)
-		_ = in.DB.RecentDigests(ctx, in.MapSize, in.Now().Add(-trustedFor), warm.put)
+		_ = in.DB.RecentDigests(ctx, in.MapSize, in.Now().Add(-mapEntryTTL), warm.put)
 		filled <- warm
 	})
 }
@@ -36,8 +36,8 @@ func (in *Intake) stopWarming() {
 	in.warming.filled = nil
 }
 
-// adopt goes on with the warm map. What came meanwhile is newer than what that has read.
-func (in *Intake) adopt(warm *seen) {
+// useWarmMap switches to the warm map. What came meanwhile is newer than what that has read.
+func (in *Intake) useWarmMap(warm *seen) {
 	in.warming.filled = nil
 	if !in.seen.full() {
 		warm.putAll(in.seen)
@@ -45,8 +45,8 @@ func (in *Intake) adopt(warm *seen) {
 	}
 }
 
-func (in *Intake) awaitWarmMapIfWorthIt(b *batch) {
-	if in.warming.filled != nil && b.messages() > worthWaitingFor {
-		in.adopt(<-in.warming.filled)
+func (in *Intake) awaitWarmMapForLargeBatch(b *batch) {
+	if in.warming.filled != nil && b.messages() > largeBatch {
+		in.useWarmMap(<-in.warming.filled)
 	}
 }

@@ -21,8 +21,8 @@ import (
 // Detect returns the source with the kind and protocol that its server seems to
 // have. It asks only that server, and found is false if nothing there is known.
 func Detect(ctx context.Context, file config.File, s config.Source) (detected config.Source, found bool) {
-	const patience = 6 * time.Second
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	const timeout = 6 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	scheme, _, _ := strings.Cut(strings.ToLower(s.URL), "://")
 	if kind := map[string]string{"mqtt": config.MQTT, "mqtts": config.MQTT, "nats": config.NATS, "tls": config.NATS}[scheme]; kind != "" {
@@ -35,8 +35,8 @@ func Detect(ctx context.Context, file config.File, s config.Source) (detected co
 	}
 	detected = s
 	s.URL, s.Kind = probed.URL, probed.Kind
-	_ = use(ctx, file, s, func(d *dial.Dialer, _ redactor) error {
-		if kind, protocol := ask(ctx, d); kind != "" {
+	_ = withDialer(ctx, file, s, func(d *dial.Dialer, _ redactor) error {
+		if kind, protocol := probe(ctx, d); kind != "" {
 			detected.Kind, detected.Protocol, found = kind, protocol, true
 		}
 		return nil
@@ -44,8 +44,8 @@ func Detect(ctx context.Context, file config.File, s config.Source) (detected co
 	return detected, found
 }
 
-// ask tries first what needs no login, and nothing that takes a message.
-func ask(ctx context.Context, d *dial.Dialer) (kind, protocol string) {
+// probe tries first what needs no login, and nothing that takes a message.
+func probe(ctx context.Context, d *dial.Dialer) (kind, protocol string) {
 	own := strings.TrimRight(d.URL().Path, "/")
 	ntfyBase, _ := config.SplitTopics(own)
 	ioBase, _, named := strings.Cut(own, "/socket.io")
@@ -82,7 +82,7 @@ func isEngineIO(reply string) bool {
 }
 
 // Socket.IO leaves a handshake at another path unanswered for a second.
-const probeWithin = 1500 * time.Millisecond
+const probeTimeout = 1500 * time.Millisecond
 
 func get(ctx context.Context, d *dial.Dialer, target *url.URL, accept string) (*http.Response, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.String(), nil)
@@ -95,7 +95,7 @@ func get(ctx context.Context, d *dial.Dialer, target *url.URL, accept string) (*
 
 // peek returns the start of the server's reply at a path.
 func peek(ctx context.Context, d *dial.Dialer, path, query string) string {
-	ctx, cancel := context.WithTimeout(ctx, probeWithin)
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
 	target := d.URL()
 	target.Path, target.RawPath, target.RawQuery = path, "", query
@@ -112,7 +112,7 @@ func peek(ctx context.Context, d *dial.Dialer, path, query string) string {
 }
 
 func streamsEvents(ctx context.Context, d *dial.Dialer) bool {
-	ctx, cancel := context.WithTimeout(ctx, probeWithin)
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
 	response, err := get(ctx, d, d.URL(), sse.ContentType)
 	if err != nil {
@@ -125,7 +125,7 @@ func streamsEvents(ctx context.Context, d *dial.Dialer) bool {
 // handshake returns the subprotocol that the server chooses. Some take whatever
 // comes first, so that is one that nobody speaks.
 func handshake(ctx context.Context, d *dial.Dialer) (subprotocol string, ok bool) {
-	ctx, cancel := context.WithTimeout(ctx, probeWithin)
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
 	d.Source.Subprotocols = slices.Concat([]string{"pushpipe-test"}, websocket.STOMPSubprotocols, []string{"mqtt"})
 	socket, err := d.Socket(ctx, d.URL())

@@ -44,9 +44,9 @@ func (redact redactor) problem(p *problem.Problem) *problem.Problem {
 	return p.With(redact.all.Hide(p.Detail))
 }
 
-// use makes the source's dialer and calls do. Every failure of a source leaves through
+// withDialer makes the source's dialer and calls do. Every failure of a source leaves through
 // here, so none carries a secret.
-func use(ctx context.Context, file config.File, s config.Source, do func(*dial.Dialer, redactor) error) *problem.Problem {
+func withDialer(ctx context.Context, file config.File, s config.Source, do func(*dial.Dialer, redactor) error) *problem.Problem {
 	s, err := file.Resolve(ctx, s)
 	redact := newRedactor(s)
 	var dialer *dial.Dialer

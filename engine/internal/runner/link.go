@@ -12,7 +12,7 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// link is the runner as one connection sees it.
+// link is the [source.Link] of one connection.
 type link struct {
 	*Runner
 	redact redactor
@@ -36,12 +36,12 @@ func (l link) Deliver(ctx context.Context, d source.Delivery) error {
 	return err
 }
 
-// forIntake takes the secrets that a backend may echo in what is rejected.
+// forIntake converts a delivery. secrets are hidden where rejected input is shown, since a backend may echo them.
 func (r *Runner) forIntake(d source.Delivery, secrets dial.Secrets) intake.Delivery {
 	for i := range d.Messages {
 		m := &d.Messages[i]
 		m.Source = r.source.Name
-		// A server that lists its messages names them itself, as a transport does.
+		// ntfy's and Gotify's ids are the server's own, and so count as ids from the transport.
 		if m.Mapping == nil && (m.Title != "" || m.Body != "") {
 			m.Reuse = store.KeepVersions
 		}
@@ -74,12 +74,12 @@ func (r *Runner) stored(rejection *frame.Rejection, secrets dial.Secrets) store.
 
 func (l link) Seen(ctx context.Context, key store.Key) bool {
 	key.Source = l.source.Name
-	seen, _ := l.hub.DB.Seen(ctx, key) // in doubt it is not, which only costs time
+	seen, _ := l.hub.DB.Seen(ctx, key) // after an error it counts as unseen, which only costs time
 	return seen
 }
 
 func (l link) Mark(ctx context.Context, name string) string {
-	mark, _ := l.hub.DB.Mark(ctx, markName(l.source.Name, name)) // in doubt there is none, which loses nothing
+	mark, _ := l.hub.DB.Mark(ctx, markName(l.source.Name, name)) // after an error there is no mark, which loses nothing
 	return mark
 }
 

@@ -12,8 +12,8 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// rereading reads a source's rejected input again, with the config of now.
-type rereading struct {
+// rereader reads a source's rejected input again, with the config of now.
+type rereader struct {
 	*Runner
 	reader  *frame.Reader
 	secrets dial.Secrets
@@ -28,7 +28,7 @@ func (r *Runner) reread(ctx context.Context) {
 	if !r.source.ReadsFrames() {
 		return
 	}
-	reading := rereading{Runner: r, reader: frame.NewReader(r.source), secrets: dial.SecretsOf(r.source)}
+	reading := rereader{Runner: r, reader: frame.NewReader(r.source), secrets: dial.SecretsOf(r.source)}
 	if reading.run(ctx) != nil {
 		return
 	}
@@ -36,13 +36,13 @@ func (r *Runner) reread(ctx context.Context) {
 	r.onlyRejectedBefore.Store(reading.remains && !slices.Contains(working, r.source.Name))
 }
 
-func (r *rereading) run(ctx context.Context) error {
+func (r *rereader) run(ctx context.Context) error {
 	changed := map[int64]store.Rejection{}
 	for kept, err := range r.hub.DB.Rejected(ctx, r.source.Name, 0) {
 		if err != nil {
 			return err
 		}
-		if r.stands(ctx, kept) {
+		if r.isUnchanged(ctx, kept) {
 			r.remains = true
 		} else {
 			changed[kept.ID] = kept
@@ -65,8 +65,8 @@ func (r *rereading) run(ctx context.Context) error {
 	return nil
 }
 
-// stands reports whether reading the input again changes nothing.
-func (r *rereading) stands(ctx context.Context, kept store.Rejection) bool {
+// isUnchanged reports whether reading the input again changes nothing.
+func (r *rereader) isUnchanged(ctx context.Context, kept store.Rejection) bool {
 	if kept.Input == "" {
 		return true
 	}
@@ -84,7 +84,7 @@ func (r *rereading) stands(ctx context.Context, kept store.Rejection) bool {
 	return len(d.Messages) == 0 && (kept.Secrets != "" || d.Rejections[0].Secrets == "")
 }
 
-func (r *rereading) replace(ctx context.Context, arrival store.RejectedArrival, kept store.Rejection) error {
+func (r *rereader) replace(ctx context.Context, arrival store.RejectedArrival, kept store.Rejection) error {
 	for range arrival.Times {
 		d := r.read(kept) // anew each time, since messages with no id get one from the reader
 		d.Replaces = arrival.ID
@@ -99,7 +99,7 @@ func (r *rereading) replace(ctx context.Context, arrival store.RejectedArrival, 
 	return nil
 }
 
-func (r *rereading) read(kept store.Rejection) intake.Delivery {
+func (r *rereader) read(kept store.Rejection) intake.Delivery {
 	var envelope frame.Envelope
 	_ = json.Unmarshal([]byte(kept.Envelope), &envelope) // format 1 kept none
 	var d source.Delivery

@@ -19,7 +19,7 @@ import (
 var errAllRejected = problem.New("All that it has sent was rejected", "The Rejected page and `pushpipe rejected` give the reason and its cure.")
 
 // A connection that brought nothing new must last this long to reset the backoff.
-const lasted = 10 * time.Second
+const stableAfter = 10 * time.Second
 
 // State is how a source is doing.
 type State string
@@ -57,7 +57,7 @@ type Runner struct {
 	source         config.Source
 	checkpointName string
 	checkpoint     string
-	asked          wait.Flag
+	reconnect      wait.Flag
 	// onlyRejectedBefore carries the warning over a restart, which clears the counts.
 	onlyRejectedBefore atomic.Bool
 	cleared            atomic.Int64 // how many of the counted rejections the user has removed
@@ -69,7 +69,7 @@ type Runner struct {
 // New returns a runner that has not started.
 func New(hub Hub, s config.Source) *Runner {
 	return &Runner{
-		hub: hub, source: s, checkpointName: checkpointName(s), asked: wait.NewFlag(),
+		hub: hub, source: s, checkpointName: checkpointName(s), reconnect: wait.NewFlag(),
 		status: Status{State: Connecting, Since: time.Now()},
 	}
 }
@@ -82,15 +82,15 @@ func (r *Runner) Run(ctx context.Context) {
 	for {
 		r.update(func(s *Status) { s.State, s.RetryAt = Connecting, time.Time{} })
 		before := r.Counts.New.Load()
-		cause, asked := r.attempt(ctx)
+		cause, requested := r.attempt(ctx)
 		if ctx.Err() != nil {
 			return
 		}
 		status := r.Status()
-		if asked || status.State == Connected && (time.Since(status.Since) >= lasted || r.Counts.New.Load() > before) {
+		if requested || status.State == Connected && (time.Since(status.Since) >= stableAfter || r.Counts.New.Load() > before) {
 			backoff.Reset()
 		}
-		if asked {
+		if requested {
 			continue
 		}
 		wait := backoff.Next(cause.Wait)
@@ -100,7 +100,7 @@ func (r *Runner) Run(ctx context.Context) {
 		r.update(func(s *Status) { s.State, s.Problem, s.RetryAt = Offline, cause, time.Now().Add(wait) })
 		select {
 		case <-time.After(wait):
-		case <-r.asked:
+		case <-r.reconnect:
 			backoff.Reset()
 		case <-ctx.Done():
 			return
@@ -108,21 +108,21 @@ func (r *Runner) Run(ctx context.Context) {
 	}
 }
 
-func (r *Runner) attempt(ctx context.Context) (cause *problem.Problem, asked bool) {
+func (r *Runner) attempt(ctx context.Context) (cause *problem.Problem, requested bool) {
 	ctx, cancel := context.WithCancel(ctx)
 	var watcher sync.WaitGroup
 	watcher.Go(func() {
-		asked = r.asked.Wait(ctx)
+		requested = r.reconnect.Wait(ctx)
 		cancel()
 	})
-	cause = use(ctx, r.hub.File, r.source, func(d *dial.Dialer, redact redactor) error { return kinds[r.source.Kind](d).Run(ctx, link{r, redact}) })
+	cause = withDialer(ctx, r.hub.File, r.source, func(d *dial.Dialer, redact redactor) error { return kinds[r.source.Kind](d).Run(ctx, link{r, redact}) })
 	cancel()
 	watcher.Wait()
-	return cause, asked
+	return cause, requested
 }
 
 // Reconnect drops the connection, or ends the wait, and connects at once.
-func (r *Runner) Reconnect() { r.asked.Raise() }
+func (r *Runner) Reconnect() { r.reconnect.Raise() }
 
 // ForgetRejections ends the warning about the rejections so far.
 func (r *Runner) ForgetRejections() {

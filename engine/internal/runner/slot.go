@@ -12,8 +12,8 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// slotting makes sources that start together take their slots in turn.
-var slotting sync.Mutex
+// slotMu makes sources that start together take their slots in turn.
+var slotMu sync.Mutex
 
 // slotRecord is a [source.Slot] as it is saved.
 type slotRecord struct {
@@ -24,8 +24,8 @@ type slotRecord struct {
 
 // Slot keeps, for each resource, its slots in the order of their numbers.
 func (l link) Slot(ctx context.Context, resource, subject string) (source.Slot, error) {
-	slotting.Lock()
-	defer slotting.Unlock()
+	slotMu.Lock()
+	defer slotMu.Unlock()
 	name := "slots\n" + resource
 	saved, err := l.hub.DB.State(ctx, name)
 	if err != nil {

@@ -49,10 +49,10 @@ const (
 	StepRejected StepKind = "rejected"
 )
 
-const mostSteps = 30
+const maxSteps = 30
 
-// trialLink stores and acknowledges nothing, so the real source still gets it all.
-type trialLink struct {
+// trialState stores and acknowledges nothing, so the real source still gets it all.
+type trialState struct {
 	hubID     string
 	redact    redactor
 	connected func()
@@ -62,20 +62,20 @@ type trialLink struct {
 	samples []string
 }
 
-// Try connects, and listens for a time once it is in.
+// Try connects, and then listens for a time.
 func Try(ctx context.Context, file config.File, s config.Source, listen time.Duration) Trial {
 	listening, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	giveUp := time.AfterFunc(2*dial.ConnectTimeout, func() { stop(errNoAnswer) })
 	defer giveUp.Stop()
-	l := &trialLink{hubID: "test" + strings.ToLower(rand.Text())}
+	l := &trialState{hubID: "test" + strings.ToLower(rand.Text())}
 	l.connected = sync.OnceFunc(func() {
 		giveUp.Stop()
 		time.AfterFunc(listen, func() { stop(nil) })
 	})
-	failure := use(listening, file, s, func(d *dial.Dialer, redact redactor) error {
+	failure := withDialer(listening, file, s, func(d *dial.Dialer, redact redactor) error {
 		l.redact, d.Trace = redact, l.trace
-		return kinds[s.Kind](d).Run(listening, trialSide{l})
+		return kinds[s.Kind](d).Run(listening, trialLink{l})
 	})
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -93,14 +93,14 @@ func Try(ctx context.Context, file config.File, s config.Source, listen time.Dur
 	return l.Trial
 }
 
-func (l *trialLink) add(step Step) {
-	if len(l.Steps) < mostSteps {
+func (l *trialState) add(step Step) {
+	if len(l.Steps) < maxSteps {
 		step.Text = frame.RejectStart("", l.redact.shown(step.Text)).Excerpt
 		l.Steps = append(l.Steps, step)
 	}
 }
 
-func (l *trialLink) trace(sent bool, text string) {
+func (l *trialState) trace(sent bool, text string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if sent {
@@ -110,16 +110,16 @@ func (l *trialLink) trace(sent bool, text string) {
 	}
 }
 
-func (l *trialLink) sample(text string) {
-	if len(l.samples) < mostSteps {
+func (l *trialState) sample(text string) {
+	if len(l.samples) < maxSteps {
 		l.samples = append(l.samples, text)
 	}
 }
 
-// trialSide is the trial as the source sees it.
-type trialSide struct{ l *trialLink }
+// trialLink is the [source.Link] of a trial.
+type trialLink struct{ l *trialState }
 
-func (t trialSide) Connected(warning *problem.Problem) {
+func (t trialLink) Connected(warning *problem.Problem) {
 	t.l.connected()
 	t.l.mu.Lock()
 	defer t.l.mu.Unlock()
@@ -129,7 +129,7 @@ func (t trialSide) Connected(warning *problem.Problem) {
 	}
 }
 
-func (t trialSide) Deliver(ctx context.Context, d source.Delivery) error {
+func (t trialLink) Deliver(ctx context.Context, d source.Delivery) error {
 	l := t.l
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -148,11 +148,11 @@ func (t trialSide) Deliver(ctx context.Context, d source.Delivery) error {
 	return ctx.Err()
 }
 
-func (trialSide) Seen(context.Context, store.Key) bool { return false }
-func (trialSide) Checkpoint() string                   { return "" }
-func (trialSide) Mark(context.Context, string) string  { return "" }
-func (t trialSide) HubID() string                      { return t.l.hubID }
-func (trialSide) Slot(context.Context, string, string) (source.Slot, error) {
+func (trialLink) Seen(context.Context, store.Key) bool { return false }
+func (trialLink) Checkpoint() string                   { return "" }
+func (trialLink) Mark(context.Context, string) string  { return "" }
+func (t trialLink) HubID() string                      { return t.l.hubID }
+func (trialLink) Slot(context.Context, string, string) (source.Slot, error) {
 	return source.Slot{}, nil
 }
-func (trialSide) Trial() bool { return true }
+func (trialLink) Trial() bool { return true }

@@ -40,9 +40,9 @@ const (
 
 // Acks makes sure that a conversation acknowledges exactly what it has stored.
 type Acks struct {
-	outbox  *Outbox[[]byte]
-	staying context.Context //nolint:containedctx // its end is the state that Take checks.
-	leave   context.CancelCauseFunc
+	outbox *Outbox[[]byte]
+	active context.Context //nolint:containedctx // its end is the state that Take checks.
+	end    context.CancelCauseFunc
 
 	taking sync.Mutex
 	taken  bool
@@ -55,7 +55,7 @@ func (a *Acks) Take(deliver func() error) error {
 	a.frames.Add(1)
 	a.taking.Lock()
 	defer a.taking.Unlock()
-	if a.staying.Err() != nil {
+	if a.active.Err() != nil {
 		return nil
 	}
 	a.taken = true
@@ -72,7 +72,7 @@ func (a *Acks) OnCommit(reply []byte) func([]store.Message) {
 
 // Leave ends the conversation as a stop does, and makes [Converse] return cause.
 // Listen must go on reading.
-func (a *Acks) Leave(cause error) { a.leave(cause) }
+func (a *Acks) Leave(cause error) { a.end(cause) }
 
 // anyTaken waits for a Take that is under way.
 func (a *Acks) anyTaken() bool {
@@ -123,21 +123,21 @@ func Converse(ctx context.Context, link Link, open func(context.Context) (Conver
 	}
 
 	acks := &Acks{outbox: NewOutbox[[]byte]()}
-	acks.staying, acks.leave = context.WithCancelCause(ctx)
+	acks.active, acks.end = context.WithCancelCause(ctx)
 	lastAck := make(chan time.Time, 1)
 	running.Go(func() {
-		acks.leave(c.Listen(connected, acks))
+		acks.end(c.Listen(connected, acks))
 		hangUp()
 	})
 	running.Go(func() {
 		last, err := acks.write(connected, c)
-		if errors.Is(err, dial.ErrNotReading) { // of other failures the reader finds out, after what it can still read
-			acks.leave(err)
+		if errors.Is(err, dial.ErrNotReading) { // Listen reports any other failure, after reading what has arrived
+			acks.end(err)
 			hangUp()
 		}
 		lastAck <- last
 	})
-	<-acks.staying.Done()
+	<-acks.active.Done()
 
 	timeout := time.AfterFunc(commitTimeout, hangUp)
 	defer timeout.Stop()
@@ -149,7 +149,7 @@ func Converse(ctx context.Context, link Link, open func(context.Context) (Conver
 	if connected.Err() == nil && c.Goodbye() == nil && inFlight {
 		acks.awaitAnswer(connected)
 	}
-	return cmp.Or(ctx.Err(), context.Cause(acks.staying))
+	return cmp.Or(ctx.Err(), context.Cause(acks.active))
 }
 
 // Every calls do at each interval, until stop is called.

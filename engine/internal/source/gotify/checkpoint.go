@@ -30,7 +30,7 @@ type era struct {
 	Name    string    `json:"name"`
 }
 
-// covers goes by the id near the era's start, where a rounded date could lie on either side.
+// covers compares ids near the era's start, where a rounded date could lie on either side.
 func (e era) covers(m message) bool {
 	if e.AfterID > 0 && m.date().Sub(e.After).Abs() <= time.Second {
 		return m.id() > e.AfterID

@@ -72,7 +72,7 @@ func (s *server) url(endpoint string, params url.Values) *url.URL {
 	return u
 }
 
-// connect goes by the token's form, since Gotify refuses all tokens in the same words.
+// connect explains a refusal by the token's form, since Gotify refuses all tokens in the same words.
 func (s *server) connect(ctx context.Context) (*dial.Socket, error) {
 	socket, err := s.dialer.Socket(ctx, s.url("stream", nil))
 	if !errors.Is(err, dial.ErrLogin) || s.dialer.Source.User != "" {

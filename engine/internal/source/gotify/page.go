@@ -72,7 +72,7 @@ func openList(reply io.Reader) (*bufio.Reader, error) {
 	return bufio.NewReader(io.MultiReader(head.Buffered(), reply)), nil
 }
 
-// nextMessage goes by brackets alone, so that it can pass over the rest of a
+// nextMessage only counts brackets, so that it can pass over the rest of a
 // message that is too large to hold. ok is false at the end of the list.
 func nextMessage(list *bufio.Reader) (m message, ok bool, err error) {
 	const startKept = 1 << 10

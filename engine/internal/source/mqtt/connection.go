@@ -23,7 +23,7 @@ import (
 type connection struct {
 	*session
 	dialer    *dial.Dialer
-	dialect   dialect
+	codec     codec
 	reader    *bufio.Reader
 	frames    *frame.Reader
 	beat      time.Duration
@@ -121,7 +121,7 @@ func (c *connection) read() (incoming, error) {
 		c.burst.paused(pause)
 		c.keptBurst.paused(pause)
 	}
-	return readPacket(c.reader, c.dialect)
+	return readPacket(c.reader, c.codec)
 }
 
 // subscribe first lets the backlog in. A retained message that overtook its own
@@ -131,7 +131,7 @@ func (c *connection) subscribe(ctx context.Context, acks *source.Acks) {
 	add, drop := c.changes()
 	switch {
 	case len(drop) > 0:
-		if c.dialect == (version3{}) && !wait.Sleep(ctx, c.untilRedelivery()) {
+		if c.codec == (version3{}) && !wait.Sleep(ctx, c.untilRedelivery()) {
 			return
 		}
 		if !c.awaitQuiet(ctx, &c.kept, longPause, 5) {
@@ -144,14 +144,14 @@ func (c *connection) subscribe(ctx context.Context, acks *source.Acks) {
 	}
 	var packets []byte
 	if len(add) > 0 {
-		packets = c.dialect.subscribe(add, c.retained.tagged)
+		packets = c.codec.subscribe(add, c.retained.tagged)
 	}
 	if len(drop) > 0 { // last, so that no message falls between an old filter and a new one
-		packets = append(packets, c.dialect.unsubscribe(drop)...)
+		packets = append(packets, c.codec.unsubscribe(drop)...)
 	}
 	if len(packets) > 0 {
 		// Not during a goodbye, when the broker is quiet only because we take nothing.
-		_ = acks.Take(func() error { return c.write(packets) }) // the reader finds out about a failure
+		_ = acks.Take(func() error { return c.write(packets) }) // a failure also ends the read, which reports it
 	}
 }
 
@@ -178,7 +178,7 @@ func (c *connection) receive(ctx context.Context, in incoming, acks *source.Acks
 		c.dialer.Trace(false, in.topic+": "+in.payload)
 	}
 	// With 3.1.1, Mosquitto has too few messages in flight to hold any back.
-	watched := c.dialect == version5{} && !c.link.Trial() && !c.record.QoS0
+	watched := c.codec == version5{} && !c.link.Trial() && !c.record.QoS0
 	if watched {
 		c.burst.add()
 	}

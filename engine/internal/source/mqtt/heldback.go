@@ -32,10 +32,10 @@ const (
 )
 
 func (p *packetIDs) check(id uint16) gap {
-	const convincing = 100 // MQTT itself promises no order
+	const minInOrder = 100 // MQTT itself promises no order
 	next := p.last%math.MaxUint16 + 1
 	// Some brokers start again at 1 on each connection, or use a free id again.
-	skipped := id != next && id != 1 && id-next < math.MaxUint16/2 && p.inOrder >= convincing
+	skipped := id != next && id != 1 && id-next < math.MaxUint16/2 && p.inOrder >= minInOrder
 	found := noGap
 	switch {
 	case skipped && p.beyond == 0:

@@ -70,20 +70,20 @@ func (b broker) clientID(ctx context.Context, link source.Link) (string, error) 
 	return fmt.Sprintf("pushpipe%x", sha256.Sum256([]byte(link.HubID()+slot.Founder)))[:23], err
 }
 
-func (b broker) open(ctx context.Context, s *session, d dialect) (c *connection, tryOlder bool, err error) {
+func (b broker) open(ctx context.Context, s *session, d codec) (c *connection, tryOlder bool, err error) {
 	stream, err := b.dialer.Stream(ctx, "1883", "8883")
 	if err != nil {
 		return nil, false, err
 	}
 	own := b.dialer.Source
 	c = &connection{
-		session: s, dialer: b.dialer, dialect: d, stream: stream, reader: bufio.NewReaderSize(stream, 64<<10),
+		session: s, dialer: b.dialer, codec: d, stream: stream, reader: bufio.NewReaderSize(stream, 64<<10),
 		frames: frame.NewReader(own), beat: own.HeartbeatEvery(),
 		burst: burst{large: wait.NewFlag()}, keptBurst: burst{large: wait.NewFlag()},
 	}
 	user, password := b.dialer.Login()
 	asked := time.Now()
-	_ = c.write(d.connect(greeting{ // the read tells what went wrong
+	_ = c.write(d.connect(connectOptions{ // a failure also ends the read, which reports it
 		clientID: s.clientID, user: user, password: cmp.Or(password, own.Token),
 		keepAlive: uint16(min(2*c.beat.Seconds()+1, math.MaxUint16)), persistent: !s.link.Trial(),
 	}))

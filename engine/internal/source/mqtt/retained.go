@@ -11,7 +11,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 )
 
-// retainedTexts knows a retained message again, which the broker resends at every
+// retainedTexts recognises a retained message, which the broker resends at every
 // subscribe, and which has no id.
 type retainedTexts struct {
 	link   source.Link
@@ -33,8 +33,8 @@ type mark struct{ name, text string }
 
 const (
 	noText       = "none"
-	resendWithin = time.Second
-	mostTopics   = 1 << 16 // more than can wait for a commit
+	resendWindow = time.Second
+	maxTopics    = 1 << 16 // more than can wait for a commit
 )
 
 func newRetainedTexts(link source.Link) *retainedTexts {
@@ -47,18 +47,18 @@ func (r *retainedTexts) begin(tagged, present bool) {
 
 func (r *retainedTexts) expectResent() {
 	if r.tagged && r.present { // a broker that has lost the session has often lost its retained messages too
-		r.resendingUntil, r.resentTopics = time.Now().Add(resendWithin), map[string]bool{}
+		r.resendingUntil, r.resentTopics = time.Now().Add(resendWindow), map[string]bool{}
 	}
 }
 
 func (r *retainedTexts) isResent(in incoming) bool {
-	if time.Now().After(r.resendingUntil) || len(r.resentTopics) == mostTopics {
+	if time.Now().After(r.resendingUntil) || len(r.resentTopics) == maxTopics {
 		r.resentTopics = nil
 	}
 	first := r.resentTopics != nil && !r.resentTopics[in.topic]
 	if first {
 		r.resentTopics[in.topic] = true
-		r.resendingUntil = time.Now().Add(resendWithin)
+		r.resendingUntil = time.Now().Add(resendWindow)
 	}
 	return first || in.tag != liveTag
 }
@@ -101,7 +101,7 @@ func (r *retainedTexts) last(ctx context.Context, name string) string {
 
 // remember adds a mark to a delivery.
 func (r *retainedTexts) remember(m mark, d source.Delivery) source.Delivery {
-	if len(r.latest) == mostTopics {
+	if len(r.latest) == maxTopics {
 		clear(r.latest)
 	}
 	r.latest[m.name] = m.text

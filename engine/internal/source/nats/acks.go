@@ -26,7 +26,7 @@ func (s *session) ackLater(a ack) func([]store.Message) {
 // sendAcks runs until ctx ends, or until the server has confirmed the last ack.
 func (s *session) sendAcks(ctx context.Context) {
 	var sent ack
-	_ = s.acks.Drain(ctx, func(acks []ack) error { // the reader finds out about a failure
+	_ = s.acks.Drain(ctx, func(acks []ack) error { // a failure also ends the read, which reports it
 		ended := len(acks) > 0 && acks[len(acks)-1].subject == ""
 		if ended {
 			acks = acks[:len(acks)-1]

@@ -21,19 +21,19 @@ const (
 // A longer list of deleted sequences is not worth fetching. Any gap may then hold one.
 const maxDeletedListed = 50_000
 
-// census is what a stream holds at one time. The server never says whose messages
+// stats is what a stream holds at one time. The server never says whose messages
 // it has dropped, so with a filter that is inferred from its limits and from what is left.
-type census struct {
+type stats struct {
 	*jetstream.StreamInfo
 	ours    uint64 // the messages that match our filters
 	atLimit bool   // one of our subjects has max_msgs_per_subject of them
 }
 
-// takeCensus needs only STREAM.INFO.
-func (s *session) takeCensus(ctx context.Context) (*census, error) {
+// readStats needs only STREAM.INFO.
+func (s *session) readStats(ctx context.Context) (*stats, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	c := new(census)
+	c := new(stats)
 	for _, filter := range s.filters {
 		info, err := s.stream.Info(ctx, jetstream.WithSubjectFilter(filter))
 		if err != nil {
@@ -53,17 +53,17 @@ func (s *session) takeCensus(ctx context.Context) (*census, error) {
 	return c, err
 }
 
-func (c *census) fillsSubject(count uint64) bool {
+func (c *stats) fillsSubject(count uint64) bool {
 	return c.Config.MaxMsgsPerSubject > 0 && count >= uint64(c.Config.MaxMsgsPerSubject)
 }
 
 // expired reports whether a message of that time is older than max_age.
-func (c *census) expired(at time.Time) bool {
+func (c *stats) expired(at time.Time) bool {
 	return c.Config.MaxAge > 0 && serverTime(c.StreamInfo).Sub(at) >= c.Config.MaxAge
 }
 
 // full reports whether the stream makes room by dropping its oldest messages.
-func (c *census) full() bool {
+func (c *stats) full() bool {
 	config, state := c.Config, c.State
 	// One large message can leave much of max_bytes free.
 	return config.Discard == jetstream.DiscardOld &&
@@ -72,9 +72,9 @@ func (c *census) full() bool {
 
 // purged reports whether our subjects look purged, given how many of the messages
 // that we have read are left. A purge takes those along with the unread ones.
-func (c *census) purged(at *position, left uint64) bool {
+func (c *stats) purged(at *position, left uint64) bool {
 	if c.Config.MaxMsgsPerSubject <= 0 && !c.Config.AllowMsgTTL && !c.Config.AllowRollup {
-		// Such a stream deletes from its middle only when someone asks, so a doubt is rare enough to tell.
+		// Such a stream deletes from its middle only on request. That is rare, so a possible loss is reported.
 		return left < at.kept || left == 0
 	}
 	if left >= at.kept || c.atLimit || c.full() || c.Config.AllowMsgTTL || c.Config.AllowRollup {
@@ -92,8 +92,8 @@ type gap struct {
 	waited bool   // a pull was open all the while, so only a burst can have outrun us
 }
 
-// judge returns the loss in a gap, if there may be one.
-func (s *session) judge(ctx context.Context, c *census, g gap) (*store.Loss, error) {
+// findLoss returns the loss in a gap, if there may be one.
+func (s *session) findLoss(ctx context.Context, c *stats, g gap) (*store.Loss, error) {
 	loss := &store.Loss{Cause: lossPerhaps, From: s.at.seconds, To: max(g.until.Unix(), s.at.seconds)}
 	if len(s.filters) == 0 {
 		loss.Cause = lossDropped
@@ -120,7 +120,7 @@ func (s *session) judge(ctx context.Context, c *census, g gap) (*store.Loss, err
 }
 
 // anyDeleted reports whether the stream lacks a sequence after the position and before end.
-func (s *session) anyDeleted(ctx context.Context, c *census, end uint64) (bool, error) {
+func (s *session) anyDeleted(ctx context.Context, c *stats, end uint64) (bool, error) {
 	if c.State.FirstSeq > s.at.seq+1 {
 		return true, nil
 	}
@@ -147,10 +147,10 @@ func (s *session) anyDeleted(ctx context.Context, c *census, end uint64) (bool, 
 	return c.State.FirstSeq > s.at.seq+1 || next < len(c.State.Deleted) && c.State.Deleted[next] < end, nil
 }
 
-// lossWhileAway judges all that follows the position. It is told before any message
+// lossWhileAway looks for a loss in all that follows the position. It is told before any message
 // moves the checkpoint, so a kill cannot hide it.
 func (s *session) lossWhileAway(ctx context.Context, consumer *jetstream.ConsumerInfo) (*store.Loss, error) {
-	c, err := s.takeCensus(ctx)
+	c, err := s.readStats(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -164,10 +164,10 @@ func (s *session) lossWhileAway(ctx context.Context, consumer *jetstream.Consume
 	if consumer.Delivered.Consumer != s.at.delivered {
 		g.unread += uint64(max(consumer.NumAckPending, 0))
 	}
-	return s.judge(ctx, c, g)
+	return s.findLoss(ctx, c, g)
 }
 
-// lossBefore judges the gap before a delivery, after which pending more are waiting.
+// lossBefore looks for a loss in the gap before a delivery, after which pending more are waiting.
 func (s *session) lossBefore(ctx context.Context, msg *jetstream.RawStreamMsg, pending uint64) (*store.Loss, error) {
 	switch {
 	case msg.Sequence <= s.at.seq+1:
@@ -179,19 +179,19 @@ func (s *session) lossBefore(ctx context.Context, msg *jetstream.RawStreamMsg, p
 	case s.caughtUp && pending == 0 && !s.paused:
 		return nil, nil //nolint:nilnil // it came as it was published
 	}
-	// The server sends a pull's messages at once, so one census serves for all that it covers.
-	if s.census == nil || s.census.State.LastSeq < msg.Sequence {
+	// The server sends a pull's messages at once, so one reading of the stats serves for all that it covers.
+	if s.stats == nil || s.stats.State.LastSeq < msg.Sequence {
 		var err error
-		if s.census, err = s.takeCensus(ctx); err != nil {
+		if s.stats, err = s.readStats(ctx); err != nil {
 			return nil, err
 		}
-		s.countKept(s.census, pending+1)
+		s.countKept(s.stats, pending+1)
 	}
-	return s.judge(ctx, s.census, gap{end: msg.Sequence, until: msg.Time, unread: pending + 1, purged: s.shrunk, waited: s.caughtUp})
+	return s.findLoss(ctx, s.stats, gap{end: msg.Sequence, until: msg.Time, unread: pending + 1, purged: s.shrunk, waited: s.caughtUp})
 }
 
 // countKept looks for a purge that came while we were behind.
-func (s *session) countKept(c *census, unread uint64) {
+func (s *session) countKept(c *stats, unread uint64) {
 	left := c.ours - min(c.ours, unread)
 	if left < s.at.kept {
 		s.shrunk = s.shrunk || s.paused && c.purged(&s.at, left)
@@ -203,7 +203,7 @@ func (s *session) countKept(c *census, unread uint64) {
 // advance moves the position to the stream's end if nothing there is waiting for us,
 // so that the later expiry of others' messages is not taken for a loss.
 func (s *session) advance(ctx context.Context, consumer jetstream.Consumer) error {
-	c, err := s.takeCensus(ctx)
+	c, err := s.readStats(ctx)
 	if err != nil {
 		return err
 	}
@@ -214,7 +214,7 @@ func (s *session) advance(ctx context.Context, consumer jetstream.Consumer) erro
 	s.countKept(c, 0)
 	var loss *store.Loss
 	if !s.caughtUp || s.shrunk || len(s.filters) == 0 {
-		if loss, err = s.judge(ctx, c, gap{end: c.State.LastSeq + 1, until: serverTime(c.StreamInfo), purged: s.shrunk || s.pending > 0}); err != nil {
+		if loss, err = s.findLoss(ctx, c, gap{end: c.State.LastSeq + 1, until: serverTime(c.StreamInfo), purged: s.shrunk || s.pending > 0}); err != nil {
 			return err
 		}
 	}

@@ -84,11 +84,11 @@ type session struct {
 	received uint64        // the consumer's number for its last delivery
 	awaited  *redeliveries // nil unless acks are held back
 
-	pending  uint64  // how many messages were waiting after the last delivery
-	shrunk   bool    // some of them have left the stream undelivered
-	caughtUp bool    // none was, and a pull has been open since
-	paused   bool    // there was a time with no pull since the last census
-	census   *census // taken during this pull, or nil
+	pending  uint64 // how many messages were waiting after the last delivery
+	shrunk   bool   // some of them have left the stream undelivered
+	caughtUp bool   // none was, and a pull has been open since
+	paused   bool   // there was a time with no pull since the last stats
+	stats    *stats // taken during this pull, or nil
 }
 
 func (s *session) open(ctx context.Context) error {
@@ -164,7 +164,7 @@ func (s *session) consume(ctx context.Context, consumer jetstream.Consumer) erro
 	}
 	s.link.Connected(nil)
 	for {
-		s.census = nil
+		s.stats = nil
 		idle, err := puller.pull(ctx, func(msg *nats.Msg) error { return s.take(ctx, msg) })
 		switch {
 		case err != nil:

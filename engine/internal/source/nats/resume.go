@@ -61,7 +61,7 @@ func (s *session) resume(ctx context.Context) (jetstream.Consumer, error) {
 			return nil, err
 		}
 	}
-	if first := s.info.State.FirstSeq; first > s.at.seq+1 { // judged, and not to be told again
+	if first := s.info.State.FirstSeq; first > s.at.seq+1 { // that loss has been checked for, and must not be told again
 		s.at.seq = first - 1
 	}
 	if err := s.link.Deliver(ctx, s.checkpoint(loss)); err != nil {

@@ -28,7 +28,7 @@ const (
 	// A connection without some topics is made anew this often, to ask for them again.
 	recheckRefused = 15 * time.Minute
 	// A request that meets the rate limit is tried this often before live messages may overtake.
-	patientTries = 4
+	maxTries = 4
 )
 
 type server struct {
@@ -71,7 +71,7 @@ func (s *server) url(topics []string, endpoint, since string) *url.URL {
 func (s *server) get(ctx context.Context, target *url.URL) (*http.Response, error) {
 	for try := 1; ; try++ {
 		response, err := s.dialer.Get(ctx, target)
-		if !errors.Is(err, dial.ErrRateLimit) || try == patientTries || dial.Explain(err).Wait > dial.ErrRateLimit.Wait {
+		if !errors.Is(err, dial.ErrRateLimit) || try == maxTries || dial.Explain(err).Wait > dial.ErrRateLimit.Wait {
 			return response, err
 		}
 		if !wait.Sleep(ctx, dial.Explain(err).Wait) {

@@ -59,7 +59,7 @@ func (s *server) connect(ctx context.Context, link source.Link) (*http.Response,
 	maps.Copy(headers, own.Headers)
 	own.Headers = headers
 	// We cannot ping, and a needless reconnect can lose what the server does not keep.
-	dialer.Patient = own.Heartbeat == ""
+	dialer.NoReadTimeout = own.Heartbeat == ""
 	return dialer.Get(ctx, dialer.URL())
 }
 

@@ -76,7 +76,7 @@ func (p packet) event() (name, body string, ok bool) {
 }
 
 type socketIO struct {
-	*dialogue
+	*connection
 	namespace string // with its comma; empty for the main one
 }
 
@@ -102,7 +102,7 @@ func splitNamespace(u *url.URL) (namespace string) {
 func openSocketIO(ctx context.Context, dialer *dial.Dialer, link source.Link) (*socketIO, error) {
 	s := &socketIO{}
 	var err error
-	s.dialogue, err = open(ctx, dialer, link, func(u *url.URL) { s.namespace = splitNamespace(u) })
+	s.connection, err = open(ctx, dialer, link, func(u *url.URL) { s.namespace = splitNamespace(u) })
 	if err != nil {
 		return nil, err
 	}

@@ -23,17 +23,17 @@ var errBroker = problem.New("The broker reports an error",
 	"Check the subject, which is the destination, and that this user may read it.").Waiting(5 * time.Second)
 
 type stomp struct {
-	*dialogue
+	*connection
 	host       string
 	version    string // once connected
 	helpers    sync.WaitGroup
 	subscribed func() // says so, once
 }
 
-// receiptWithin is how long to wait for a subscription's receipt. Spring's own broker
+// receiptTimeout is how long to wait for a subscription's receipt. Spring's own broker
 // sends none, and does not name itself. Others can take seconds to make a queue, and
 // until then they drop what is sent to a topic.
-func receiptWithin(connected stompFrame) time.Duration {
+func receiptTimeout(connected stompFrame) time.Duration {
 	if connected.headers["server"] == "" {
 		return 300 * time.Millisecond
 	}
@@ -49,8 +49,8 @@ const prefetch = "2000"
 var (
 	// broadcast matches the destinations where each subscriber gets a copy of its own.
 	broadcast = regexp.MustCompile(`^/(topic|exchange)/`)
-	// lasting matches the headers with which brokers name a client or a subscription, or keep one.
-	lasting = regexp.MustCompile(`(?i)^(client-)?id$|durable|persistent|auto-delete|queue|subscription`)
+	// durableHeader matches the headers with which brokers name a client or a subscription, or keep one.
+	durableHeader = regexp.MustCompile(`(?i)^(client-)?id$|durable|persistent|auto-delete|queue|subscription`)
 )
 
 // STOMPSubprotocols are those that a STOMP server chooses from.
@@ -64,7 +64,7 @@ func openSTOMP(ctx context.Context, dialer *dial.Dialer, link source.Link) (*sto
 	if err != nil {
 		return nil, err
 	}
-	s := &stomp{dialogue: d, host: strings.ToLower(dialer.URL().Hostname()), subscribed: sync.OnceFunc(func() { link.Connected(nil) })}
+	s := &stomp{connection: d, host: strings.ToLower(dialer.URL().Hostname()), subscribed: sync.OnceFunc(func() { link.Connected(nil) })}
 	user, password := dialer.Login()
 	// The socket's own pings watch the server, so it need not beat.
 	headers := map[string]string{
@@ -84,7 +84,7 @@ func (s *stomp) helloHeaders() map[string]string {
 	for line := range strings.Lines(s.fill(s.source.Hello, "")) {
 		name, value, _ := strings.Cut(line, ":")
 		name = strings.TrimSpace(name)
-		if !s.link.Trial() || !lasting.MatchString(name) {
+		if !s.link.Trial() || !durableHeader.MatchString(name) {
 			headers[name] = strings.TrimSpace(value)
 		}
 	}
@@ -161,7 +161,7 @@ func (s *stomp) subscribe(ctx context.Context, connected stompFrame) error {
 	if _, wanted, _ := strings.Cut(connected.headers["heart-beat"], ","); wanted != "" && wanted != "0" {
 		s.helpers.Go(func() {
 			for wait.Sleep(ctx, s.source.HeartbeatEvery()) {
-				_ = s.socket.Write([]byte("\n")) // the reader finds out about a failure
+				_ = s.socket.Write([]byte("\n")) // a failure also ends the read, which reports it
 			}
 		})
 	}
@@ -175,7 +175,7 @@ func (s *stomp) subscribe(ctx context.Context, connected stompFrame) error {
 		return err
 	}
 	s.helpers.Go(func() {
-		if wait.Sleep(ctx, receiptWithin(connected)) {
+		if wait.Sleep(ctx, receiptTimeout(connected)) {
 			s.subscribed()
 		}
 	})

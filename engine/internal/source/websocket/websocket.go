@@ -23,7 +23,7 @@ type backend struct{ dialer *dial.Dialer }
 func New(d *dial.Dialer) source.Source { return backend{d} }
 
 // A connection that has lasted this long was not refused.
-const provenAfter = 10 * time.Second
+const loginAcceptedAfter = 10 * time.Second
 
 // refusal reads close code 1008 as a backend's answer to the hello.
 func refusal(err error) error {
@@ -47,14 +47,14 @@ func (b backend) Run(ctx context.Context, link source.Link) error {
 
 // plain is a connection whose frames are the backend's own.
 type plain struct {
-	*dialogue
-	gathered *gatherer
+	*connection
+	batched *batcher
 }
 
 func openPlain(ctx context.Context, dialer *dial.Dialer, link source.Link) (*plain, error) {
-	gathered := &gatherer{Link: link}
-	d, err := open(ctx, dialer, gathered, func(*url.URL) {})
-	return &plain{d, gathered}, err
+	batched := &batcher{Link: link}
+	d, err := open(ctx, dialer, batched, func(*url.URL) {})
+	return &plain{d, batched}, err
 }
 
 func (p *plain) Listen(ctx context.Context, acks *source.Acks) error {
@@ -63,20 +63,20 @@ func (p *plain) Listen(ctx context.Context, acks *source.Acks) error {
 	defer p.keepPinging()()
 	p.link.Connected(nil)
 	if p.source.Ack {
-		p.gathered.acks = acks
+		p.batched.acks = acks
 	}
-	p.socket.BeforeWaiting(func() error { return p.gathered.flush(ctx) })
+	p.socket.BeforeWaiting(func() error { return p.batched.flush(ctx) })
 	err := p.readPlain(ctx)
-	return cmp.Or(p.gathered.flush(ctx), err)
+	return cmp.Or(p.batched.flush(ctx), err)
 }
 
-func (d *dialogue) readPlain(ctx context.Context) error {
+func (d *connection) readPlain(ctx context.Context) error {
 	began := time.Now()
 	worked := false
-	room := make([]store.Message, 0, 1) // used again, since the gatherer copies
+	room := make([]store.Message, 0, 1) // used again, since the batcher copies
 	for {
 		text, err := source.NextFrame(ctx, d.link, d.socket)
-		if err != nil && !worked && time.Since(began) < provenAfter {
+		if err != nil && !worked && time.Since(began) < loginAcceptedAfter {
 			return refusal(err)
 		}
 		if err != nil {

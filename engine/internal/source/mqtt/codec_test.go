@@ -31,7 +31,7 @@ func FuzzPackets(f *testing.F) {
 	f.Add([]byte("\x20\x03\x01\x00\x00\x90\x04\x00\x01\x00\x01\x33\x08\x00\x01t\x00\x07\x00hi\xe0\x01\x8e"))
 	f.Add([]byte("\x20\x02\x00\x05\x30\x04\x00\x01tx\xd0\x00"))
 	f.Fuzz(func(t *testing.T, packets []byte) {
-		for _, d := range []dialect{version5{}, version3{}} {
+		for _, d := range []codec{version5{}, version3{}} {
 			stream := bufio.NewReader(bytes.NewReader(packets))
 			for {
 				in, err := readPacket(stream, d)

@@ -18,21 +18,21 @@ import (
 // Paho's clients hold a packet of any size in memory, and each speaks one version.
 // So the loop is ours, and only the packets are theirs.
 
-// greeting is what a CONNECT says.
-type greeting struct {
+// connectOptions is what a CONNECT says.
+type connectOptions struct {
 	clientID, user, password string
 	keepAlive                uint16 // seconds
 	persistent               bool
 }
 
-// incoming is the packets that we heed, in either version.
+// incoming is a packet from the broker, in either version.
 type incoming struct {
 	kind byte
 	code byte   // of a CONNACK or DISCONNECT, as version 5 has it
 	id   uint16 // 0 for QoS 0
 
 	// Of a CONNACK.
-	present       bool // the session is
+	present       bool // the broker still has the session
 	keepAlive     time.Duration
 	sessionExpiry *uint32 // seconds, if it is not what we asked for
 	tagsMessages  bool    // with their subscription's identifier
@@ -47,9 +47,9 @@ type incoming struct {
 	cut            bool    // it is larger than a frame may be, and payload is its start
 }
 
-// dialect is a version of the protocol.
-type dialect interface {
-	connect(greeting) []byte
+// codec encodes and decodes one version of the protocol.
+type codec interface {
+	connect(connectOptions) []byte
 	// subscribe makes the broker resend its retained messages. With tagged, which needs
 	// version 5, live ones keep their retained flag, and carry liveTag.
 	subscribe(filters []string, tagged bool) []byte
@@ -93,7 +93,7 @@ func puback(id uint16) []byte { return binary.BigEndian.AppendUint16([]byte{v5.P
 
 type version5 struct{}
 
-func (version5) connect(g greeting) []byte {
+func (version5) connect(g connectOptions) []byte {
 	packet := v5.Connect{
 		ProtocolName: "MQTT", ProtocolVersion: 5, ClientID: g.clientID, KeepAlive: g.keepAlive, CleanStart: !g.persistent,
 		UsernameFlag: g.user != "", Username: g.user, PasswordFlag: g.password != "", Password: []byte(g.password),
@@ -168,7 +168,7 @@ func (version5) decode(packet []byte) (incoming, error) {
 
 type version3 struct{}
 
-func (version3) connect(g greeting) []byte {
+func (version3) connect(g connectOptions) []byte {
 	packet := v3.NewControlPacket(v3.Connect).(*v3.ConnectPacket)
 	packet.ProtocolName, packet.ProtocolVersion = "MQTT", 4
 	packet.ClientIdentifier, packet.Keepalive, packet.CleanSession = g.clientID, g.keepAlive, !g.persistent
@@ -214,7 +214,7 @@ func (version3) decode(packet []byte) (incoming, error) {
 }
 
 // readPacket holds only the start of one that is too large, which is enough to acknowledge it.
-func readPacket(stream *bufio.Reader, d dialect) (incoming, error) {
+func readPacket(stream *bufio.Reader, d codec) (incoming, error) {
 	const roomForHead, longest = 128 << 10, 1<<28 - 1
 	first, err := stream.ReadByte()
 	if err != nil {

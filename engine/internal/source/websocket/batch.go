@@ -9,14 +9,14 @@ import (
 )
 
 const (
-	gatheredMessages = 256
-	gatheredBytes    = 256 << 10
+	batchMessages = 256
+	batchBytes    = 256 << 10
 )
 
-// gatherer joins the deliveries of frames that came in one read from the network,
+// batcher joins the deliveries of frames that came in one read from the network,
 // since handing over each by itself is a large part of a replay's time. It is
 // flushed before every read, so no message waits for another.
-type gatherer struct {
+type batcher struct {
 	source.Link
 	acks *source.Acks // nil if the backend wants none
 
@@ -26,7 +26,7 @@ type gatherer struct {
 }
 
 // Deliver keeps a copy of the messages, the rejections and the checkpoint.
-func (g *gatherer) Deliver(ctx context.Context, d source.Delivery) error {
+func (g *batcher) Deliver(ctx context.Context, d source.Delivery) error {
 	if g.pending.Messages == nil && len(d.Messages) > 0 {
 		g.pending.Messages = make([]store.Message, 0, g.usual)
 	}
@@ -37,13 +37,13 @@ func (g *gatherer) Deliver(ctx context.Context, d source.Delivery) error {
 		g.bytes += d.Messages[i].Size()
 	}
 	// A trial shows each frame with what it gives.
-	if len(g.pending.Messages) >= gatheredMessages || g.bytes >= gatheredBytes || len(d.Rejections) > 0 || g.Trial() {
+	if len(g.pending.Messages) >= batchMessages || g.bytes >= batchBytes || len(d.Rejections) > 0 || g.Trial() {
 		return g.flush(ctx)
 	}
 	return nil
 }
 
-func (g *gatherer) flush(ctx context.Context) error {
+func (g *batcher) flush(ctx context.Context) error {
 	if len(g.pending.Messages)+len(g.pending.Rejections) == 0 {
 		return nil
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 )
 
-// dialogue is what the config says about a backend's manners: its rules, its ping and its cursor.
-type dialogue struct {
+// connection is a WebSocket with what the config adds to every protocol: rules, a ping and a cursor.
+type connection struct {
 	source config.Source
 	link   source.Link
 	socket *dial.Socket
@@ -27,9 +27,9 @@ type dialogue struct {
 }
 
 // open connects with the placeholders of the URL filled in. adapt may change that URL.
-func open(ctx context.Context, dialer *dial.Dialer, link source.Link, adapt func(*url.URL)) (*dialogue, error) {
+func open(ctx context.Context, dialer *dial.Dialer, link source.Link, adapt func(*url.URL)) (*connection, error) {
 	s := dialer.Source
-	d := &dialogue{
+	d := &connection{
 		source: s, link: link, reader: frame.NewReader(s), wrap: func(text string) string { return text },
 		values: frame.Placeholders{Token: s.Token + s.Password, Cursor: link.Checkpoint(), Hub: link.HubID()},
 	}
@@ -42,7 +42,7 @@ func open(ctx context.Context, dialer *dial.Dialer, link source.Link, adapt func
 	return d, err
 }
 
-func (d *dialogue) fill(template, answered string) string {
+func (d *connection) fill(template, answered string) string {
 	d.mu.Lock()
 	values := d.values
 	d.mu.Unlock()
@@ -50,14 +50,14 @@ func (d *dialogue) fill(template, answered string) string {
 	return values.Text(template)
 }
 
-// send leaves it to the next read to tell what went wrong.
-func (d *dialogue) send(template, answered string) {
+// send ignores a failure, which the next read reports.
+func (d *connection) send(template, answered string) {
 	if template != "" {
 		_ = d.socket.Write([]byte(d.wrap(d.fill(template, answered))))
 	}
 }
 
-func (d *dialogue) matched(rule config.Rule, text string) {
+func (d *connection) matched(rule config.Rule, text string) {
 	if rule.Refused {
 		d.refusal = dial.ErrLogin.With(frame.RejectStart("", text).Excerpt)
 	}
@@ -65,7 +65,7 @@ func (d *dialogue) matched(rule config.Rule, text string) {
 }
 
 // keepPinging sends the config's ping, if it has one, until stop is called.
-func (d *dialogue) keepPinging() (stop func()) {
+func (d *connection) keepPinging() (stop func()) {
 	if d.source.Ping == "" {
 		return func() {}
 	}
@@ -74,7 +74,7 @@ func (d *dialogue) keepPinging() (stop func()) {
 
 // deliver adds a frame's messages to last, and saves their cursor in the same
 // commit. usable is false if the frame gave only rejections.
-func (d *dialogue) deliver(ctx context.Context, text string, envelope frame.Envelope, last source.Delivery) (usable bool, err error) {
+func (d *connection) deliver(ctx context.Context, text string, envelope frame.Envelope, last source.Delivery) (usable bool, err error) {
 	if err := source.ReadFrame(ctx, d.link, d.reader, text, envelope, &last); err != nil {
 		return false, err
 	}
@@ -93,7 +93,7 @@ func (d *dialogue) deliver(ctx context.Context, text string, envelope frame.Enve
 // take calls deliver for a protocol's message. reply is its acknowledgement, or nil
 // if it wants none. Such a message never comes again, so it is stored during a
 // goodbye too, unless its cursor would pass over one that was left to the server.
-func (d *dialogue) take(acks *source.Acks, reply []byte, deliver func(last source.Delivery) error) error {
+func (d *connection) take(acks *source.Acks, reply []byte, deliver func(last source.Delivery) error) error {
 	var last source.Delivery
 	if reply != nil {
 		last.Committed = acks.OnCommit(reply)
@@ -103,11 +103,11 @@ func (d *dialogue) take(acks *source.Acks, reply []byte, deliver func(last sourc
 	return acks.Take(func() error { return deliver(last) })
 }
 
-// Goodbye is the WebSocket's own.
-func (d *dialogue) Goodbye() error { return d.socket.Goodbye() }
+// Goodbye sends a WebSocket close frame.
+func (d *connection) Goodbye() error { return d.socket.Goodbye() }
 
 // Acknowledge is for the protocols, whose acknowledgements are a frame each.
-func (d *dialogue) Acknowledge(replies [][]byte) error {
+func (d *connection) Acknowledge(replies [][]byte) error {
 	for _, reply := range replies {
 		if err := d.socket.Write(reply); err != nil {
 			return err

@@ -16,7 +16,7 @@ import (
 	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
 )
 
-const manners = `token = 's3"cret/'
+const customKeys = `token = 's3"cret/'
 subprotocols = ["push.v1"]
 appname = "mail"
 on = [
@@ -30,7 +30,7 @@ fields = { list = "data.items", msgid = "id", cursor = "offset" }`
 
 func TestALoginThenASubscribeAndACursorToResumeFrom(t *testing.T) {
 	backend := NewBackend(t)
-	hub := Hub(t, Source("websocket", backend.URL+"/{{hub}}?since={{cursor}}&key={{token}}", manners))
+	hub := Hub(t, Source("websocket", backend.URL+"/{{hub}}?since={{cursor}}&key={{token}}", customKeys))
 	conn := backend.Accept()
 	require.Equal(t, "/"+hub.Store().ID()+"?since=&key=s3%22cret%2F", conn.Request.RequestURI)
 	require.Equal(t, "push.v1", conn.Request.Header.Get("Sec-WebSocket-Protocol"))
