@@ -9,126 +9,142 @@ import (
 )
 
 const (
-	mostLive = 50
-	// A toast that is updated again and again is so ever more seldom.
-	firstUpdate, slowestUpdate = 500 * time.Millisecond, 8 * time.Second
+	maxActive = 50
+	// The interval between the updates of a toast doubles each time, within these bounds.
+	minUpdateInterval, maxUpdateInterval = 500 * time.Millisecond, 8 * time.Second
 )
 
-// liveToast is one that may still be showing.
-type liveToast struct {
-	digest
-	expiresAt int64 // of the message whose text it has
+// activeToast is a toast that was shown, and may still be on the screen.
+type activeToast struct {
+	group
+	expiresAt int64 // of its top message
 	shown     time.Time
-	pause     time.Duration
-	update    *item // the revision that waits to take its place
+	interval  time.Duration
+	update    *item // the revision that waits to replace it
 }
 
-func (a *Announcer) keep(d digest, expiresAt int64, now time.Time) {
-	live := &liveToast{digest: d, expiresAt: expiresAt, shown: now, pause: firstUpdate}
-	if i := slices.IndexFunc(a.live, func(old *liveToast) bool { return old.tag == d.tag }); i >= 0 {
-		if old := a.live[i]; now.Sub(old.shown) < 2*slowestUpdate {
-			live.pause = min(2*old.pause, slowestUpdate)
+func (active *activeToast) expired(now time.Time) bool {
+	return active.expiresAt != 0 && active.expiresAt <= now.Unix()
+}
+
+// track remembers a toast that was shown, and forgets the oldest beyond maxActive.
+func (a *Announcer) track(g group, expiresAt int64, now time.Time) {
+	active := &activeToast{group: g, expiresAt: expiresAt, shown: now, interval: minUpdateInterval}
+	if i := slices.IndexFunc(a.active, func(old *activeToast) bool { return old.tag == g.tag }); i >= 0 {
+		if old := a.active[i]; now.Sub(old.shown) < 2*maxUpdateInterval {
+			active.interval = min(2*old.interval, maxUpdateInterval)
 		}
-		a.live = slices.Delete(a.live, i, i+1)
+		a.active = slices.Delete(a.active, i, i+1)
 	}
-	a.live = append(a.live[max(len(a.live)+1-mostLive, 0):], live)
+	a.active = append(a.active[max(len(a.active)+1-maxActive, 0):], active)
 }
 
-// liveThread is the toast of an earlier revision, if there is one.
-func (a *Announcer) liveThread(it item) *liveToast {
-	for _, live := range a.live {
-		if it.thread != "" && live.count == 1 && live.top.thread == it.thread && live.top.key == it.key {
-			return live
+// activeRevision returns the single of an earlier revision, or nil.
+func (a *Announcer) activeRevision(it item) *activeToast {
+	for _, active := range a.active {
+		if active.count == 1 && it.revises(active.top) {
+			return active
 		}
 	}
 	return nil
 }
 
-// updates reports whether an item is to replace a toast, and so is part of no burst.
-func (a *Announcer) updates(it item) bool {
-	live := a.liveThread(it)
-	if live == nil {
+// queueUpdate queues a revision to replace its active toast, and reports whether it has one.
+func (a *Announcer) queueUpdate(it item) bool {
+	active := a.activeRevision(it)
+	if active == nil {
 		return false
 	}
-	live.update = &it
+	active.update = &it
 	if it.priority >= store.PriorityUrgent {
-		live.pause = firstUpdate
+		active.interval = minUpdateInterval
 	}
 	return true
 }
 
-func (a *Announcer) takeUpdates(now time.Time) (due []showing) {
-	for _, live := range a.live {
-		if live.update != nil && now.Sub(live.shown) >= live.pause {
-			due = append(due, showing{items: []item{*live.update}})
-			live.update = nil
+func (a *Announcer) takeUpdates(now time.Time) (due []batch) {
+	for _, active := range a.active {
+		if active.update != nil && now.Sub(active.shown) >= active.interval {
+			due = append(due, batch{items: []item{*active.update}})
+			active.update = nil
 		}
 	}
 	return due
 }
 
-// tidy takes away the toasts whose messages are read, withdrawn or expired, and
-// returns when one is next to change.
-func (a *Announcer) tidy(ctx context.Context, now time.Time, quiet quietness) (next time.Time) {
-	a.live = slices.DeleteFunc(a.live, func(live *liveToast) bool {
-		if live.update != nil {
-			next = earlier(next, live.shown.Add(live.pause))
+// removeStale removes the toasts whose messages are read, withdrawn or expired. It
+// returns when the next toast expires or is due for an update.
+func (a *Announcer) removeStale(ctx context.Context, now time.Time, dnd doNotDisturb) (next time.Time) {
+	if len(a.active) == 0 {
+		return next
+	}
+	var tops []int64
+	for _, active := range a.active {
+		tops = append(tops, active.top.seq)
+	}
+	// One query settles the usual case for all toasts. If it fails, each is checked by itself.
+	unread, _ := a.hub.Store().UnreadAmong(ctx, tops)
+	a.active = slices.DeleteFunc(a.active, func(active *activeToast) bool {
+		if active.update != nil {
+			next = earlier(next, active.shown.Add(active.interval))
 			return false
 		}
-		if !a.stays(ctx, live, now, quiet) && !a.revisionIsComing(ctx, live) {
-			a.toaster.Remove(ctx, live.tag)
+		unchanged := slices.Contains(unread, active.top.seq) && !active.expired(now)
+		if !unchanged && !a.revalidate(ctx, active, now, dnd) && !a.revisionIsComing(ctx, active) {
+			a.toaster.Remove(ctx, active.tag)
 			return true
 		}
-		if live.expiresAt > now.Unix() {
-			next = earlier(next, time.Unix(live.expiresAt, 0))
+		if active.expiresAt > now.Unix() {
+			next = earlier(next, time.Unix(active.expiresAt, 0))
 		}
 		return false
 	})
 	return next
 }
 
-// stays reports whether a toast still has a message to stand for. A summary that
-// has the text of one that was taken back is shown again without it.
-func (a *Announcer) stays(ctx context.Context, live *liveToast, now time.Time, quiet quietness) bool {
-	expired := live.expiresAt != 0 && live.expiresAt <= now.Unix()
-	if !a.hasUnread(ctx, live.digest) {
+// revalidate reports whether a toast still has an unread message. If a summary's
+// top message is retracted or has expired, it shows the summary again without it.
+func (a *Announcer) revalidate(ctx context.Context, active *activeToast, now time.Time, dnd doNotDisturb) bool {
+	expired := active.expired(now)
+	if !a.hasUnread(ctx, active.group) {
 		return false
 	}
-	if live.count == 1 {
+	if active.count == 1 {
 		return !expired
 	}
-	if !expired && !a.takenBack(ctx, live.top) {
+	if !expired && !a.isRetracted(ctx, active.top) {
 		return true
 	}
-	d := a.refreshed(ctx, live.digest, now)
-	// Showing it again would bring it back if the user has dismissed it.
-	if d.count == 0 || quiet.muted || quiet.hours {
+	g := a.refreshed(ctx, active.group, now)
+	// An update would make a dismissed toast pop up, so during Do Not Disturb it is removed.
+	if g.count == 0 || dnd.on() {
 		return false
 	}
-	top, _ := a.hub.Store().Message(ctx, d.top.seq) // a summary does without it
-	t := d.toast(a.hub.Home(), a.hub.Config(), &top)
+	top, _ := a.hub.Store().Message(ctx, g.top.seq) // if this fails, the toast has no text of the message
+	t := g.toast(a.hub.Home(), a.hub.Config(), &top)
 	t.Silent = true
-	live.digest, live.expiresAt = d, top.ExpiresAt
+	active.group, active.expiresAt = g, top.ExpiresAt
 	return a.show(ctx, t, now)
 }
 
-func (a *Announcer) hasUnread(ctx context.Context, d digest) bool {
-	q := store.Query{After: d.first - 1, Before: d.last + 1, Unread: true, Limit: 1, Detail: store.Preview}
-	if len(d.perApp) == 1 {
-		q.App = d.top.key.App
+func (a *Announcer) hasUnread(ctx context.Context, g group) bool {
+	db := a.hub.Store()
+	unread := db.UnreadBetween(ctx, g.first, g.last)
+	if len(g.perApp) == 1 {
+		unread = db.Fetch(ctx, store.Query{App: g.top.key.App, After: g.first - 1, Before: g.last + 1, Unread: true, Limit: 1, Detail: store.Preview})
 	}
-	for range a.hub.Store().Fetch(ctx, q) { //nolint:errcheck // in doubt, the toast stays
+	for range unread { //nolint:errcheck // in doubt, the toast stays
 		return true
 	}
 	return false
 }
 
-// revisionIsComing covers one that waits for its picture, or was stored since the scan.
-func (a *Announcer) revisionIsComing(ctx context.Context, live *liveToast) bool {
-	if live.top.thread == "" || live.count > 1 {
+// revisionIsComing reports whether a newer revision waits for its picture, or was stored since the scan.
+func (a *Announcer) revisionIsComing(ctx context.Context, active *activeToast) bool {
+	if active.top.collapseKey == "" || active.count > 1 {
 		return false
 	}
-	newest, _ := a.hub.Store().Revisions(ctx, live.top.seq, 1)
+	newest, _ := a.hub.Store().Revisions(ctx, active.top.seq, 1)
 	if len(newest) == 0 || !newest[0].Unread {
 		return false
 	}

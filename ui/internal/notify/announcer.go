@@ -7,35 +7,37 @@ import (
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine"
-	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/store"
 )
 
 const (
-	announcedState = "announced_seq"
-	// After a change, this long is left for more to come.
-	settle = 100 * time.Millisecond
+	checkpointKey = "announced_seq"
+	// coalesceDelay lets changes that come close together be handled in one step.
+	coalesceDelay = 100 * time.Millisecond
 	// A toast waits this long for its picture and icon.
-	filesWithin = 700 * time.Millisecond
-	// A service that is not there yet, as at login, is asked again ever more slowly.
-	firstRetry, slowestRetry = time.Second, time.Minute
+	fileTimeout = 700 * time.Millisecond
+	// The backoff while the system's notification service is missing, as it may be at login.
+	minBackoff, maxBackoff = time.Second, time.Minute
 )
 
-// Announcer turns messages into notifications, and takes them away again. Its
-// place in the log is saved, so it also announces what came while the app was not running.
+// Announcer turns messages into notifications, and removes them again. It
+// saves a checkpoint, so it also announces what came while the app was not running.
 type Announcer struct {
 	hub     *engine.WorkEngine
 	toaster Toaster
 
-	scanned, saved int64
-	usual, urgent  *lane
+	// A message passes through these in order.
 	fetching       []fetching
-	due            []showing // until they have been shown
-	live           []*liveToast
-	hushedFrom     int64 // the first seq that quiet hours or Mute have held back
-	outages        outages
+	normal, urgent *batcher
+	due            []batch
+	active         []*activeToast
 
-	retry   time.Duration
+	scanned      int64 // the last seq that scan has read
+	checkpoint   int64 // as last saved: nothing up to this seq waits for a toast
+	deferredFrom int64 // the first seq deferred by Mute or quiet hours, or 0
+	outages      outages
+
+	backoff time.Duration
 	retryAt time.Time
 }
 
@@ -45,9 +47,9 @@ type fetching struct {
 	path string
 }
 
-// NewAnnouncer returns one that does nothing until it is run.
+// NewAnnouncer returns an announcer that does nothing until it is run.
 func NewAnnouncer(hub *engine.WorkEngine, toaster Toaster) *Announcer {
-	return &Announcer{hub: hub, toaster: toaster, usual: newLane(usualPace), urgent: newLane(urgentPace), outages: outages{}}
+	return &Announcer{hub: hub, toaster: toaster, normal: newBatcher(normalTiming), urgent: newBatcher(urgentTiming), outages: outages{}}
 }
 
 // Run works until ctx ends.
@@ -64,7 +66,7 @@ func (a *Announcer) Run(ctx context.Context) {
 			return
 		}
 		select {
-		case <-time.After(settle):
+		case <-time.After(coalesceDelay):
 		case <-ctx.Done():
 			return
 		}
@@ -76,67 +78,51 @@ func (a *Announcer) Run(ctx context.Context) {
 }
 
 func (a *Announcer) load(ctx context.Context) {
-	a.saved = savedNumber(ctx, a.hub, announcedState)
-	a.scanned = a.saved
-	a.hushedFrom = savedNumber(ctx, a.hub, hushedState)
+	a.checkpoint = savedNumber(ctx, a.hub, checkpointKey)
+	a.scanned = a.checkpoint
+	a.deferredFrom = savedNumber(ctx, a.hub, deferredKey)
 }
 
-// step does all that is due, and returns when there will be more, if ever.
+// step does all that is due. It returns the time of the next step, or zero if only a change calls for one.
 func (a *Announcer) step(ctx context.Context, now time.Time) (next time.Time) {
 	if a.hub.Status().Paused {
 		return next
 	}
-	defer a.save(ctx)
-	quiet := a.quietAt(ctx, now)
-	a.scan(ctx, now, quiet)
-	next = a.admit(now)
+	defer a.saveCheckpoint(ctx)
+	dnd := a.doNotDisturbAt(ctx, now)
+	a.scan(ctx, now, dnd)
+	next = a.enqueue(now)
 	if now.Before(a.retryAt) {
 		return a.retryAt
 	}
 	a.retryAt = time.Time{}
-	if len(a.due) == 0 { // while the service is away, the rest piles up for one summary
-		a.due = slices.Concat(a.urgent.take(now), a.usual.take(now), a.takeUpdates(now))
+	if len(a.due) == 0 { // while toasts fail, new messages stay queued and end up in one summary
+		a.due = slices.Concat(a.urgent.take(now), a.normal.take(now), a.takeUpdates(now))
 	}
-	for len(a.due) > 0 && a.announce(ctx, a.due[0], now, quiet) {
+	for len(a.due) > 0 && a.announce(ctx, a.due[0], now, dnd) {
 		a.due = a.due[1:]
 	}
-	urgent, _ := a.urgent.next()
-	usual, _ := a.usual.next()
-	for _, at := range []time.Time{urgent, usual, a.tidy(ctx, now, quiet), a.endHush(ctx, now, quiet), a.tellOutages(ctx, now, quiet), a.retryAt} {
-		next = earlier(next, at)
-	}
-	return next
+	next = earlier(next, a.urgent.nextDue())
+	next = earlier(next, a.normal.nextDue())
+	next = earlier(next, a.removeStale(ctx, now, dnd))
+	next = earlier(next, a.announceDeferred(ctx, now, dnd))
+	next = earlier(next, a.announceOutages(ctx, now, dnd))
+	return earlier(next, a.retryAt)
 }
 
-// withheld says why a message gets no notification, if it does not.
-func withheld(c config.Config, it item, claim engine.Claim, quiet quietness) store.Announcement {
-	switch rule := c.Settings.Notify[it.key.App]; {
-	case rule == config.Never:
-		return store.NotShownNever
-	case claim.Taken && rule != config.Always:
-		return store.NotShownTaken
-	case it.priority < c.App(it.key.App).MinPriority:
-		return store.NotShownLow
-	case quiet.muted:
-		return store.NotShownMuted
-	case quiet.hours && it.priority < store.PriorityUrgent:
-		return store.NotShownQuiet
-	}
-	return ""
-}
-
-// sift records why items get no notification, and the outcome of those that it returns, if there is one yet.
-func (a *Announcer) sift(ctx context.Context, items []item, quiet quietness, outcome store.Announcement) (wanted []item) {
+// filter returns the items that get a toast, and records why the others do not.
+// Unless outcome is empty, it is recorded for the returned items.
+func (a *Announcer) filter(ctx context.Context, items []item, dnd doNotDisturb, outcome store.Announcement) (wanted []item) {
 	c, outcomes := a.hub.Config(), map[store.Announcement][]int64{}
 	// If it cannot be recorded, showing a message twice is the lesser harm.
 	_ = a.hub.WithClaims(func(claim engine.Claimer) error {
 		for _, it := range items {
-			reason := withheld(c, it, claim(it.key, it.seq), quiet)
+			reason := skipReason(c, it, claim(it.key, it.seq), dnd)
 			if reason == "" {
 				wanted = append(wanted, it)
 			}
-			if reason == store.NotShownMuted || reason == store.NotShownQuiet {
-				a.hush(ctx, it.seq)
+			if isDeferred(reason) {
+				a.markDeferred(ctx, it.seq)
 			}
 			if result := cmp.Or(reason, outcome); result != "" {
 				outcomes[result] = append(outcomes[result], it.seq)
@@ -147,22 +133,18 @@ func (a *Announcer) sift(ctx context.Context, items []item, quiet quietness, out
 	return wanted
 }
 
-func itemOf(m *store.Message, now time.Time) item {
-	return item{key: store.Key{Source: m.Source, App: m.App, UID: m.UID}, seq: m.Seq, priority: m.Priority, thread: m.CollapseKey, arrived: now}
-}
-
-// scan takes in what has arrived.
-func (a *Announcer) scan(ctx context.Context, now time.Time, quiet quietness) {
+// scan reads the messages that have arrived since the last scan.
+func (a *Announcer) scan(ctx context.Context, now time.Time, dnd doNotDisturb) {
 	db := a.hub.Store()
 	last, err := db.LastSeq(ctx)
 	if err != nil || last <= a.scanned {
 		return
 	}
-	// After a restart, some that came behind one that still waited have been dealt with.
+	// After a restart, some messages past the checkpoint already have an outcome.
 	done, _ := db.Announcements(ctx, a.scanned+1, last)
 	var items []item
 	paths := map[int64]string{}
-	for m, err := range db.Fetch(ctx, store.Query{After: a.scanned, Before: last + 1, Unread: true, OldestFirst: true, Detail: store.Preview}) {
+	for m, err := range db.UnreadBetween(ctx, a.scanned+1, last) {
 		if err != nil {
 			return
 		}
@@ -174,104 +156,99 @@ func (a *Announcer) scan(ctx context.Context, now time.Time, quiet quietness) {
 		}
 	}
 	a.scanned = last
-	for _, it := range a.sift(ctx, items, quiet, "") {
+	for _, it := range a.filter(ctx, items, dnd, "") {
 		a.fetching = append(a.fetching, fetching{it, paths[it.seq]})
 	}
 }
 
-// admit passes on the items whose files have come or are late, and returns when the next is.
-func (a *Announcer) admit(now time.Time) (next time.Time) {
+// enqueue queues the items that need not wait for a file any longer, and returns when the next wait times out.
+func (a *Announcer) enqueue(now time.Time) (next time.Time) {
 	a.fetching = slices.DeleteFunc(a.fetching, func(f fetching) bool {
-		late := f.arrived.Add(filesWithin)
+		deadline := f.arrived.Add(fileTimeout)
 		switch {
-		case f.path != "" && now.Before(late) && ifThere(f.path) == "":
-			next = earlier(next, late)
+		case f.path != "" && now.Before(deadline) && existingPath(f.path) == "":
+			next = earlier(next, deadline)
 			return false
-		case a.updates(f.item):
+		case a.queueUpdate(f.item):
 		case f.priority >= store.PriorityUrgent:
 			a.urgent.add(f.item)
 		default:
-			a.usual.add(f.item)
+			a.normal.add(f.item)
 		}
 		return true
 	})
 	return next
 }
 
-// announce is false if the service has failed, and s is to be tried again.
-func (a *Announcer) announce(ctx context.Context, s showing, now time.Time, quiet quietness) bool {
+// announce shows a batch. It returns false if the service failed, and the batch must be retried.
+func (a *Announcer) announce(ctx context.Context, b batch, now time.Time, dnd doNotDisturb) bool {
 	db, outcome := a.hub.Store(), store.ShownInSummary
-	var d digest
-	if s.summary != nil {
-		d = a.refreshed(ctx, s.summary.digest, now)
+	var g group
+	if b.summary != nil {
+		g = a.refreshed(ctx, b.summary.group, now)
 	} else {
 		outcome = store.ShownAlone
 	}
 	// A product may have opened while they waited, or the user may have muted.
-	items := a.sift(ctx, a.dropGone(ctx, s.items, now), quiet, outcome)
+	items := a.filter(ctx, a.dropGone(ctx, b.items, now), dnd, outcome)
 	if len(items) == 0 {
 		return true
 	}
-	again := d.count > 0
-	d.add(items...)
-	if replaced := a.liveThread(items[0]); replaced != nil && s.summary == nil {
-		d.tag, again = replaced.tag, replaced.top.priority >= d.top.priority
+	silent := g.count > 0 // an update makes no sound
+	g.add(items...)
+	if replaced := a.activeRevision(items[0]); replaced != nil && b.summary == nil {
+		g.tag = replaced.tag
+		silent = replaced.top.priority >= g.top.priority
 	}
-	top, _ := db.Message(ctx, d.top.seq) // a summary does without it
-	t := d.toast(a.hub.Home(), a.hub.Config(), &top)
-	t.Silent = t.Silent || again
+	top, _ := db.Message(ctx, g.top.seq) // if this fails, the toast has no text of the message
+	t := g.toast(a.hub.Home(), a.hub.Config(), &top)
+	t.Silent = t.Silent || silent
 	if !a.show(ctx, t, now) {
-		var seqs []int64
-		for _, it := range items {
-			seqs = append(seqs, it.seq)
-		}
-		_ = db.Announce(ctx, map[store.Announcement][]int64{"": seqs})
+		_ = db.Announce(ctx, map[store.Announcement][]int64{"": seqsOf(items)}) // they were not shown after all
 		return false
 	}
-	if s.summary != nil {
-		s.summary.digest = d
+	if b.summary != nil {
+		b.summary.group = g
 	}
-	a.keep(d, top.ExpiresAt, now)
-	a.hub.Changed() // the detail says so
+	a.track(g, top.ExpiresAt, now)
+	a.hub.Changed() // the window shows the outcome
 	return true
 }
 
 func (a *Announcer) show(ctx context.Context, t Toast, now time.Time) bool {
-	const patience = 10 * time.Second
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	const timeout = 10 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	err := a.toaster.Show(ctx, t)
 	if err == nil {
-		a.retry = 0
+		a.backoff = 0
 		return true
 	}
-	if a.retry == 0 {
+	if a.backoff == 0 {
 		a.hub.Log().Warn("cannot show notifications yet", "error", err)
 	}
-	a.retry = min(max(2*a.retry, firstRetry), slowestRetry)
-	a.retryAt = now.Add(a.retry)
+	a.backoff = min(max(2*a.backoff, minBackoff), maxBackoff)
+	a.retryAt = now.Add(a.backoff)
 	return false
 }
 
-// save keeps the place before all that waits, so that a quit does not lose it.
-func (a *Announcer) save(ctx context.Context) {
-	_, usual := a.usual.next()
-	_, urgent := a.urgent.next()
-	place := min(a.scanned, usual-1, urgent-1)
+// saveCheckpoint saves the seq before the oldest message that still waits, so that a restart announces it.
+func (a *Announcer) saveCheckpoint(ctx context.Context) {
+	seq := min(a.scanned, a.normal.oldestPending()-1, a.urgent.oldestPending()-1)
 	for _, f := range a.fetching {
-		place = min(place, f.seq-1)
+		seq = min(seq, f.seq-1)
 	}
-	for _, s := range a.due {
-		for _, it := range s.items {
-			place = min(place, it.seq-1)
+	for _, b := range a.due {
+		for _, it := range b.items {
+			seq = min(seq, it.seq-1)
 		}
 	}
-	for _, live := range a.live {
-		if live.update != nil {
-			place = min(place, live.update.seq-1)
+	for _, active := range a.active {
+		if active.update != nil {
+			seq = min(seq, active.update.seq-1)
 		}
 	}
-	if place != a.saved && saveNumber(ctx, a.hub, announcedState, place) == nil {
-		a.saved = place
+	if seq != a.checkpoint && saveNumber(ctx, a.hub, checkpointKey, seq) == nil {
+		a.checkpoint = seq
 	}
 }

@@ -9,168 +9,176 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// pace is the timing of a lane.
-type pace struct {
-	calm    time.Duration // after this long without a message, an app's summary is shown
-	longest time.Duration // no message waits longer
-	gap     time.Duration // this long without a message ends a burst
-}
-
-var (
-	usualPace  = pace{calm: 3 * time.Second, longest: 7 * time.Second, gap: 10 * time.Second}
-	urgentPace = pace{calm: 400 * time.Millisecond, longest: time.Second, gap: 5 * time.Second}
-)
-
-const (
-	// An app's burst begins with this many toasts of their own, and a lane shows
-	// no more than this many at once: they may be the start of a backlog.
-	singles = 2
-	// This many from different apps, and no more after them, are no backlog.
-	few = 4
-)
-
-// item is a message that deserves a notification.
+// item is what the notifier keeps of a message.
 type item struct {
-	key      store.Key // without its msgid
-	seq      int64
-	priority int
-	thread   string // its collapse key
-	arrived  time.Time
+	key         store.Key // without its msgid
+	seq         int64
+	priority    int
+	collapseKey string
+	arrived     time.Time
 }
 
-// burst is the messages of one app that come close together.
-type burst struct {
-	last    time.Time
-	alone   int // toasts of their own so far
-	waiting []item
-	summary *summary
+func itemOf(m *store.Message, now time.Time) item {
+	return item{key: store.Key{Source: m.Source, App: m.App, UID: m.UID}, seq: m.Seq, priority: m.Priority, collapseKey: m.CollapseKey, arrived: now}
 }
 
-// summary is a toast for many messages. It is updated in place for as long as its apps go on.
-type summary struct {
-	digest
-	began, widened time.Time // the latter when it last took in another app
-}
-
-// lane decides when the messages of one urgency are shown, and whether alone. It
-// does nothing itself, and reads no clock.
-type lane struct {
-	pace
-	bursts map[string]*burst // by app
-	recent []time.Time       // of the last toasts of their own
-	newest *summary
-}
-
-// showing is a toast that is due: of one item, or a summary that has these new ones.
-type showing struct {
-	items   []item
-	summary *summary
-}
-
-func newLane(p pace) *lane { return &lane{pace: p, bursts: map[string]*burst{}} }
-
-func (l *lane) add(it item) {
-	b := l.bursts[it.key.App]
-	if b == nil || len(b.waiting) == 0 && it.arrived.Sub(b.last) >= l.gap {
-		b = &burst{}
-		l.bursts[it.key.App] = b
+func seqsOf(items []item) (seqs []int64) {
+	for _, it := range items {
+		seqs = append(seqs, it.seq)
 	}
-	b.last = it.arrived
-	if it.thread != "" {
-		// Only the last few are looked at, or a long backlog would take quadratic time.
-		for i := max(len(b.waiting)-16, 0); i < len(b.waiting); i++ {
-			if old := &b.waiting[i]; old.thread == it.thread && old.key == it.key {
-				old.seq, old.priority = it.seq, it.priority
-				return
-			}
+	return seqs
+}
+
+// revises reports whether it is a revision of the same message as old.
+func (it item) revises(old item) bool {
+	return it.collapseKey != "" && it.collapseKey == old.collapseKey && it.key == old.key
+}
+
+// burst is the messages of one app that arrive close together.
+type burst struct {
+	lastArrival time.Time
+	singles     int // shown so far
+	pending     []item
+	summary     *summary
+}
+
+func countPending(bursts []*burst) (n int) {
+	for _, b := range bursts {
+		n += len(b.pending)
+	}
+	return n
+}
+
+// summary is a toast for many messages. It is updated in place while its bursts last.
+type summary struct {
+	group
+	created    time.Time
+	lastJoined time.Time // when a burst last joined it
+}
+
+// batch is a toast that is due: a single for one item, or items to add to a summary.
+type batch struct {
+	items   []item
+	summary *summary // nil for a single
+}
+
+// batcher queues the messages of one urgency, and makes batches of them by the
+// rules in policy.go. It shows nothing itself, and reads no clock.
+type batcher struct {
+	timing
+	bursts        map[string]*burst // by app
+	recentSingles []time.Time       // when those within maxDelay were shown
+	newest        *summary
+}
+
+func newBatcher(t timing) *batcher { return &batcher{timing: t, bursts: map[string]*burst{}} }
+
+// add queues an item. A revision replaces the pending item that it revises.
+func (q *batcher) add(it item) {
+	// Searching all pending items would take quadratic time in a long burst.
+	const searched = 16
+	b := q.bursts[it.key.App]
+	if b == nil || q.hasEnded(b, it.arrived) {
+		b = &burst{}
+		q.bursts[it.key.App] = b
+	}
+	b.lastArrival = it.arrived
+	for i := max(len(b.pending)-searched, 0); i < len(b.pending); i++ {
+		if old := &b.pending[i]; it.revises(*old) {
+			old.seq, old.priority = it.seq, it.priority
+			return
 		}
 	}
-	b.waiting = append(b.waiting, it)
+	b.pending = append(b.pending, it)
 }
 
-func (l *lane) dueAt(b *burst) time.Time {
-	return earlier(b.last.Add(l.calm), b.waiting[0].arrived.Add(l.longest))
+// nextDue is when the next burst is due, or zero if nothing is pending.
+func (q *batcher) nextDue() (at time.Time) {
+	for _, b := range q.bursts {
+		if len(b.pending) > 0 {
+			at = earlier(at, q.dueAt(b))
+		}
+	}
+	return at
 }
 
-// earlier takes the zero time for none.
+// oldestPending is the lowest pending seq, or [math.MaxInt64] if there is none.
+func (q *batcher) oldestPending() int64 {
+	oldest := int64(math.MaxInt64)
+	for _, b := range q.bursts {
+		for _, it := range b.pending { // revisions put them out of order
+			oldest = min(oldest, it.seq)
+		}
+	}
+	return oldest
+}
+
+// take removes and returns the batches that are due.
+func (q *batcher) take(now time.Time) (due []batch) {
+	var short, long []*burst
+	for app, b := range q.bursts {
+		switch {
+		case q.hasEnded(b, now):
+			delete(q.bursts, app)
+		case len(b.pending) == 0:
+		case b.isShort():
+			short = append(short, b)
+		default:
+			long = append(long, b)
+		}
+	}
+	q.recentSingles = slices.DeleteFunc(q.recentSingles, func(shown time.Time) bool { return now.Sub(shown) >= q.maxDelay })
+	backlog := q.inBacklog(now)
+	toSummarize := long
+	if !backlog && (q.singlesAtOnce(short) || q.singlesAfterWaiting(short, long, now)) {
+		due = q.takeSingles(short, now)
+	} else {
+		toSummarize = slices.Concat(long, short)
+	}
+	if q.anyDue(toSummarize, now) {
+		due = append(due, q.takeSummaries(toSummarize, backlog, now)...)
+	}
+	return due
+}
+
+func (q *batcher) takeSingles(bursts []*burst, now time.Time) (due []batch) {
+	for _, b := range bursts {
+		for _, it := range b.pending {
+			due = append(due, batch{items: []item{it}})
+			q.recentSingles = append(q.recentSingles, now)
+			b.singles++
+		}
+		b.pending = nil
+	}
+	slices.SortFunc(due, func(a, b batch) int { return cmp.Compare(a.items[0].seq, b.items[0].seq) })
+	return due
+}
+
+// takeSummaries returns one batch for each summary that the bursts belong to.
+func (q *batcher) takeSummaries(bursts []*burst, backlog bool, now time.Time) (due []batch) {
+	for _, b := range bursts {
+		if b.summary == nil {
+			if !q.joinsNewestSummary(backlog, now) {
+				q.newest = &summary{created: now}
+			}
+			b.summary = q.newest
+			b.summary.lastJoined = now
+		}
+		i := slices.IndexFunc(due, func(d batch) bool { return d.summary == b.summary })
+		if i < 0 {
+			i = len(due)
+			due = append(due, batch{summary: b.summary})
+		}
+		due[i].items = append(due[i].items, b.pending...)
+		b.pending = nil
+	}
+	return due
+}
+
+// earlier returns the earlier of two times. A zero time means never.
 func earlier(a, b time.Time) time.Time {
 	if a.IsZero() || !b.IsZero() && b.Before(a) {
 		return b
 	}
 	return a
-}
-
-// next is when take has something to give at the latest, and first the oldest seq that waits.
-func (l *lane) next() (at time.Time, first int64) {
-	first = math.MaxInt64
-	for _, b := range l.bursts {
-		if len(b.waiting) > 0 {
-			at = earlier(at, l.dueAt(b))
-		}
-		for _, it := range b.waiting { // a revision takes the place of an older one, so they are in no order
-			first = min(first, it.seq)
-		}
-	}
-	return at, first
-}
-
-// take returns the toasts that are due.
-func (l *lane) take(now time.Time) (due []showing) {
-	var lone, crowded []*burst
-	loneItems := 0
-	for app, b := range l.bursts {
-		switch {
-		case len(b.waiting) == 0 && now.Sub(b.last) >= l.gap:
-			delete(l.bursts, app)
-		case len(b.waiting) == 0:
-		case b.summary == nil && b.alone+len(b.waiting) <= singles:
-			lone = append(lone, b)
-			loneItems += len(b.waiting)
-		default:
-			crowded = append(crowded, b)
-		}
-	}
-	isDue := func(b *burst) bool { return !now.Before(l.dueAt(b)) }
-	l.recent = slices.DeleteFunc(l.recent, func(shown time.Time) bool { return now.Sub(shown) >= l.longest })
-	inBacklog := l.newest != nil && len(l.newest.perApp) > singles && now.Sub(l.newest.widened) <= l.longest+l.calm
-	switch {
-	case !inBacklog && len(l.recent)+loneItems <= singles, !inBacklog && len(crowded) < 2 && loneItems <= few && slices.ContainsFunc(lone, isDue):
-		due = l.alone(lone, now)
-	default:
-		crowded = append(crowded, lone...)
-	}
-	if slices.ContainsFunc(crowded, isDue) {
-		due = append(due, l.summed(crowded, inBacklog, now)...)
-	}
-	return due
-}
-
-func (l *lane) alone(bursts []*burst, now time.Time) (due []showing) {
-	for _, b := range bursts {
-		for _, it := range b.waiting {
-			due, l.recent = append(due, showing{items: []item{it}}), append(l.recent, now)
-			b.alone++
-		}
-		b.waiting = nil
-	}
-	slices.SortFunc(due, func(a, b showing) int { return cmp.Compare(a.items[0].seq, b.items[0].seq) })
-	return due
-}
-
-// summed gives apps that begin a burst at about the same time one summary.
-func (l *lane) summed(bursts []*burst, inBacklog bool, now time.Time) (due []showing) {
-	for _, b := range bursts {
-		if b.summary == nil {
-			if l.newest == nil || !inBacklog && now.Sub(l.newest.began) > l.longest {
-				l.newest = &summary{began: now}
-			}
-			b.summary, l.newest.widened = l.newest, now
-		}
-		i := slices.IndexFunc(due, func(s showing) bool { return s.summary == b.summary })
-		if i < 0 {
-			i, due = len(due), append(due, showing{summary: b.summary})
-		}
-		due[i].items, b.waiting = append(due[i].items, b.waiting...), nil
-	}
-	return due
 }

@@ -3,7 +3,6 @@ package notify
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -17,53 +16,50 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 )
 
-// digest is what a summary stands for. It stays small however much that is.
-type digest struct {
+// group describes the messages of one toast. It counts them, and keeps only the top one.
+type group struct {
 	tag         string
 	count       int64
 	first, last int64 // seqs
-	top         item  // the newest of the most urgent
+	top         item  // the newest of those with the highest priority
 	lowest      int   // priority
 	perApp      map[string]int64
 }
 
-func (d *digest) add(items ...item) {
+func (g *group) add(items ...item) {
 	for _, it := range items {
-		if d.count == 0 {
-			d.tag = cmp.Or(d.tag, fmt.Sprint("s", it.seq))
-			d.first, d.lowest, d.perApp = it.seq, it.priority, map[string]int64{}
+		if g.count == 0 {
+			g.tag = cmp.Or(g.tag, fmt.Sprint("s", it.seq))
+			g.first, g.lowest, g.perApp = it.seq, it.priority, map[string]int64{}
 		}
-		if it.priority > d.top.priority || it.priority == d.top.priority && it.seq > d.top.seq {
-			d.top = it
+		if it.priority > g.top.priority || it.priority == g.top.priority && it.seq > g.top.seq {
+			g.top = it
 		}
-		d.first, d.last = min(d.first, it.seq), max(d.last, it.seq)
-		d.lowest = min(d.lowest, it.priority)
-		d.perApp[it.key.App]++
-		d.count++
+		g.first, g.last = min(g.first, it.seq), max(g.last, it.seq)
+		g.lowest = min(g.lowest, it.priority)
+		g.perApp[it.key.App]++
+		g.count++
 	}
 }
 
-// toast takes the message that is d.top.
-func (d *digest) toast(h home.Home, c config.Config, top *store.Message) Toast {
+// toast returns the group's single or summary. top is the message of g.top.
+func (g *group) toast(h home.Home, c config.Config, top *store.Message) Toast {
 	const namedApps = 3
 	t := toastOf(h, c, top)
-	t.Tag = d.tag
-	if d.count == 1 {
+	t.Tag = g.tag
+	if g.count == 1 {
 		return t
 	}
-	t.Title, t.Body = i18n.Tf("%s new messages", i18n.Number(d.count)), text.Short(cmp.Or(text.Summary(top), top.MsgID), 100)
+	t.Title, t.Body = i18n.Tf("%s new messages", i18n.Number(g.count)), text.Short(cmp.Or(text.Summary(top), top.MsgID), 100)
 	t.Picture, t.Buttons, t.Click = "", nil, link.Click{Seq: top.Seq, Summary: true}
-	if len(d.perApp) == 1 {
+	if len(g.perApp) == 1 {
 		return t
 	}
-	apps := slices.SortedFunc(maps.Keys(d.perApp), func(a, b string) int {
-		return cmp.Or(cmp.Compare(d.perApp[b], d.perApp[a]), cmp.Compare(a, b))
-	})
 	var counts []string
-	for _, app := range apps[:min(len(apps), namedApps)] {
-		counts = append(counts, text.Short(c.App(app).Name(), 24)+" "+i18n.Number(d.perApp[app]))
+	for _, app := range g.busiestApps(namedApps) {
+		counts = append(counts, text.Short(c.App(app).Name(), 24)+" "+i18n.Number(g.perApp[app]))
 	}
-	if len(apps) > namedApps {
+	if len(g.perApp) > namedApps {
 		counts = append(counts, "…")
 	}
 	t.Body += "\n" + strings.Join(counts, " · ")
@@ -71,35 +67,48 @@ func (d *digest) toast(h home.Home, c config.Config, top *store.Message) Toast {
 	return t
 }
 
-// toastOf is a message as its app's settings have it shown.
+// busiestApps returns the n apps with the most messages. It does not sort them all, as there can be thousands.
+func (g *group) busiestApps(n int) (apps []string) {
+	for app := range g.perApp {
+		i, _ := slices.BinarySearchFunc(apps, app, func(a, b string) int {
+			return cmp.Or(cmp.Compare(g.perApp[b], g.perApp[a]), cmp.Compare(a, b))
+		})
+		if i < n {
+			apps = slices.Insert(apps[:min(len(apps), n-1)], i, app)
+		}
+	}
+	return apps
+}
+
+// toastOf returns the single for a message, with its app's settings applied.
 func toastOf(h home.Home, c config.Config, m *store.Message) Toast {
 	const (
-		longestTitle = 200
-		longestBody  = 1500 // Windows takes 5 KB for the whole toast
-		mostButtons  = 3
+		maxTitle   = 200
+		maxBody    = 1500 // Windows takes 5 KB for the whole toast
+		maxButtons = 3
 	)
 	app, files := c.App(m.App), engine.FilesOf(h, m)
 	title, body := text.Words(m)
-	if len(body) > longestBody {
-		body = text.Start(body, longestBody) + "…"
+	if len(body) > maxBody {
+		body = text.Start(body, maxBody) + "…"
 	}
 	if title+body == "" {
-		body = text.Short(m.MsgID, longestTitle)
+		body = text.Short(m.MsgID, maxTitle)
 	}
 	t := Toast{
-		Title: text.Short(title, longestTitle), Body: body, App: text.Short(app.Name(), 40),
-		Icon: cmp.Or(ifThere(files.Icon), ifThere(engine.AppIcon(h, m.App))), Picture: ifThere(files.Picture), Click: link.Click{Seq: m.Seq},
+		Title: text.Short(title, maxTitle), Body: body, App: text.Short(app.Name(), 40),
+		Icon: cmp.Or(existingPath(files.Icon), existingPath(engine.AppIcon(h, m.App))), Picture: existingPath(files.Picture), Click: link.Click{Seq: m.Seq},
 		Urgent: m.Priority >= store.PriorityUrgent, Silent: app.Silent || m.Priority < store.PriorityDefault, Sticky: app.Sticky,
 	}
 	for _, i := range text.Buttons(m) {
-		if len(t.Buttons) < mostButtons {
+		if len(t.Buttons) < maxButtons {
 			t.Buttons = append(t.Buttons, Button{text.ButtonLabel(m.Actions[i]), i + 1})
 		}
 	}
 	return t
 }
 
-// Sample is a toast as an app's would look.
+// Sample returns a toast that shows how an app's toasts look.
 func Sample(h home.Home, c config.Config, app string) Toast {
 	return toastOf(h, c, &store.Message{
 		Key: store.Key{App: app}, Title: i18n.T("A test"),
@@ -107,7 +116,8 @@ func Sample(h home.Home, c config.Config, app string) Toast {
 	})
 }
 
-func ifThere(path string) string {
+// existingPath returns path if the file exists, and otherwise "".
+func existingPath(path string) string {
 	if _, err := os.Stat(path); err != nil {
 		return ""
 	}

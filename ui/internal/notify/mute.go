@@ -6,18 +6,17 @@ import (
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine"
-	"github.com/pushpipe/pushpipe/store"
 )
 
 const (
-	mutedState  = "muted_until"
-	hushedState = "hushed_seq"
+	mutedKey    = "muted_until"
+	deferredKey = "hushed_seq" // saved under this name by released versions
 )
 
 // Mute stops all notifications until a time; one in the past unmutes. It survives a restart.
 func Mute(ctx context.Context, hub *engine.WorkEngine, until time.Time) error {
 	defer hub.Changed()
-	return saveNumber(ctx, hub, mutedState, until.Unix())
+	return saveNumber(ctx, hub, mutedKey, until.Unix())
 }
 
 func saveNumber(ctx context.Context, hub *engine.WorkEngine, name string, n int64) error {
@@ -26,7 +25,7 @@ func saveNumber(ctx context.Context, hub *engine.WorkEngine, name string, n int6
 
 // MutedUntil returns the time that [Mute] was last given.
 func MutedUntil(ctx context.Context, hub *engine.WorkEngine) time.Time {
-	return time.Unix(savedNumber(ctx, hub, mutedState), 0)
+	return time.Unix(savedNumber(ctx, hub, mutedKey), 0)
 }
 
 // savedNumber is 0 if there is none, or the store cannot be read.
@@ -42,51 +41,54 @@ func Tomorrow(now time.Time) time.Time {
 	return time.Date(now.Year(), now.Month(), now.Day()+1, morning, 0, 0, 0, now.Location())
 }
 
-// quietness is what holds notifications back at one moment.
-type quietness struct {
-	muted, hours bool
-	until        time.Time // when to look again
+// doNotDisturb says whether Mute or quiet hours apply at one moment.
+type doNotDisturb struct {
+	muted, quietHours bool
+	recheckAt         time.Time
 }
 
-func (a *Announcer) quietAt(ctx context.Context, now time.Time) (q quietness) {
+func (dnd doNotDisturb) on() bool { return dnd.muted || dnd.quietHours }
+
+func (a *Announcer) doNotDisturbAt(ctx context.Context, now time.Time) (dnd doNotDisturb) {
 	until := MutedUntil(ctx, a.hub)
-	q.muted, q.hours = until.After(now), a.hub.Config().Settings.Quiet(now)
-	if q.muted || q.hours {
-		q.until = now.Truncate(time.Minute).Add(time.Minute) // a timer may stand still during sleep
+	dnd.muted = until.After(now)
+	dnd.quietHours = a.hub.Config().Settings.Quiet(now)
+	if dnd.on() {
+		dnd.recheckAt = now.Truncate(time.Minute).Add(time.Minute) // a longer timer would miss the time that the computer sleeps
 	}
-	if q.muted {
-		q.until = earlier(q.until, until)
+	if dnd.muted {
+		dnd.recheckAt = earlier(dnd.recheckAt, until)
 	}
-	return q
+	return dnd
 }
 
-func (a *Announcer) hush(ctx context.Context, seq int64) {
-	if a.hushedFrom == 0 || seq < a.hushedFrom {
-		a.hushedFrom = seq
-		_ = saveNumber(ctx, a.hub, hushedState, seq) // at worst, a restart loses the summary
+func (a *Announcer) markDeferred(ctx context.Context, seq int64) {
+	if a.deferredFrom == 0 || seq < a.deferredFrom {
+		a.deferredFrom = seq
+		_ = saveNumber(ctx, a.hub, deferredKey, seq) // at worst, a restart loses the summary
 	}
 }
 
-// endHush sums up what was held back and is still unread, once the quiet is over.
-func (a *Announcer) endHush(ctx context.Context, now time.Time, quiet quietness) (next time.Time) {
-	if a.hushedFrom == 0 {
+// announceDeferred shows one summary of the deferred messages that are still unread, once Do Not Disturb is over.
+func (a *Announcer) announceDeferred(ctx context.Context, now time.Time, dnd doNotDisturb) (next time.Time) {
+	if a.deferredFrom == 0 {
 		return next
 	}
-	if quiet.muted || quiet.hours {
-		return quiet.until
+	if dnd.on() {
+		return dnd.recheckAt
 	}
-	outcomes, _ := a.hub.Store().Announcements(ctx, a.hushedFrom, a.scanned)
-	held := showing{summary: &summary{}}
-	items, _ := a.standing(ctx, a.hushedFrom, a.scanned, now)
+	outcomes, _ := a.hub.Store().Announcements(ctx, a.deferredFrom, a.scanned)
+	deferred := batch{summary: &summary{}}
+	items, _ := a.unreadItems(ctx, a.deferredFrom, a.scanned, now)
 	for _, it := range items {
-		if outcome := outcomes[it.seq]; outcome == store.NotShownMuted || outcome == store.NotShownQuiet {
-			held.items = append(held.items, it)
+		if isDeferred(outcomes[it.seq]) {
+			deferred.items = append(deferred.items, it)
 		}
 	}
-	a.hushedFrom = 0
-	_ = saveNumber(ctx, a.hub, hushedState, 0)
-	if !a.announce(ctx, held, now, quiet) {
-		a.due = append(a.due, held)
+	a.deferredFrom = 0
+	_ = saveNumber(ctx, a.hub, deferredKey, 0)
+	if !a.announce(ctx, deferred, now, dnd) {
+		a.due = append(a.due, deferred)
 	}
 	return next
 }

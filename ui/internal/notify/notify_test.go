@@ -61,7 +61,7 @@ func (s *screen) pass(d time.Duration) {
 			s.now = end
 			return
 		}
-		s.now = next.Add(settle)
+		s.now = next.Add(coalesceDelay)
 	}
 }
 
@@ -123,8 +123,7 @@ func TestAChattyAppNeitherDelaysNorHidesAnother(t *testing.T) {
 			require.Subset(t, s.titles(), []string{fmt.Sprint("pager · fire ", i), fmt.Sprint("mail · letter ", i)})
 		}
 		s.pass(2 * time.Second)
-		_, oldest := s.announcer.usual.next()
-		require.Greater(t, oldest, s.announcer.scanned-7, "none has waited 10 s")
+		require.Greater(t, s.announcer.normal.oldestPending(), s.announcer.scanned-7, "none has waited 10 s")
 	}
 	s.pass(4 * time.Second)
 	require.Len(t, s.showing, 2+1+4, "its summary is updated in place")
@@ -135,16 +134,16 @@ func TestABacklogMakesAtMostThreeToasts(t *testing.T) {
 	for name, appOf := range map[string]func(int) int{
 		"one app": func(int) int { return 0 }, "50 in turn": func(i int) int { return i % 50 }, "50 one after another": func(i int) int { return i / 10 },
 	} {
-		for _, p := range []pace{usualPace, urgentPace} {
+		for _, p := range []timing{normalTiming, urgentTiming} {
 			for _, apart := range []time.Duration{0, time.Millisecond, 40 * time.Millisecond} {
-				l, now, tags, total := newLane(p), time.Now(), map[string]bool{}, 0
+				l, now, tags, total := newBatcher(p), time.Now(), map[string]bool{}, 0
 				take := func() {
 					for _, s := range l.take(now) {
-						d := &cmp.Or(s.summary, &summary{}).digest
+						d := &cmp.Or(s.summary, &summary{}).group
 						d.add(s.items...)
 						tags[d.tag] = true
 						total += len(s.items)
-						require.LessOrEqual(t, now.Sub(s.items[0].arrived), p.longest+settle, name)
+						require.LessOrEqual(t, now.Sub(s.items[0].arrived), p.maxDelay+coalesceDelay, name)
 					}
 				}
 				for i := range 500 {
@@ -153,7 +152,7 @@ func TestABacklogMakesAtMostThreeToasts(t *testing.T) {
 					take()
 				}
 				for range 100 {
-					now = now.Add(settle)
+					now = now.Add(coalesceDelay)
 					take()
 				}
 				require.Equal(t, 500, total, name)

@@ -2,6 +2,7 @@ package notify
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -11,8 +12,8 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// threads returns messages that each have their title as their collapse key.
-func threads(titles ...string) (frames []string) {
+// revisable returns messages that each have their title as their collapse key.
+func revisable(titles ...string) (frames []string) {
 	for _, title := range titles {
 		frames = append(frames, titled("chat", title, fmt.Sprintf(`,"collapse_key":%q`, title)))
 	}
@@ -32,7 +33,7 @@ func (s *screen) texts() (texts []string) {
 
 func TestASummaryLeavesOutWhatWentWhileItWaited(t *testing.T) {
 	s := newScreen(t, Hub(t, ""))
-	s.send(append(threads("a", "b", "c", "withdrawn", "deleted"), titled("chat", "expired", fmt.Sprintf(`,"expires_at":%d`, s.now.Unix()+2)))...)
+	s.send(append(revisable("a", "b", "c", "withdrawn", "deleted"), titled("chat", "expired", fmt.Sprintf(`,"expires_at":%d`, s.now.Unix()+2)))...)
 	require.NoError(t, s.hub.Store().Delete(t.Context(), store.One(5)))
 	s.send(withdrawal("withdrawn"))
 	s.pass(time.Minute)
@@ -43,7 +44,7 @@ func TestASummaryLeavesOutWhatWentWhileItWaited(t *testing.T) {
 
 func TestAShownSummaryLosesTheTextOfAMessageThatGoes(t *testing.T) {
 	s := newScreen(t, Hub(t, ""))
-	s.send(append(threads("a", "b", "c", "d"), titled("chat", "secret", `,"collapse_key":"secret","priority":4`))...)
+	s.send(append(revisable("a", "b", "c", "d"), titled("chat", "secret", `,"collapse_key":"secret","priority":4`))...)
 	s.pass(4 * time.Second)
 	require.Equal(t, []string{"5 new messages: secret"}, s.texts())
 	s.send(withdrawal("secret"))
@@ -66,7 +67,7 @@ func TestAShownSummaryLosesTheTextOfAMessageThatGoes(t *testing.T) {
 func TestAQuitAfterARevisionLeavesNothingUnannounced(t *testing.T) {
 	t.Run("in a burst", func(t *testing.T) {
 		s := newScreen(t, Hub(t, ""))
-		s.send(threads("job", "a", "b", "c")...)
+		s.send(revisable("job", "a", "b", "c")...)
 		s.send(titled("chat", "done", `,"collapse_key":"job"`))
 		require.Empty(t, s.shown)
 		s = newScreen(t, restarted(t, s.hub))
@@ -75,11 +76,25 @@ func TestAQuitAfterARevisionLeavesNothingUnannounced(t *testing.T) {
 	})
 	t.Run("that waits to replace a toast", func(t *testing.T) {
 		s := newScreen(t, Hub(t, ""))
-		s.send(threads("job")...)
+		s.send(revisable("job")...)
 		s.send(titled("chat", "done", `,"collapse_key":"job"`))
 		require.Equal(t, []string{"chat · job"}, s.titles())
 		s = newScreen(t, restarted(t, s.hub))
 		s.pass(time.Minute)
 		require.Equal(t, []string{"chat · done"}, s.titles())
 	})
+}
+
+func TestASummaryNamesItsThreeBusiestApps(t *testing.T) {
+	s := newScreen(t, Hub(t, ""))
+	s.send(slices.Concat(Frames("a", 1, 1), Frames("d", 1, 3), Frames("c", 1, 3), Frames("e", 1, 5), Frames("b", 1, 2))...)
+	s.pass(time.Minute)
+	require.Equal(t, []string{"14 new messages: 2\ne 5 · c 3 · d 3 · …"}, s.texts())
+
+	require.NoError(t, s.hub.Store().MarkRead(t.Context(), store.Query{After: 1}, true))
+	s.pass(0)
+	require.Len(t, s.showing, 1, "one of its messages is unread")
+	require.NoError(t, s.hub.Store().MarkRead(t.Context(), store.One(1), true))
+	s.pass(0)
+	require.Empty(t, s.showing)
 }

@@ -10,7 +10,7 @@ import (
 
 // Toast is one notification. Its text has no control characters but line breaks.
 type Toast struct {
-	Tag           string // a later toast with the same one takes its place
+	Tag           string // a later toast with the same tag replaces this one
 	Title, Body   string
 	App           string // the name to show; may be empty
 	Icon, Picture string // paths of PNG files; may be empty
@@ -19,7 +19,7 @@ type Toast struct {
 
 	Urgent, Silent bool
 	Sticky         bool // it stays until it is dismissed
-	Failure        bool // it must outlive this process
+	Failure        bool // it reports a failure of the app, and must outlive this process
 }
 
 // Button is one of a message's actions.
@@ -37,16 +37,16 @@ type Toaster interface {
 
 // Options says who notifies, and what a click does.
 type Options struct {
-	ID   string // the app's
+	ID   string // the application id
 	Home home.Home
 	// Clicked gets the desktop's activation token too. A Windows toast opens a link instead, signed with Secret.
 	Clicked func(click link.Click, token string)
 	Secret  string
-	// Balloon, if set, is for a Windows on which toasts fail.
+	// Balloon, if set, is the fallback where Windows refuses toasts.
 	Balloon func(title, body string, silent bool, clicked func()) error
 }
 
-// heading is the title where there is no other place for the app's name.
+// heading joins the app's name and the title, for systems that have no field for the name.
 func (t Toast) heading() string {
 	if t.App == "" || t.Title == "" {
 		return t.App + t.Title

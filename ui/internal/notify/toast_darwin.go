@@ -7,7 +7,7 @@ import (
 
 type scriptToaster struct{}
 
-// NewToaster returns one whose notifications cannot be clicked.
+// NewToaster returns a toaster whose notifications cannot be clicked.
 func NewToaster(Options) Toaster { return scriptToaster{} }
 
 // Show passes the text as arguments, never as part of the script.
@@ -18,7 +18,7 @@ end run`
 	return exec.CommandContext(ctx, "/usr/bin/osascript", "-e", script, "--", t.Title, t.App, t.Body).Run()
 }
 
-// Remove cannot be done from a script.
+// Remove does nothing: a script cannot remove a notification.
 func (scriptToaster) Remove(context.Context, string) {}
 
 func (scriptToaster) Close() {}

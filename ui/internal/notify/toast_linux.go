@@ -56,13 +56,13 @@ func (b *busToaster) daemon() (dbus.BusObject, error) {
 }
 
 func (b *busToaster) listen(signals <-chan *dbus.Signal) {
-	var token string // comes just before the click that it belongs to
+	var token string // the activation token, which is signalled just before its click
 	for signal := range signals {
 		if len(signal.Body) < 2 {
 			continue
 		}
 		id, _ := signal.Body[0].(uint32)
-		word, _ := signal.Body[1].(string)
+		value, _ := signal.Body[1].(string)
 		b.mu.Lock()
 		t, ours := b.shown[id]
 		if signal.Name == service+".NotificationClosed" {
@@ -70,11 +70,11 @@ func (b *busToaster) listen(signals <-chan *dbus.Signal) {
 		}
 		b.mu.Unlock()
 		if signal.Name == service+".ActivationToken" {
-			token = word
+			token = value
 			continue
 		}
 		if ours && signal.Name == service+".ActionInvoked" {
-			t.Click.Button, _ = strconv.Atoi(word) // 0 for "default"
+			t.Click.Button, _ = strconv.Atoi(value) // 0 for "default"
 			go b.options.Clicked(t.Click, token)
 		}
 		token = ""
@@ -112,7 +112,7 @@ func (b *busToaster) Show(ctx context.Context, t Toast) error {
 		actions = append(actions, strconv.Itoa(button.Number), button.Label)
 	}
 	sender, timeout := "pushpipe", int32(-1)
-	if t.Failure { // GNOME removes those of an app that it knows when the sender leaves the bus
+	if t.Failure { // under our usual name, GNOME would remove the toast when this process ends
 		sender = "pushpipe!"
 	}
 	if t.Sticky {

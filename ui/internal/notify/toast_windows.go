@@ -52,8 +52,8 @@ func (w *windowsToaster) showToast(t Toast) error {
 
 func (*windowsToaster) Close() {}
 
-// activator keeps missed toasts in the Action Center. Clicks come back as links, so
-// no class stands behind it. The installer puts the same on the shortcut.
+// activator is a CLSID, without which the Action Center drops missed toasts. Clicks come
+// back as links, so no COM class implements it. The installer puts it on the shortcut too.
 const activator = "{7B0F6E0A-52C1-4D4B-9A57-70757368A11E}"
 
 func register(options Options) error {

@@ -3,15 +3,16 @@ package notify
 import (
 	"context"
 	"maps"
+	"slices"
 	"time"
 
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// standing returns the messages from first to last that are not read, replaced,
+// unreadItems returns the messages from first to last that are not read, replaced,
 // withdrawn, deleted or expired, oldest first.
-func (a *Announcer) standing(ctx context.Context, first, last int64, now time.Time) (items []item, err error) {
-	for m, err := range a.hub.Store().Fetch(ctx, store.Query{After: first - 1, Before: last + 1, Unread: true, OldestFirst: true, Detail: store.Preview}) {
+func (a *Announcer) unreadItems(ctx context.Context, first, last int64, now time.Time) (items []item, err error) {
+	for m, err := range a.hub.Store().UnreadBetween(ctx, first, last) {
 		if err != nil {
 			return nil, err
 		}
@@ -22,50 +23,49 @@ func (a *Announcer) standing(ctx context.Context, first, last int64, now time.Ti
 	return items, nil
 }
 
-// dropGone returns the items that still stand, and records that the others went while they waited.
+// dropGone returns the items that are still unread, and records the others as gone.
 func (a *Announcer) dropGone(ctx context.Context, items []item, now time.Time) (left []item) {
 	if len(items) == 0 {
 		return nil
 	}
-	var all digest
-	all.add(items...)
-	standing, err := a.standing(ctx, all.first, all.last, now)
+	seqs := seqsOf(items)
+	unread, err := a.unreadItems(ctx, slices.Min(seqs), slices.Max(seqs), now)
 	if err != nil {
 		return items // showing one too many is the lesser harm
 	}
-	stands := map[int64]bool{}
-	for _, it := range standing {
-		stands[it.seq] = true
+	isUnread := map[int64]bool{}
+	for _, it := range unread {
+		isUnread[it.seq] = true
 	}
 	outcomes := map[store.Announcement][]int64{}
 	for _, it := range items {
-		if stands[it.seq] {
+		if isUnread[it.seq] {
 			left = append(left, it)
 		} else {
 			outcomes[store.NotShownGone] = append(outcomes[store.NotShownGone], it.seq)
 		}
 	}
-	_ = a.hub.Store().Announce(ctx, outcomes) // only the message's detail needs it
+	_ = a.hub.Store().Announce(ctx, outcomes) // it is only for display
 	return left
 }
 
-// refreshed returns a copy of a summary's digest. If the message whose text it
-// has is gone, it is made anew from those that stand.
-func (a *Announcer) refreshed(ctx context.Context, d digest, now time.Time) digest {
-	if d.count == 0 {
-		return d
+// refreshed returns a copy of a summary's group. If its top message is gone, the
+// copy is rebuilt from the messages that are still unread.
+func (a *Announcer) refreshed(ctx context.Context, g group, now time.Time) group {
+	if g.count == 0 {
+		return g
 	}
-	if top, _ := a.standing(ctx, d.top.seq, d.top.seq, now); len(top) > 0 {
-		d.perApp = maps.Clone(d.perApp)
-		return d
+	if top, _ := a.unreadItems(ctx, g.top.seq, g.top.seq, now); len(top) > 0 {
+		g.perApp = maps.Clone(g.perApp)
+		return g
 	}
-	// After a failed read it is empty, and so has no text that it should not.
-	items, _ := a.standing(ctx, d.first, d.last, now)
-	outcomes, _ := a.hub.Store().Announcements(ctx, d.first, d.last)
-	fresh := digest{tag: d.tag}
+	// A failed read leaves the group empty, which is safer than showing withdrawn text.
+	items, _ := a.unreadItems(ctx, g.first, g.last, now)
+	outcomes, _ := a.hub.Store().Announcements(ctx, g.first, g.last)
+	fresh := group{tag: g.tag}
 	for _, it := range items {
-		// Summaries of other apps, or of the other lane, can cover the same seqs.
-		ours := d.perApp[it.key.App] > 0 && it.priority >= d.lowest && it.priority <= d.top.priority
+		// Summaries of other apps, or of the other urgency, can cover the same seqs.
+		ours := g.perApp[it.key.App] > 0 && it.priority >= g.lowest && it.priority <= g.top.priority
 		if ours && outcomes[it.seq] == store.ShownInSummary {
 			fresh.add(it)
 		}
@@ -73,11 +73,10 @@ func (a *Announcer) refreshed(ctx context.Context, d digest, now time.Time) dige
 	return fresh
 }
 
-// takenBack reports whether a message was withdrawn or deleted. One that was only
-// read or replaced is no reason to show its summary again.
-func (a *Announcer) takenBack(ctx context.Context, it item) bool {
+// isRetracted reports whether a message was withdrawn or deleted, and not merely read or replaced.
+func (a *Announcer) isRetracted(ctx context.Context, it item) bool {
 	db := a.hub.Store()
-	if it.thread == "" {
+	if it.collapseKey == "" {
 		kept, err := db.Kept(ctx, []int64{it.seq})
 		return err == nil && len(kept) == 0
 	}

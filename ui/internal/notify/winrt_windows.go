@@ -20,7 +20,7 @@ const (
 	iidToast2        = "{9dfb9fd1-143a-490e-90bf-b9fba7132de7}"
 )
 
-// Their methods, by place in the table. An interface's own start at 6.
+// The vtable indexes of their methods. The first six are IInspectable's.
 const (
 	queryInterface            = 0
 	release                   = 2
@@ -43,7 +43,7 @@ var combase = windows.NewLazySystemDLL("combase.dll")
 
 type object struct{ methods *[9]uintptr }
 
-// winrt is a run of calls that stops at the first failure.
+// winrt makes a series of calls, and skips the rest after the first error.
 type winrt struct {
 	err     error
 	cleanUp []func()
@@ -60,7 +60,7 @@ func withRuntime(calls func(*winrt)) error {
 			clean()
 		}
 	}()
-	// The runtime stays up: Show goes on working after it has returned.
+	// It is never uninitialized, because Windows still works on a toast after Show returns.
 	rt.function("RoInitialize", multithreaded)
 	calls(&rt)
 	return rt.err
@@ -127,7 +127,7 @@ func (rt *winrt) method(o *object, index int, args ...uintptr) {
 	}
 }
 
-// result returns a place for an object, which is released at the end.
+// result returns an out parameter for an object, which withRuntime releases.
 func (rt *winrt) result() **object {
 	place := new(*object)
 	rt.cleanUp = append(rt.cleanUp, func() {

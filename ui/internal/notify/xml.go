@@ -48,7 +48,7 @@ type (
 	}
 )
 
-// literal keeps Windows from looking up a text that starts with ms-resource:, or filling in one in braces.
+// literal keeps Windows from reading text as a resource name (ms-resource:x) or a data binding ({x}).
 func literal(text string) string { return "\u200b" + text }
 
 // toastXML is a toast as Windows takes it.

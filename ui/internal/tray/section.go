@@ -40,7 +40,7 @@ func newSection(size int) (s section) {
 	return s
 }
 
-// show touches only the items that differ.
+// show updates only the items that have changed.
 func (s section) show(entries ...entry) {
 	for i, slot := range s {
 		var e entry

@@ -54,8 +54,8 @@ func (d *iconData) send(action uintptr) bool {
 	return ok != 0
 }
 
-// takesIcons tries the taskbar with a hidden icon.
-func takesIcons() bool {
+// taskbarAcceptsIcons probes the taskbar with a hidden icon.
+func taskbarAcceptsIcons() bool {
 	const nifState, nisHidden = 8, 1
 	window, _, _ := createWindow.Call(0, uintptr(unsafe.Pointer(windows.StringToUTF16Ptr("STATIC"))), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 	defer func() { _, _, _ = destroyWindow.Call(window) }()
@@ -69,7 +69,7 @@ func findWindow(after uintptr, class string) uintptr {
 	return window
 }
 
-// iconWindow is the one that systray made in this process.
+// iconWindow returns the window that systray made in this process.
 func iconWindow() (window uintptr) {
 	for {
 		window = findWindow(window, "SystrayClass")
@@ -81,13 +81,13 @@ func iconWindow() (window uintptr) {
 	}
 }
 
-// intercept takes the messages that systray gets wrong: it removes the icon also
-// when a shutdown was cancelled, and does not wait for the hub when it was not.
+// intercept handles clicks on the balloon, and WM_ENDSESSION. Left to itself, systray would
+// remove the icon after a cancelled shutdown, and not wait for the hub in a real one.
 func (t *Tray) intercept() {
 	const wmEndSession, balloonClicked = 0x16, 0x405
 	const windowProcedure = ^uintptr(3) // GWLP_WNDPROC, which is -4
 	icon := iconWindow()
-	systrays, _, _ := getWindowLong.Call(icon, windowProcedure)
+	original, _, _ := getWindowLong.Call(icon, windowProcedure)
 	ours := windows.NewCallback(func(window, message, wParam, lParam uintptr) uintptr {
 		if message == wmEndSession {
 			if wParam == 0 {
@@ -98,7 +98,7 @@ func (t *Tray) intercept() {
 		if clicked := onBalloon.Load(); message == iconMessage && lParam == balloonClicked && clicked != nil {
 			go (*clicked)()
 		}
-		result, _, _ := callWindowProc.Call(systrays, window, message, wParam, lParam)
+		result, _, _ := callWindowProc.Call(original, window, message, wParam, lParam)
 		return result
 	})
 	_, _, _ = setWindowLong.Call(icon, windowProcedure, ours)
@@ -106,7 +106,7 @@ func (t *Tray) intercept() {
 
 var onBalloon atomic.Pointer[func()]
 
-// Balloon shows a notification in the oldest way that Windows has.
+// Balloon shows a balloon tip on the icon, for where Windows refuses toasts.
 func (*Tray) Balloon(title, body string, silent bool, clicked func()) error {
 	const nifInfo, niifInfo, niifNoSound = 0x10, 0x1, 0x10
 	balloon := iconData{window: iconWindow(), id: iconID, flags: nifInfo, infoFlags: niifInfo}

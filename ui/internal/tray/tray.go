@@ -33,18 +33,19 @@ type Tray struct {
 	Open  func(engine.Place)
 	Quit  func()
 	Fail  func(error)
-	// LoginEnds must return only when the hub is closed: the system then ends the process.
+	// LoginEnds is called at logout or shutdown. The system ends the process when it
+	// returns, so it must wait until the hub is closed.
 	LoginEnds func()
 
 	hub                                      *engine.WorkEngine
-	state, newest, reading, control, leaving section
+	state, newest, inbox, connection, footer section
 	look                                     assets.Look
 	tooltip                                  string
 	updated                                  time.Time
 	ready                                    chan struct{}
 }
 
-// Start puts the icon in the tray as soon as there is one, unless it is there.
+// Start adds the icon as soon as the desktop has a tray. Later calls do nothing.
 func (t *Tray) Start() {
 	if t.ready != nil {
 		return
@@ -57,11 +58,11 @@ func (t *Tray) Start() {
 		systray.AddSeparator()
 		t.newest = newSection(newestShown)
 		systray.AddSeparator()
-		t.reading = newSection(4)
+		t.inbox = newSection(4)
 		systray.AddSeparator()
-		t.control = newSection(2)
+		t.connection = newSection(2)
 		systray.AddSeparator()
-		t.leaving = newSection(2)
+		t.footer = newSection(2)
 	})
 }
 
@@ -74,7 +75,7 @@ func (t *Tray) Stop() {
 	}
 }
 
-func (t *Tray) await(ctx context.Context) bool {
+func (t *Tray) awaitReady(ctx context.Context) bool {
 	select {
 	case <-t.ready:
 		return true
@@ -83,15 +84,15 @@ func (t *Tray) await(ctx context.Context) bool {
 	}
 }
 
-// ShowWaiting says why there is no hub yet, if there is a tray by now.
+// ShowWaiting shows why the hub has not started. It does nothing if no tray appears within a second.
 func (t *Tray) ShowWaiting(ctx context.Context, cause *engine.Problem) {
 	ctx, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
-	if t.await(ctx) {
+	if t.awaitReady(ctx) {
 		status := engine.Status{StorageProblem: cause}
 		t.showIcon(status, 0)
-		t.state.show(entry{label: i18n.T(cause.Cause)}, cure(cause))
-		t.leaving.show(entry{i18n.T("Quit"), t.Quit})
+		t.state.show(entry{label: i18n.T(cause.Cause)}, cureEntry(cause))
+		t.footer.show(entry{i18n.T("Quit"), t.Quit})
 	}
 }
 
@@ -100,12 +101,14 @@ func (t *Tray) ShowUpgrade(ctx context.Context, percent int) {
 	t.ShowWaiting(ctx, &engine.Problem{Cause: i18n.Tf("Upgrading the database: %d%%", percent)})
 }
 
-func cure(p *engine.Problem) entry { return entry{label: "    " + text.Short(i18n.T(p.Cure), 100)} }
+func cureEntry(p *engine.Problem) entry {
+	return entry{label: "    " + text.Short(i18n.T(p.Cure), 100)}
+}
 
 // Run keeps the icon and the menu up to date until ctx ends.
 func (t *Tray) Run(ctx context.Context, hub *engine.WorkEngine) {
 	t.hub = hub
-	if !t.await(ctx) {
+	if !t.awaitReady(ctx) {
 		return
 	}
 	changed, stopWatching := t.hub.Watch()
@@ -134,28 +137,25 @@ func (t *Tray) Run(ctx context.Context, hub *engine.WorkEngine) {
 func (t *Tray) update(ctx context.Context, muted time.Time) {
 	t.updated = time.Now()
 	i18n.Use(t.hub.Config().Settings.Language)
-	status, unread := t.hub.Status(), int64(0)
-	apps, _ := t.hub.Store().Apps(ctx) // the status tells of a failing store
-	for _, app := range apps {
-		unread += app.Unread
-	}
+	status := t.hub.Status()
+	unread, _ := t.hub.Store().UnreadCount(ctx) // the status reports a failing store
 	t.showIcon(status, unread)
 	t.state.show(t.stateEntries(status)...)
 	t.newest.show(t.newestEntries(ctx)...)
-	t.reading.show(t.readingEntries(ctx, unread, muted)...)
+	t.inbox.show(t.inboxEntries(ctx, unread, muted)...)
 	pause := i18n.T("Pause")
 	if status.Paused {
 		pause = i18n.T("Resume")
 	}
-	t.control.show(entry{pause, func() { t.hub.SetPaused(!status.Paused) }}, entry{i18n.T("Reconnect"), func() { t.hub.Reconnect() }})
-	t.leaving.show(entry{i18n.T("Settings"), t.opener(engine.Place{Page: pages.Settings})}, entry{i18n.T("Quit"), t.Quit})
+	t.connection.show(entry{pause, func() { t.hub.SetPaused(!status.Paused) }}, entry{i18n.T("Reconnect"), func() { t.hub.Reconnect() }})
+	t.footer.show(entry{i18n.T("Settings"), t.opener(engine.Place{Page: pages.Settings})}, entry{i18n.T("Quit"), t.Quit})
 }
 
 func (t *Tray) opener(place engine.Place) func() { return func() { t.Open(place) } }
 
 func (t *Tray) showIcon(status engine.Status, unread int64) {
-	words, working := i18n.HubState(status)
-	look, tooltip := assets.Connected, t.Title+": "+words
+	state, working := i18n.HubState(status)
+	look, tooltip := assets.Connected, t.Title+": "+state
 	if unread > 0 {
 		look, tooltip = assets.Unread, tooltip+" · "+i18n.Tf("%s unread", i18n.Number(unread))
 	}
@@ -177,7 +177,7 @@ func (t *Tray) showIcon(status engine.Status, unread int64) {
 func (t *Tray) stateEntries(status engine.Status) (entries []entry) {
 	sources := t.opener(engine.Place{Page: pages.Sources})
 	for _, p := range status.Problems() {
-		entries = append(entries, entry{text.Short(i18n.Cause(p), 100), sources}, cure(p))
+		entries = append(entries, entry{text.Short(i18n.Cause(p), 100), sources}, cureEntry(p))
 	}
 	if len(status.Losses) > 0 {
 		entries = append(entries, entry{i18n.Loss(status.Losses[0]), sources})
@@ -188,7 +188,7 @@ func (t *Tray) stateEntries(status engine.Status) (entries []entry) {
 			entries = append(entries, entry{label, sources})
 			continue
 		}
-		entries = append(entries, entry{label + " · " + i18n.T(s.Problem.Cause), sources}, cure(s.Problem))
+		entries = append(entries, entry{label + " · " + i18n.T(s.Problem.Cause), sources}, cureEntry(s.Problem))
 	}
 	if len(entries) > stateLines {
 		entries = append(entries[:stateLines-1], entry{i18n.T("All sources…"), sources})
@@ -216,7 +216,7 @@ func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
 	return entries
 }
 
-func (t *Tray) readingEntries(ctx context.Context, unread int64, muted time.Time) []entry {
+func (t *Tray) inboxEntries(ctx context.Context, unread int64, muted time.Time) []entry {
 	try := func(err error) {
 		t.hub.Changed()
 		if err != nil {

@@ -29,7 +29,7 @@ func (t *Tray) Main(app func()) {
 
 func (*Tray) start(build func()) { build() }
 
-// Main takes the icon away.
+// stop does nothing: Main removes the icon.
 func stop() {}
 
 func setTooltip(tooltip string) { systray.SetTooltip(tooltip) }
@@ -37,7 +37,7 @@ func setTooltip(tooltip string) { systray.SetTooltip(tooltip) }
 // Present is always true here.
 func Present() bool { return true }
 
-// WatchHost tells changed that there is a tray.
+// WatchHost calls changed once, with true.
 func (*Tray) WatchHost(_ context.Context, changed func(present bool)) { changed(true) }
 
 // Balloon is needed only on Windows.

@@ -37,10 +37,10 @@ func (t *Tray) start(build func()) {
 	}
 }
 
-// The icon goes with the process's connection to the bus.
+// stop does nothing: the icon disappears when the process leaves the bus.
 func stop() {}
 
-// hasBus keeps the D-Bus library from launching a bus that nobody else is on.
+// hasBus reports whether there is a session bus. If not, the D-Bus library would launch a private one.
 func hasBus() bool {
 	_, err := os.Stat(filepath.Join(os.Getenv("XDG_RUNTIME_DIR"), "bus"))
 	return os.Getenv("DBUS_SESSION_BUS_ADDRESS") != "" || err == nil
@@ -103,7 +103,8 @@ func hasHost(conn *dbus.Conn) bool {
 	return conn.Object(watcher, watcherPath).StoreProperty(watcher+".IsStatusNotifierHostRegistered", &present) == nil && present
 }
 
-// register does what systray stops doing once the keyring has used the shared connection.
+// register announces the icon to a new tray. systray should do so, but stops
+// watching for trays once the keyring has used the shared connection.
 func register() {
 	if shared, err := dbus.SessionBus(); err == nil {
 		shared.Object(watcher, watcherPath).Call(watcher+".RegisterStatusNotifierItem", 0, itemPath)

@@ -17,12 +17,12 @@ var mnemonics = strings.NewReplacer("&", "&&")
 func (t *Tray) Main(app func()) { app() }
 
 // start gives the icon a thread of its own, for its window's messages. systray
-// gives up for good if the taskbar refuses it once, so it waits for one that does not.
+// never retries if the taskbar refuses the icon, so start first waits until it accepts icons.
 func (t *Tray) start(build func()) {
-	const slowestRetry = 5 * time.Second
+	const maxBackoff = 5 * time.Second
 	go func() {
 		runtime.LockOSThread()
-		for wait := 100 * time.Millisecond; !takesIcons(); wait = min(2*wait, slowestRetry) {
+		for wait := 100 * time.Millisecond; !taskbarAcceptsIcons(); wait = min(2*wait, maxBackoff) {
 			time.Sleep(wait)
 		}
 		systray.Run(func() {
@@ -32,7 +32,7 @@ func (t *Tray) start(build func()) {
 	}()
 }
 
-// Without it, the icon stays until the pointer passes over it.
+// stop removes the icon, which would otherwise stay until the pointer passes over it.
 func stop() { systray.Quit() }
 
 func setTooltip(tooltip string) { systray.SetTooltip(tooltip) }
@@ -40,10 +40,10 @@ func setTooltip(tooltip string) { systray.SetTooltip(tooltip) }
 // Present reports whether there is a taskbar now.
 func Present() bool { return findWindow(0, "Shell_TrayWnd") != 0 }
 
-// WatchHost tells changed that there is no tray until the icon is in it.
+// WatchHost calls changed with false at once, and with true when the icon is in the tray.
 func (t *Tray) WatchHost(ctx context.Context, changed func(present bool)) {
 	changed(false)
-	if t.await(ctx) {
+	if t.awaitReady(ctx) {
 		changed(true)
 	}
 }
