@@ -47,11 +47,17 @@ func (db *DB) Subscriptions(ctx context.Context) ([]Subscription, error) {
 // Subscribe returns the product's subscription. A new one starts at the oldest
 // kept message, or at the present if fromNow is set.
 func (db *DB) Subscribe(ctx context.Context, p Product, fromNow bool) (s Subscription, err error) {
+	return db.SubscribeWith(ctx, Subscription{Product: p}, fromNow)
+}
+
+// SubscribeWith is [DB.Subscribe] for initial's product. A new subscription gets initial's
+// WhenClosed, Launch and Outlet in the same transaction, so no crash leaves it without them.
+func (db *DB) SubscribeWith(ctx context.Context, initial Subscription, fromNow bool) (s Subscription, err error) {
 	err = db.Update(ctx, func(tx *Tx) error {
-		return tx.query(`INSERT INTO subscription (appname, uid, name, start_seq, acked_seq, last_ack, last_seen)
-			SELECT ?1, ?2, ?3, last_seq * ?4, last_seq * ?4, 0, unixepoch() FROM meta WHERE true
+		return tx.query(`INSERT INTO subscription (appname, uid, name, start_seq, acked_seq, last_ack, last_seen, when_closed, launch, outlet)
+			SELECT ?1, ?2, ?3, last_seq * ?4, last_seq * ?4, 0, unixepoch(), ?5, ?6, ?7 FROM meta WHERE true
 			ON CONFLICT DO UPDATE SET last_seen = excluded.last_seen RETURNING `+subscriptionColumns,
-			[]any{p.App, p.UID, p.Name, fromNow}, into(s.fields()...))
+			[]any{initial.App, initial.UID, initial.Name, fromNow, initial.WhenClosed, initial.Launch, initial.Outlet}, into(s.fields()...))
 	})
 	return s, err
 }

@@ -38,7 +38,9 @@ func (f *Feed) position(ctx context.Context, start Start) error {
 	r.mu.Unlock()
 	var err error
 	if s.ID == 0 {
-		s, err = r.db.Subscribe(ctx, f.product, start.FromNow)
+		initial := store.Subscription{Product: f.product, Outlet: start.Outlet}
+		initial.WhenClosed, initial.Launch = start.whileClosed()
+		s, err = r.db.SubscribeWith(ctx, initial, start.FromNow)
 	}
 	if err == nil && start.After != nil {
 		s.Acked, err = r.db.LastSeq(ctx)

@@ -85,6 +85,7 @@ func TestAProductThatDoesNotStartIsToldOfAndCanBeTurnedOff(t *testing.T) {
 		list := sh.run("product", "list")
 		return strings.Contains(list, "gone: The product cannot be started") && strings.Contains(list, "lazy: The product was started, and did not take")
 	})
+	require.Contains(t, hub.stderr.String(), "appname=lazy")
 	require.NotContains(t, hub.stderr.String(), "appname=off")
 
 	p := Dial(t, sh.home.Address)
@@ -102,12 +103,18 @@ func TestATemporaryListenLeavesNothingAndTakesNothingFromOthers(t *testing.T) {
 	Await(t, "it to go", func() bool { return len(sh.report().Products) == 0 })
 
 	Subscribe(t, sh.home.Address, `"appname":"mail","temporary":true`)
-	Await(t, "it to be saved", func() bool {
-		db := Must(store.OpenReadOnly(t.Context(), sh.home.Database()))(t)
-		defer db.Close()
-		return Must(db.Subscriptions(t.Context()))(t)[0].WhenClosed != ""
-	})
 	hub.kill()
 	sh.serve()
 	require.Empty(t, sh.report().Products, "nor does a crash leave one")
+}
+
+func TestACrashRightAfterAFirstSubscribeKeepsWhatTheProductAskedFor(t *testing.T) {
+	sh := newShell(t, "")
+	hub := sh.serve()
+	Subscribe(t, sh.home.Address, `"appname":"other"`) // the hub has just saved, so its next periodic save is not due
+	Subscribe(t, sh.home.Address, `"appname":"mail","when_closed":"notify"`)
+	hub.kill()
+	sh.serve()
+	mail := sh.report().Products[0]
+	require.Equal(t, [2]string{"mail", "notify"}, [2]string{mail.App, mail.WhenClosed})
 }
