@@ -32,7 +32,7 @@ type desktop struct {
 	app    *process
 	mu     sync.Mutex
 	toasts []toast
-	closes int
+	closed []uint32 // the ids given to CloseNotification
 }
 
 // toast is a call of Notify.
@@ -72,7 +72,7 @@ func newDesktop(t testing.TB, config string) *desktop {
 			if body := call.Body; call.Type == dbus.TypeMethodCall && len(body) > 1 {
 				d.toasts = append(d.toasts, toast{body[1].(uint32), body[3].(string), body[4].(string), body[5].([]string), body[6].(map[string]dbus.Variant)})
 			} else if call.Type == dbus.TypeMethodCall {
-				d.closes++
+				d.closed = append(d.closed, body[0].(uint32))
 			}
 			d.mu.Unlock()
 		}

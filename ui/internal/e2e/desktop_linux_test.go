@@ -1,9 +1,9 @@
 package e2e
 
 import (
+	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -31,7 +31,7 @@ func TestTheTrayApp(t *testing.T) {
 	d.awaitIcon()
 	d.item("office: Connected")
 	connected := d.awaitTooltip("pushpipe: Connected")
-	require.False(t, d.windowShown())
+	require.Empty(t, d.windows(), "no window is open or on its way")
 
 	conn.Send(`{"appname":"mail","msgid":1,"title":"a_b\u001b","body":"A & B <c> \"d\" $(x) ]]>"}`)
 	toast := d.awaitToasts(1)[0]
@@ -58,11 +58,21 @@ func TestTheTrayApp(t *testing.T) {
 	d.click("Reconnect")
 	conn = backend.Accept()
 	conn.Send(Frames("news", 1, 500)...)
-	Await(t, "the summary", func() bool {
-		toasts := d.awaitToasts(2)
-		return strings.HasSuffix(toasts[len(toasts)-1].title, " new messages")
+	var news int // toasts, not counting their updates
+	Await(t, "toasts for all 500", func() bool {
+		singles, summarized := 0, 0
+		news = 0
+		for _, toast := range d.awaitToasts(2)[1:] {
+			if toast.replaces == 0 {
+				news++
+			}
+			if _, err := fmt.Sscanf(toast.title, "news · %d new messages", &summarized); err != nil {
+				singles++
+			}
+		}
+		return singles+summarized == 500
 	})
-	require.LessOrEqual(t, len(d.awaitToasts(2))-1, 3)
+	require.LessOrEqual(t, news, 3)
 	d.click("Mark all read")
 	d.awaitTooltip("pushpipe: Connected")
 

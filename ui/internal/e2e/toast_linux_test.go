@@ -15,6 +15,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	"github.com/pushpipe/pushpipe/store"
 )
 
 func (d *desktop) awaitToast(title string) (found toast) {
@@ -61,38 +62,48 @@ func TestToastsOnTheSessionBus(t *testing.T) {
 	d := newDesktop(t, backend.Source("")+fmt.Sprintf("[[app]]\nappname = 'door'\nsticky = true\nallow_hosts = ['%s']", backend.Listener.Addr()))
 	d.withButtons("Shut")
 	d.startPanel()
+
+	// A toast waits only briefly for its picture, so `serve` fetches it before the app starts.
+	hub := d.serve()
+	backend.Accept().Send(fmt.Sprintf(`{"appname":"door","msgid":1,"title":"Open","tags":["door"],"body":"one\ntwo","priority":1,"attachment":"%s/door.png",`+
+		`"actions":[{"action":"http","label":"Shut","url":"%[1]s/shut"}]}`, backend.URL))
+	picture := engine.FilesOf(d.home, &store.Message{Receipt: store.Receipt{Seq: 1}, Attachment: backend.URL + "/door.png"}).Picture
+	Await(t, "the picture", func() bool {
+		_, err := os.Stat(picture)
+		return err == nil
+	})
+	d.run("quit")
+	hub.succeeds()
 	d.launch("--hidden")
 	conn := backend.Accept()
 
-	conn.Send(fmt.Sprintf(`{"appname":"door","msgid":1,"title":"Open","tags":["door"],"body":"one\ntwo","priority":1,"attachment":"%s/door.png",`+
-		`"actions":[{"action":"http","label":"Shut","url":"%[1]s/shut"}]}`, backend.URL))
 	door := d.awaitToast("door · 🚪 Open")
 	require.Equal(t, "one\ntwo [default Open 1 Shut] true", fmt.Sprint(door.body, " ", door.actions, " ", door.hints["suppress-sound"]))
+	require.Equal(t, picture, door.hints["image-path"].Value())
 	d.pressButton()
 	Await(t, "the request", func() bool { return len(pressed) > 0 })
+	require.Equal(t, http.MethodPost, <-pressed)
 	require.Equal(t, "Sent: HTTP 200 OK", d.awaitToast("Shut").body)
 	require.Empty(t, d.run("history", "--unread"), "what is acted on is read")
-	require.False(t, d.windowShown())
+	require.Empty(t, d.windows(), "no window is open or on its way")
 
 	job := `{"appname":"job","msgid":%q,"title":%[1]q,"collapse_key":"k","collapse":%q,"priority":5}`
 	conn.Send(fmt.Sprintf(job, "50%", ""))
 	require.EqualValues(t, 2, d.awaitToast("job · 50%").hints["urgency"].Value())
 	conn.Send(fmt.Sprintf(job, "done", ""))
-	require.NotZero(t, d.awaitToast("job · done").replaces)
-	closes := func() int {
+	id := d.awaitToast("job · done").replaces
+	require.NotZero(t, id)
+	closed := func() bool {
 		d.mu.Lock()
 		defer d.mu.Unlock()
-		return d.closes
+		return slices.Contains(d.closed, id)
 	}
-	before := closes()
+	require.False(t, closed())
 	conn.Send(fmt.Sprintf(job, "gone", "withdraw"))
-	Await(t, "it to be taken back", func() bool { return closes() > before })
+	Await(t, "the toast to be removed", closed)
 
 	require.NoError(t, engine.Remote{Home: d.home}.TestToast(t.Context(), "door"))
 	d.awaitToast("door · A test")
-	conn.Send(fmt.Sprintf(`{"appname":"door","msgid":2,"title":"Again","attachment":"%s/door.png"}`, backend.URL))
-	again := d.awaitToast("door · Again")
-	require.True(t, door.hints["image-path"].Value() != nil || again.hints["image-path"].Value() != nil, "the picture")
 }
 
 func TestListenClaimsOnlyWhileItRunsAndAClickWakesAProduct(t *testing.T) {
@@ -104,7 +115,7 @@ func TestListenClaimsOnlyWhileItRunsAndAClickWakesAProduct(t *testing.T) {
 	d.awaitToast("mail · Lunch?")
 	d.clickToast()
 	d.awaitProduct("the product to take it", func(p engine.ProductStatus) bool { return p.Acked == 1 })
-	require.False(t, d.windowShown())
+	require.Empty(t, d.windows(), "no window is open or on its way")
 
 	listener := d.start("listen", "backups", "--count", "1")
 	d.awaitProduct("listen", func(p engine.ProductStatus) bool { return p.App == "backups" })
