@@ -1,9 +1,3 @@
-// Package engine is pushpipe's hub, without any windows: it holds the
-// connections to backends, lets each message through once, and hands it to
-// products.
-//
-// Nothing is acknowledged to a backend or forwarded before it is on disk. Each
-// subscription gets its messages in order, and again until it acknowledges them.
 package engine
 
 import (
@@ -12,19 +6,21 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"net"
 	"os"
 	"sync"
 	"time"
 
-	"github.com/gofrs/flock"
-
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/engine/internal/files"
+	"github.com/pushpipe/pushpipe/engine/internal/homelock"
+	"github.com/pushpipe/pushpipe/engine/internal/hubid"
 	"github.com/pushpipe/pushpipe/engine/internal/intake"
 	"github.com/pushpipe/pushpipe/engine/internal/launch"
+	"github.com/pushpipe/pushpipe/engine/internal/logfile"
 	"github.com/pushpipe/pushpipe/engine/internal/netwatch"
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
@@ -32,11 +28,12 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/server"
 	"github.com/pushpipe/pushpipe/engine/internal/upkeep"
 	"github.com/pushpipe/pushpipe/engine/internal/wait"
+	"github.com/pushpipe/pushpipe/engine/internal/watch"
 	"github.com/pushpipe/pushpipe/store"
 )
 
 // ErrRunning means that another hub has this home.
-var ErrRunning = errors.New("pushpipe is already running for this home")
+var ErrRunning = homelock.ErrRunning
 
 // Problem is a failure with its cause and cure, as fixed English sentences. The
 // errors of this package and of config are Problems where a user can act on them.
@@ -72,8 +69,8 @@ type Options struct {
 type WorkEngine struct {
 	options       Options
 	file          config.File
-	lock          *flock.Flock
-	log           *logFile
+	lock          *homelock.Lock
+	log           *logfile.Log
 	db            *store.DB
 	intake        *intake.Intake
 	subscriptions *feed.Registry
@@ -83,7 +80,7 @@ type WorkEngine struct {
 	hubID         string
 	started       time.Time
 
-	watchers watchers
+	watchers watch.Watchers
 	window   server.WindowSlot
 	arrived  wait.Flag // for the search index
 	prune    wait.Flag
@@ -136,11 +133,15 @@ func Start(ctx context.Context, options Options) (*WorkEngine, error) {
 	}
 }
 
-func start(ctx context.Context, options Options) (*WorkEngine, error) {
-	e := &WorkEngine{
+func newEngine(options Options) *WorkEngine {
+	return &WorkEngine{
 		options: options, file: config.File(options.Home.Config), started: options.Now(),
 		arrived: wait.NewFlag(), prune: wait.NewFlag(), restart: wait.NewFlag(), done: make(chan struct{}),
 	}
+}
+
+func start(ctx context.Context, options Options) (*WorkEngine, error) {
+	e := newEngine(options)
 	listener, err := e.open(ctx)
 	if err != nil {
 		return nil, errors.Join(err, e.release())
@@ -150,43 +151,39 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 		Stored: e.stored, Lost: e.loadLosses, Failing: e.storageFailing, Repair: e.repair,
 	})
 	e.files = files.New(files.Options{
-		Dir: filesDir(options.Home), File: e.file, DB: e.db, Log: e.log.Logger, Config: e.Config, Changed: e.watchers.notify,
+		Dir: filesDir(options.Home), File: e.file, DB: e.db, Log: e.log.Logger, Config: e.Config, Changed: e.watchers.Notify,
 	})
 	e.launcher = &launch.Launcher{
-		DB: e.db, Subscriptions: e.subscriptions, Log: e.log.Logger, Address: options.Home.Address, Changed: e.watchers.notify,
+		DB: e.db, Subscriptions: e.subscriptions, Log: e.log.Logger, Address: options.Home.Address, Changed: e.watchers.Notify,
 	}
 	e.startRetention(ctx)
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
 	e.loadLosses()
 	e.restart.Lower() // a repair so far had no sources to restart
-	_ = e.Reload()    // Status reports it
+	_ = e.reload()    // Status reports it
 	go e.run(listener)
 	return e, nil
 }
 
 // open takes the lock first: only its holder may touch the store or a stale socket.
-func (e *WorkEngine) open(ctx context.Context) (net.Listener, error) {
+func (e *WorkEngine) open(ctx context.Context) (_ net.Listener, err error) {
 	h := e.options.Home
-	if err := h.Prepare(); err != nil {
+	e.lock, err = homelock.ForHub(ctx, h)
+	if err != nil {
 		return nil, err
 	}
-	e.lock = flock.New(h.Lock())
-	if locked, err := e.lock.TryLock(); err != nil {
-		return nil, fmt.Errorf("%w; pushpipe needs a home that it can write to", err)
-	} else if !locked {
-		return nil, ErrRunning
-	}
 	_ = os.Chmod(h.Config, 0o600) // it may hold tokens, or not exist
-	e.log = openLog(h.Log(), e.options.Log, e.options.Debug)
+	e.log = logfile.Open(h.Log(), e.options.Log, e.options.Debug)
 	if err := e.openStore(ctx); err != nil {
 		return nil, err
 	}
-	e.subscriptions = feed.NewRegistry(e.db, e.log.Logger, e.options.Now, e.watchers.notify)
+	e.subscriptions = feed.NewRegistry(e.db, e.log.Logger, e.options.Now, e.watchers.Notify)
 	if err := e.loadSubscriptions(ctx); err != nil {
 		return nil, err
 	}
-	if err := e.loadHubID(ctx); err != nil {
+	e.hubID, err = hubid.Load(ctx, h.Dir, e.db)
+	if err != nil {
 		return nil, err
 	}
 	listener, err := pipe.Listen(ctx, h.Address)
@@ -216,7 +213,7 @@ func (e *WorkEngine) run(listener net.Listener) {
 	ctx := e.running
 	var workers sync.WaitGroup
 	pipeServer := &server.Server{
-		Subscriptions: e.subscriptions, Log: e.log.Logger, StoreID: e.db.ID, Window: &e.window, Watch: e.Watch, Command: e.command,
+		Subscriptions: e.subscriptions, Log: e.log.Logger, StoreID: e.db.ID, Window: &e.window, Watch: e.Watch, Command: e.serveOp,
 	}
 	workers.Go(func() { pipeServer.Serve(ctx, listener) })
 	workers.Go(func() { e.subscriptions.KeepSaved(ctx) })
@@ -224,13 +221,17 @@ func (e *WorkEngine) run(listener net.Listener) {
 	workers.Go(func() { e.pruner().Run(ctx) })
 	workers.Go(func() { e.retention.Run(ctx) })
 	workers.Go(func() { e.files.Run(ctx) })
-	workers.Go(func() { e.launchProducts(ctx) })
+	workers.Go(func() {
+		changed, stop := e.Watch()
+		defer stop()
+		e.launcher.Run(ctx, changed)
+	})
 	workers.Go(func() { e.watchConfig(ctx) })
 	workers.Go(func() { e.restartSources(ctx) })
 	workers.Go(func() {
 		netwatch.Watch(ctx, e.log.Logger, func(reason string) {
 			e.log.Info("reconnecting", "reason", reason)
-			e.Reconnect()
+			_ = e.reconnect(ctx, "") // cannot fail
 		})
 	})
 
@@ -255,7 +256,7 @@ func (e *WorkEngine) stored(fresh []*store.Message) {
 		e.files.Arrived(m)
 	}
 	e.arrived.Raise()
-	e.watchers.notify()
+	e.watchers.Notify()
 }
 
 // Close stops the hub and waits until it has. Messages that have arrived are
@@ -270,8 +271,19 @@ func (e *WorkEngine) Close() error {
 // Stopping is closed when the hub begins to stop. Call [WorkEngine.Close] to wait for it.
 func (e *WorkEngine) Stopping() <-chan struct{} { return e.running.Done() }
 
-// Store returns the hub's store, for reading and for editing the history. New
-// messages go through [WorkEngine.Send], or products do not hear of them.
+// Watch returns a channel that is ready at once, and whenever the status, the
+// config or the store may have changed since it was last read. Changes never
+// queue up, so a reader can take its time. Call stop when done.
+func (e *WorkEngine) Watch() (changed <-chan struct{}, stop func()) { return e.watchers.Add() }
+
+// Log returns the hub's log, for the program around it to write to.
+func (e *WorkEngine) Log() *slog.Logger { return e.log.Logger }
+
+// Reader returns the hub's store, for reading.
+func (e *WorkEngine) Reader() store.Reader { return e.db }
+
+// Store returns the hub's store itself, as a test needs it to set up a history.
+// Neither products nor watchers hear of what is written to it: use an [Op] for that.
 func (e *WorkEngine) Store() *store.DB { return e.db }
 
 // Home returns the hub's paths.

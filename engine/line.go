@@ -6,6 +6,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
+	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -41,4 +42,9 @@ func RejectionLine(r store.Rejection) []byte {
 	}
 	compact, _ := json.Marshal(line) // every field has a JSON form
 	return append(feed.AppendJSON(nil, string(compact)), '\n')
+}
+
+// Explain returns a rejection's reason with its cure.
+func Explain(r store.Rejection) *Problem {
+	return &Problem{Cause: r.Reason, Cure: frame.Cure(r.Reason)}
 }

@@ -23,13 +23,11 @@ func (e *WorkEngine) Config() config.Config {
 	return e.config
 }
 
-// Reload applies config.toml, which the hub also does by itself when the file
-// changes. Only the sources and outlets that differ are restarted. If the file
-// is broken, the config in force stays, and [Status] has the error too.
-func (e *WorkEngine) Reload() error {
+// reload is [OpReload].
+func (e *WorkEngine) reload() error {
 	e.reloading.Lock()
 	defer e.reloading.Unlock()
-	defer e.watchers.notify()
+	defer e.watchers.Notify()
 	c, err := e.file.Load()
 
 	e.mu.Lock()
@@ -46,7 +44,7 @@ func (e *WorkEngine) Reload() error {
 	e.config, e.configKnown, e.configProblem = c, true, nil
 	e.mu.Unlock()
 
-	e.log.setLevel(c.Settings.Level())
+	e.log.SetLevel(c.Settings.Level())
 	if e.running.Err() == nil {
 		e.apply(c)
 	}
@@ -65,11 +63,11 @@ func (e *WorkEngine) apply(c config.Config) {
 				if was := state.Swap(p); p != nil && was == nil {
 					e.log.Warn("outlet is not delivering", "outlet", o.Name, "cause", p.Error())
 				}
-				e.watchers.notify()
+				e.watchers.Notify()
 			})
 		}
 	})
-	hub := runner.Hub{File: e.file, DB: e.db, Intake: e.intake, Log: e.log.Logger, Changed: e.watchers.notify, ID: e.hubID}
+	hub := runner.Hub{File: e.file, DB: e.db, Intake: e.intake, Log: e.log.Logger, Changed: e.watchers.Notify, ID: e.hubID}
 	e.sources.update(e.running, c.Sources, func(s config.Source) (*runner.Runner, func(context.Context)) {
 		r := runner.New(hub, s)
 		return r, r.Run
@@ -85,7 +83,7 @@ func (e *WorkEngine) applyInTurn(configs ...config.Config) {
 }
 
 func (e *WorkEngine) watchConfig(ctx context.Context) {
-	if err := e.file.Watch(ctx, func() { _ = e.Reload() }); err != nil {
+	if err := e.file.Watch(ctx, func() { _ = e.reload() }); err != nil {
 		e.log.Warn("edits of config.toml apply only after a restart", "error", err)
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/config"
-	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/engine/internal/upkeep"
 	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
@@ -18,17 +17,6 @@ type PendingRetention struct {
 	Due         int64 `json:"due"`      // in Unix seconds, if the hub runs until then
 	Messages    int64 `json:"messages"` // how many go then
 	Keys        int64 `json:"keys"`
-}
-
-// ConfirmRetention puts a shorter retention in force at once. It fails unless
-// these are the days that the config asks for.
-func (e *WorkEngine) ConfirmRetention(ctx context.Context, historyDays, keyDays int) error {
-	return e.retention.Confirm(ctx, upkeep.Days{History: historyDays, Keys: keyDays})
-}
-
-// ConfirmRetention puts a shorter retention in force at once.
-func (r Remote) ConfirmRetention(ctx context.Context, historyDays, keyDays int) error {
-	return r.tell(ctx, withArgs(pipe.OpConfirmRetention, upkeep.Days{History: historyDays, Keys: keyDays}))
 }
 
 func (e *WorkEngine) pendingRetention() *PendingRetention {
@@ -55,7 +43,7 @@ func retentionWish(c config.Config) upkeep.Wish {
 func (e *WorkEngine) startRetention(ctx context.Context) {
 	e.retention = &upkeep.Policy{
 		DB: e.db, Log: e.log.Logger, Now: e.options.Now, Delay: 24 * time.Hour, Step: time.Minute,
-		Waiting: wait.NewFlag(), Prune: e.prune, Changed: e.watchers.notify,
+		Waiting: wait.NewFlag(), Prune: e.prune, Changed: e.watchers.Notify,
 		Wish: func() upkeep.Wish {
 			e.mu.Lock()
 			defer e.mu.Unlock()
@@ -73,7 +61,7 @@ func (e *WorkEngine) pruner() upkeep.Pruner {
 		Pruned: func() {
 			e.files.Sweep()
 			e.arrived.Raise() // the index may have to be filled again
-			e.watchers.notify()
+			e.watchers.Notify()
 		},
 	}
 }

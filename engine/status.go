@@ -5,6 +5,7 @@ import (
 	"context"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -93,6 +94,19 @@ func (e *WorkEngine) Status() Status {
 	return s
 }
 
+// loadLosses caches the losses for [WorkEngine.Status], which reads no disk.
+func (e *WorkEngine) loadLosses() {
+	e.loadingLosses.Lock()
+	defer e.loadingLosses.Unlock()
+	losses, err := e.db.Losses(context.Background())
+	if err != nil {
+		return // the status reports a failing store
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.losses = losses
+}
+
 // awayAfter is when a subscription is flagged for holding back pruning.
 const awayAfter = 30 * 24 * time.Hour
 
@@ -125,7 +139,7 @@ func (p ProductStatus) Product() store.Product {
 // Products lists the subscriptions, by name, with what each is owed.
 func (e *WorkEngine) Products(ctx context.Context) ([]ProductStatus, error) {
 	states := e.subscriptions.States()
-	products, err := describe(ctx, e.db, states, e.options.Now(), e.launcher.Problem)
+	products, err := describeProducts(ctx, e.db, states, e.options.Now(), e.launcher.Problem)
 	e.mu.Lock()
 	if e.configKnown {
 		flagRemovedOutlets(products, states, e.config)
@@ -141,13 +155,9 @@ func (e *WorkEngine) Products(ctx context.Context) ([]ProductStatus, error) {
 	return products, err
 }
 
-// StoredProducts is [WorkEngine.Products] for a store whose hub is not running.
-func StoredProducts(ctx context.Context, db *store.DB) ([]ProductStatus, error) {
-	return StoredProductsWithConfig(ctx, db, nil)
-}
-
-// StoredProductsWithConfig is [StoredProducts], and flags the outlets that c lacks unless it is nil.
-func StoredProductsWithConfig(ctx context.Context, db *store.DB, c *config.Config) ([]ProductStatus, error) {
+// ReadProducts is [WorkEngine.Products] for a store whose hub is not running.
+// Unless c is nil, it flags the outlets that c lacks.
+func ReadProducts(ctx context.Context, db store.Reader, c *config.Config) ([]ProductStatus, error) {
 	subscriptions, err := db.Subscriptions(ctx)
 	if err != nil {
 		return nil, err
@@ -156,14 +166,14 @@ func StoredProductsWithConfig(ctx context.Context, db *store.DB, c *config.Confi
 	for i, s := range subscriptions {
 		states[i].Subscription = s
 	}
-	products, err := describe(ctx, db, states, time.Now(), func(feed.State) *Problem { return nil })
+	products, err := describeProducts(ctx, db, states, time.Now(), func(feed.State) *Problem { return nil })
 	if c != nil {
 		flagRemovedOutlets(products, states, *c)
 	}
 	return products, err
 }
 
-func describe(ctx context.Context, db *store.DB, states []feed.State, now time.Time, trouble func(feed.State) *Problem) ([]ProductStatus, error) {
+func describeProducts(ctx context.Context, db store.Reader, states []feed.State, now time.Time, problemOf func(feed.State) *Problem) ([]ProductStatus, error) {
 	products := make([]ProductStatus, len(states))
 	for i, s := range states {
 		owed, setAside, err := db.Backlog(ctx, s.Subscription, now)
@@ -173,11 +183,21 @@ func describe(ctx context.Context, db *store.DB, states []feed.State, now time.T
 		products[i] = ProductStatus{
 			App: s.App, UID: s.UID, Name: s.Name, Connected: s.Held, Acked: s.Acked, Owed: owed, SetAside: setAside,
 			LastAck: s.LastAck, LastSeen: s.LastSeen, Away: !s.Held && now.Sub(time.Unix(s.LastSeen, 0)) > awayAfter,
-			Problem: trouble(s), WhenClosed: s.WhenClosed, Command: commandLine(s.Command()), LaunchOff: s.LaunchOff,
+			Problem: problemOf(s), WhenClosed: s.WhenClosed, Command: commandLine(s.Command()), LaunchOff: s.LaunchOff,
 		}
 	}
 	slices.SortFunc(products, func(a, b ProductStatus) int {
 		return cmp.Or(cmp.Compare(a.App, b.App), cmp.Compare(a.UID, b.UID), cmp.Compare(a.Name, b.Name))
 	})
 	return products, nil
+}
+
+// commandLine quotes a command for people to read.
+func commandLine(command []string) string {
+	for i, arg := range command {
+		if arg == "" || strings.ContainsAny(arg, ` "`) {
+			command[i] = `"` + arg + `"`
+		}
+	}
+	return strings.Join(command, " ")
 }

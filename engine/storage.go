@@ -71,7 +71,7 @@ func (e *WorkEngine) storageFailing(err error) {
 	default:
 		return
 	}
-	e.watchers.notify()
+	e.watchers.Notify()
 }
 
 func (e *WorkEngine) openStore(ctx context.Context) (err error) {
@@ -132,5 +132,5 @@ func (e *WorkEngine) repair(ctx context.Context) error {
 func (e *WorkEngine) noteSalvage(report store.Salvaged) {
 	e.log.Error("the database was damaged", "set_aside", report.SetAside, "keys_saved", report.Keys)
 	e.storage.salvaged.Store(errSalvaged.With(fmt.Sprintf("%d keys saved; %s", report.Keys, report.SetAside)))
-	e.watchers.notify()
+	e.watchers.Notify()
 }

@@ -57,11 +57,11 @@ func (p *program) listProducts(ctx context.Context, asJSON bool) error {
 	return t.flush()
 }
 
-func (p *program) storedProducts(ctx context.Context, db *store.DB) ([]engine.ProductStatus, error) {
+func (p *program) storedProducts(ctx context.Context, db store.Reader) ([]engine.ProductStatus, error) {
 	if c, err := p.config().Load(); err == nil {
-		return engine.StoredProductsWithConfig(ctx, db, &c)
+		return engine.ReadProducts(ctx, db, &c)
 	}
-	return engine.StoredProducts(ctx, db) // a broken config does not say which outlets there are
+	return engine.ReadProducts(ctx, db, nil) // a broken config does not say which outlets there are
 }
 
 func printProducts(products []engine.ProductStatus) error {

@@ -18,38 +18,17 @@ const Protocol = 1
 // ErrForeign means that another user holds the pipe's address.
 var ErrForeign = errors.New("it belongs to another user; remove it, or set PUSHPIPE_ADDRESS to another place")
 
-// The ops of a [Request]. Products use the first two, commands the rest.
+// The ops that belong to a connection, which the server handles itself. Every
+// other op is declared in the package engine.
 const (
-	OpSubscribe     = "subscribe"
-	OpAck           = "ack"
-	OpSend          = "send"
-	OpStatus        = "status"
-	OpPause         = "pause"
-	OpResume        = "resume"
-	OpReconnect     = "reconnect"
-	OpReload        = "reload"
-	OpShow          = "show"
-	OpForget        = "forget"
-	OpAgain         = "again"
-	OpDismiss       = "dismiss"
-	OpClearRejected = "clear_rejected"
-	OpQuit          = "quit"
+	OpSubscribe = "subscribe"
+	OpAck       = "ack"
+	OpAttach    = "attach" // makes this connection the window's
+	OpRaised    = "raised" // answers a line of TypeRaise
 )
 
-// The ops that only the window uses.
-const (
-	OpAttach           = "attach" // makes this connection the window's
-	OpRaised           = "raised" // answers a line of TypeRaise
-	OpState            = "state"
-	OpMarkRead         = "mark_read"
-	OpDelete           = "delete"
-	OpRemember         = "remember"
-	OpFetch            = "fetch"
-	OpAct              = "act"
-	OpAllowLaunch      = "allow_launch"
-	OpConfirmRetention = "confirm_retention"
-	OpTestToast        = "test_toast"
-)
+// UnknownOp is the message with which every release refuses an op that it lacks.
+const UnknownOp = `op is missing or unknown; a product sends "subscribe" and "ack"`
 
 // Request is a line to the hub.
 type Request struct {
@@ -66,7 +45,7 @@ type Request struct {
 	After      *int64          `json:"after,omitempty"`
 	Seq        *int64          `json:"seq,omitempty"`
 	Message    json.RawMessage `json:"message,omitempty"`
-	Args       json.RawMessage `json:"args,omitempty"` // in a form of the op's own
+	Args       json.RawMessage `json:"args,omitempty"` // the op's arguments
 }
 
 // What can happen while a product is closed.
@@ -95,8 +74,9 @@ const (
 	TypeMessage    = "message"
 	TypeOK         = "ok"
 	TypeError      = "error"
-	TypeChanged    = "changed" // to the window
-	TypeRaise      = "raise"   // to the window
+	TypeProgress   = "progress" // before the reply to a slow op
+	TypeChanged    = "changed"  // to the window
+	TypeRaise      = "raise"    // to the window
 )
 
 // The codes of an error line.
@@ -116,6 +96,7 @@ type Reply struct {
 	Code     string          `json:"code,omitempty"`
 	Message  string          `json:"message,omitempty"`
 	Result   json.RawMessage `json:"result,omitempty"`
+	Progress Progress        `json:"progress,omitzero"`
 	// Problem is the error in parts, so that the window can translate it.
 	Problem *problem.Problem `json:"problem,omitempty"`
 }

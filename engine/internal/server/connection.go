@@ -44,7 +44,7 @@ type connection struct {
 func (s *Server) serve(ctx context.Context, conn net.Conn) {
 	c := &connection{Server: s, conn: conn}
 	ctx, cancel := context.WithCancel(ctx)
-	stopping := context.AfterFunc(ctx, c.windDown)
+	stopping := context.AfterFunc(ctx, c.closeSoon)
 	defer func() {
 		stopping()
 		cancel()
@@ -68,12 +68,13 @@ func (s *Server) serve(ctx context.Context, conn net.Conn) {
 		}
 	}
 	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		c.windDown()
+		c.closeSoon()
 		c.refuse(BadRequestError("the line is longer than 2 MiB"))
 	}
 }
 
-func (c *connection) windDown() { _ = c.conn.SetDeadline(time.Now().Add(stopGrace)) }
+// closeSoon ends the connection once the acks that are already in the pipe have been read.
+func (c *connection) closeSoon() { _ = c.conn.SetDeadline(time.Now().Add(stopGrace)) }
 
 func (c *connection) handle(ctx context.Context, line []byte) error {
 	request, err := parseRequest(line)
@@ -88,11 +89,7 @@ func (c *connection) handle(ctx context.Context, line []byte) error {
 		c.window.raised.Raise()
 		return nil
 	case request.Op != pipe.OpAck:
-		result, err := c.Command(ctx, request)
-		if err == nil {
-			c.reply(pipe.Reply{Type: pipe.TypeOK, Result: result})
-		}
-		return err
+		return c.command(ctx, request)
 	case c.feed == nil:
 		return BadRequestError("subscribe before you ack")
 	case request.Seq == nil || *request.Seq < 0:
@@ -100,6 +97,22 @@ func (c *connection) handle(ctx context.Context, line []byte) error {
 	}
 	c.feed.Ack(*request.Seq)
 	return nil
+}
+
+// command runs an op and replies. A slow op is cancelled once its progress cannot be sent, since the caller has gone.
+func (c *connection) command(ctx context.Context, request pipe.Request) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	ctx = pipe.WithProgress(ctx, func(p pipe.Progress) {
+		if c.writeReply(pipe.Reply{Type: pipe.TypeProgress, Progress: p}) != nil {
+			cancel()
+		}
+	})
+	result, err := c.Command(ctx, request)
+	if err == nil {
+		c.reply(pipe.Reply{Type: pipe.TypeOK, Result: result})
+	}
+	return err
 }
 
 func parseRequest(line []byte) (request pipe.Request, err error) {
@@ -177,7 +190,7 @@ func (c *connection) send(ctx context.Context) {
 		return nil
 	}
 	if err := c.feed.Run(ctx, deliver, flush); errors.Is(err, feed.ErrRevoked) {
-		c.windDown()
+		c.closeSoon()
 	}
 }
 
@@ -185,7 +198,7 @@ func (c *connection) refuse(err error) {
 	code := pipe.CodeFailed
 	if errors.Is(err, feed.ErrInUse) {
 		code = pipe.CodeInUse
-	} else if errors.Is(err, ErrNoWindow) {
+	} else if errors.Is(err, pipe.ErrNoWindow) {
 		code = pipe.CodeNoWindow
 	} else if _, ok := errors.AsType[BadRequestError](err); ok {
 		code = pipe.CodeBadRequest
@@ -200,10 +213,15 @@ func (c *connection) refuse(err error) {
 }
 
 func (c *connection) reply(r pipe.Reply) {
+	_ = c.writeReply(r) // the reader finds out if the peer has gone
+}
+
+func (c *connection) writeReply(r pipe.Reply) error {
 	var line bytes.Buffer
-	if pipe.NewEncoder(&line).Encode(r) == nil {
-		_ = c.write(line.Bytes()) // the reader finds out if the peer has gone
+	if err := pipe.NewEncoder(&line).Encode(r); err != nil {
+		return err
 	}
+	return c.write(line.Bytes())
 }
 
 func (c *connection) write(lines []byte) error {

@@ -3,7 +3,6 @@ package server
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"sync"
 	"time"
 
@@ -11,9 +10,6 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
-
-// ErrNoWindow means that no window is attached, or that it has stopped answering.
-var ErrNoWindow = errors.New("pushpipe is running without a window; launch the app to open one")
 
 const (
 	// However fast messages come, the window hears of changes this often at most.
@@ -56,7 +52,7 @@ func (s *WindowSlot) swap(old, next *window) bool {
 func (s *WindowSlot) Raise(place json.RawMessage) error {
 	w := s.current()
 	if w == nil {
-		return ErrNoWindow
+		return pipe.ErrNoWindow
 	}
 	w.raised.Lower()
 	go w.reply(pipe.Reply{Type: pipe.TypeRaise, Result: place}) // a hung window may not read
@@ -68,7 +64,7 @@ func (s *WindowSlot) Raise(place json.RawMessage) error {
 		w.Log.Warn("the window has stopped answering")
 	}
 	s.dismiss(w)
-	return ErrNoWindow
+	return pipe.ErrNoWindow
 }
 
 // Dismiss ends the window's connection, and with it the window.

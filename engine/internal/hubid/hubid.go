@@ -1,4 +1,5 @@
-package engine
+// Package hubid keeps the id from which a hub names its sessions and consumers on servers.
+package hubid
 
 import (
 	"context"
@@ -11,33 +12,36 @@ import (
 	"strings"
 
 	"github.com/rogpeppe/go-internal/robustio"
+
+	"github.com/pushpipe/pushpipe/store"
 )
 
-// loadHubID reads the id from which this desktop's sessions and consumers are
-// named. It has a file of its own, so that it neither changes nor travels with the store.
-func (e *WorkEngine) loadHubID(ctx context.Context) error {
-	path := filepath.Join(e.options.Home.Dir, "hub.id")
+// Load returns the id of the home in dir, and makes one at the first start. It has
+// a file of its own, so that a restored or copied store does not change it.
+func Load(ctx context.Context, dir string, db *store.DB) (string, error) {
+	path := filepath.Join(dir, "hub.id")
 	saved, err := robustio.ReadFile(path)
 	if err != nil && !errors.Is(err, os.ErrNotExist) {
-		return fmt.Errorf("read the hub's id: %w", err)
+		return "", fmt.Errorf("read the hub's id: %w", err)
 	}
-	e.hubID = strings.TrimSpace(string(saved))
-	if e.hubID != "" {
-		return nil
+	id := strings.TrimSpace(string(saved))
+	if id != "" {
+		return id, nil
 	}
-	// Homes of formats 1 and 2 have made their names from the store's id.
-	return e.db.ClaimID(ctx, func(id string) error {
+	// A home of format 1 or 2 used the store's id, and must keep its names.
+	err = db.ClaimID(ctx, func(inherited string) error {
+		id = inherited
 		if id == "" {
 			var random [16]byte
 			_, _ = rand.Read(random[:]) // never fails
 			id = hex.EncodeToString(random[:])
 		}
-		e.hubID = id
 		if err := writeDurably(path, id+"\n"); err != nil {
 			return fmt.Errorf("save the hub's id: %w", err)
 		}
 		return nil
 	})
+	return id, err
 }
 
 func writeDurably(path, text string) error {
