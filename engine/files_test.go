@@ -102,10 +102,10 @@ func TestOwnFilesComeOnArrivalAndOthersOnAClickWithNoLogin(t *testing.T) {
 	require.Empty(t, other.seen())
 
 	remote := engine.Remote{Home: hub.Home()}
-	require.NoError(t, errors.Join(remote.Fetch(t.Context(), 2), remote.Fetch(t.Context(), 3)))
+	require.NoError(t, errors.Join(engine.OpFetch.Do(t.Context(), remote, 2), engine.OpFetch.Do(t.Context(), remote, 3)))
 	require.Equal(t, []string{"GET /a.png", "GET /b.png"}, other.seen())
 
-	require.NoError(t, remote.Delete(t.Context(), store.One(4)))
+	require.NoError(t, engine.OpDelete.Do(t.Context(), remote, store.One(4)))
 	awaitFile(t, kept.Attachment, false)
 	awaitFile(t, kept.Picture, false)
 	require.FileExists(t, filesOf(t, hub, 2).Picture)
@@ -117,13 +117,13 @@ func TestTheLimitsOnAFile(t *testing.T) {
 	conn.Send(withFile(1, "attachment", backend.URL+"/large"), withFile(2, "attachment", backend.URL+"/vast.png"),
 		withFile(3, "attachment", "file:///etc/passwd"), withFile(4, "attachment", backend.URL+"/stalls"))
 	conn.Acks(4)
-	require.ErrorContains(t, hub.Fetch(t.Context(), 1), "too large")
-	require.NoError(t, hub.Fetch(t.Context(), 2))
+	require.ErrorContains(t, engine.OpFetch.Do(t.Context(), hub, 1), "too large")
+	require.NoError(t, engine.OpFetch.Do(t.Context(), hub, 2))
 	require.NoFileExists(t, filesOf(t, hub, 2).Picture, "it can be saved, and is not decoded")
-	require.ErrorContains(t, hub.Fetch(t.Context(), 3), "not an http or https one")
+	require.ErrorContains(t, engine.OpFetch.Do(t.Context(), hub, 3), "not an http or https one")
 	ended, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
-	require.Error(t, hub.Fetch(ended, 4))
+	require.Error(t, engine.OpFetch.Do(ended, hub, 4))
 }
 
 func TestAnActionsRequestCarriesNoSecretOfOurs(t *testing.T) {
@@ -135,10 +135,10 @@ func TestAnActionsRequestCarriesNoSecretOfOurs(t *testing.T) {
 	require.Empty(t, own.seen())
 
 	remote := engine.Remote{Home: hub.Home()}
-	require.Equal(t, "HTTP 200 OK", Must(remote.Act(t.Context(), 1, 0))(t))
-	_, err := remote.Act(t.Context(), 1, 1)
+	require.Equal(t, "HTTP 200 OK", Must(engine.OpAct.Call(t.Context(), remote, engine.ActArgs{Seq: 1, Action: 0}))(t))
+	_, err := engine.OpAct.Call(t.Context(), remote, engine.ActArgs{Seq: 1, Action: 1})
 	require.ErrorContains(t, err, "403")
-	_, err = remote.Act(t.Context(), 1, 2)
+	_, err = engine.OpAct.Call(t.Context(), remote, engine.ActArgs{Seq: 1, Action: 2})
 	require.ErrorContains(t, err, "not found")
 	require.Equal(t, []string{"PUT /door theirs shut", "POST /refuses"}, own.seen())
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/store"
 )
@@ -66,7 +67,7 @@ func (m *model) save(rt *rapid.T, c modelConfig) {
 	m.lengthened = m.lengthened || longer != m.retention
 	m.retention = longer
 	Replace(m.t, m.options.Home.Config, m.configText())
-	require.NoError(rt, m.hub.Reload())
+	require.NoError(rt, engine.OpReload.Do(m.t.Context(), m.hub, engine.None{}))
 	if !m.running {
 		m.sourcesStarted(rt)
 	} else if edited {
@@ -88,7 +89,7 @@ func (m *model) confirm(rt *rapid.T) {
 	if m.slipped || days == m.retention {
 		rt.Skip()
 	}
-	require.NoError(rt, m.hub.ConfirmRetention(m.t.Context(), int(days.History/day), int(days.Keys/day)))
+	require.NoError(rt, engine.OpConfirmRetention.Do(m.t.Context(), m.hub, engine.ConfirmRetentionArgs{HistoryDays: int(days.History / day), KeyDays: int(days.Keys / day)}))
 	m.retention = days
 	m.prune(rt)
 }
@@ -112,7 +113,7 @@ func (m *model) slip(rt *rapid.T) {
 	case "broken":
 		Replace(m.t, m.options.Home.Config, "[[source")
 	}
-	require.Equal(rt, how == "broken", m.hub.Reload() != nil)
+	require.Equal(rt, how == "broken", engine.OpReload.Do(m.t.Context(), m.hub, engine.None{}) != nil)
 	m.running = m.running && how == "broken"
 }
 

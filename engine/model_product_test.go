@@ -89,7 +89,7 @@ func (m *model) disconnect(sub *specSubscription) {
 
 func (m *model) forget(rt *rapid.T) {
 	sub := m.drawSubscription(rt, func(conn *modelConn) bool { return conn == nil })
-	require.NoError(rt, m.hub.Forget(m.t.Context(), sub.Product))
+	require.NoError(rt, engine.OpForget.Do(m.t.Context(), m.hub, sub.Product))
 	m.subscriptions = slices.DeleteFunc(m.subscriptions, func(other *specSubscription) bool { return other == sub })
 	m.prune(rt)
 }
@@ -101,7 +101,7 @@ func (m *model) deliverAgain(rt *rapid.T) {
 		rt.Skip()
 	}
 	msg := messages[rapid.IntRange(0, len(messages)-1).Draw(rt, "message")]
-	err := m.hub.DeliverAgain(m.t.Context(), sub.Product, msg.seq)
+	err := engine.OpDeliverAgain.Do(m.t.Context(), m.hub, engine.DeliverAgainArgs{Product: sub.Product, Seq: msg.seq})
 	if !sub.takes(msg) {
 		require.ErrorIs(rt, err, store.ErrNotFound)
 		return
@@ -113,7 +113,11 @@ func (m *model) deliverAgain(rt *rapid.T) {
 
 func (m *model) pause(*rapid.T) {
 	m.paused = !m.paused
-	m.hub.SetPaused(m.paused)
+	op := engine.OpResume
+	if m.paused {
+		op = engine.OpPause
+	}
+	require.NoError(m.t, op.Do(m.t.Context(), m.hub, engine.None{}))
 }
 
 func (m *model) checkProducts(rt *rapid.T) {

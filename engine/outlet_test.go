@@ -67,7 +67,7 @@ func TestExecRetriesSetsAsideAndDeliversAgain(t *testing.T) {
 		Must(hub.Store().SetAsides(t.Context(), 10))(t))
 
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "mended"), nil, 0o600))
-	require.NoError(t, hub.DeliverAgain(t.Context(), job, 2))
+	require.NoError(t, engine.OpDeliverAgain.Do(t.Context(), hub, engine.DeliverAgainArgs{Product: job, Seq: 2}))
 	require.Equal(t, "$(touch x),fail,fail,fail,behind,fail,", runs())
 	require.Zero(t, products(t, hub)[0].SetAside)
 }
@@ -159,7 +159,7 @@ func TestAnOutletFromNowSkipsOnlyTheHistory(t *testing.T) {
 	require.Equal(t, "new a,", j.runs(hub))
 
 	Replace(t, hub.Home().Config, j.outlet("job", "a")+"from = 'today'")
-	require.ErrorContains(t, hub.Reload(), "oldest")
+	require.ErrorContains(t, engine.OpReload.Do(t.Context(), hub, engine.None{}), "oldest")
 }
 
 func TestARemovedOutletIsFlagged(t *testing.T) {
@@ -171,7 +171,7 @@ func TestARemovedOutletIsFlagged(t *testing.T) {
 	require.False(t, products(t, hub)[0].Removed, "a broken config removes nothing")
 
 	edit(t, hub, "")
-	stored := Must(engine.StoredProductsWithConfig(t.Context(), hub.Store(), &config.Config{}))(t)
+	stored := Must(engine.ReadProducts(t.Context(), hub.Store(), &config.Config{}))(t)
 	for _, p := range []engine.ProductStatus{products(t, hub)[0], stored[0]} {
 		require.True(t, p.Removed)
 		require.ErrorContains(t, p.Problem, "The outlet is not in the config")

@@ -136,13 +136,13 @@ func TestAnAckNeverCoversWhatWasNotSent(t *testing.T) {
 
 func TestPausedStoresButDoesNotForward(t *testing.T) {
 	hub := Hub(t, "")
-	hub.SetPaused(true)
+	require.NoError(t, engine.OpPause.Do(t.Context(), hub, engine.None{}))
 	Send(t, hub, Frame("mail", "a"))
 	p := MailReader(t, hub)
 	Send(t, hub, Frames("mail", 1, 20)...)
 	require.Zero(t, hub.Status().Forwarded)
 	require.EqualValues(t, 21, products(t, hub)[0].Owed)
-	hub.SetPaused(false)
+	require.NoError(t, engine.OpResume.Do(t.Context(), hub, engine.None{}))
 	require.Equal(t, append([]string{"a"}, IDs(1, 20)...), p.IDs(21))
 }
 
@@ -164,17 +164,17 @@ func TestForgetAndDeliverAgain(t *testing.T) {
 	Send(t, hub, Frame("mail", "a"))
 	p := MailReader(t, hub)
 	p.Ack(p.Next().Seq)
-	require.NoError(t, hub.DeliverAgain(t.Context(), mail, 1))
+	require.NoError(t, engine.OpDeliverAgain.Do(t.Context(), hub, engine.DeliverAgainArgs{Product: mail, Seq: 1}))
 	again := p.Next()
 	require.Equal(t, []int64{2, 1}, []int64{again.Seq, again.AgainOf})
-	require.ErrorContains(t, hub.Forget(t.Context(), mail), "The product is connected")
+	require.ErrorContains(t, engine.OpForget.Do(t.Context(), hub, mail), "The product is connected")
 
 	p.Drop()
 	Await(t, "the product to go", func() bool { return !products(t, hub)[0].Connected })
 	require.False(t, products(t, hub)[0].Away)
 	clock.add(31 * day)
 	require.True(t, products(t, hub)[0].Away)
-	require.NoError(t, hub.Forget(t.Context(), mail))
+	require.NoError(t, engine.OpForget.Do(t.Context(), hub, mail))
 	require.Empty(t, products(t, Restart(t, hub)))
 }
 

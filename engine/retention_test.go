@@ -50,7 +50,7 @@ func restarted(t *testing.T, hub *engine.WorkEngine) *engine.WorkEngine {
 func edit(t *testing.T, hub *engine.WorkEngine, config string) {
 	t.Helper()
 	Replace(t, hub.Home().Config, config)
-	require.NoError(t, hub.Reload())
+	require.NoError(t, engine.OpReload.Do(t.Context(), hub, engine.None{}))
 }
 
 func copyStore(t *testing.T, from string, to home.Home) {
@@ -75,11 +75,11 @@ func TestAConfigThatIsAwayRemovesNothing(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			hub := hubWithOldMail(t)
 			require.NoError(t, slip(hub.Home().Config))
-			_ = hub.Reload()
+			_ = engine.OpReload.Do(t.Context(), hub, engine.None{})
 			for range 2 {
 				require.Equal(t, []int{3, 3}, keptMail(t, hub))
 				require.Nil(t, hub.Status().PendingRetention)
-				require.Error(t, hub.ConfirmRetention(t.Context(), 90, 365))
+				require.Error(t, engine.OpConfirmRetention.Do(t.Context(), hub, engine.ConfirmRetentionArgs{HistoryDays: 90, KeyDays: 365}))
 				hub = restarted(t, hub)
 			}
 			edit(t, hub, tenYears)
@@ -96,13 +96,13 @@ func TestAShorterRetentionIsToldAndCanBeConfirmed(t *testing.T) {
 	hub = restarted(t, hub)
 	require.Equal(t, []int{4, 4}, keptMail(t, hub))
 	remote := engine.Remote{Home: hub.Home()}
-	pending := Must(remote.Report(t.Context()))(t).PendingRetention
+	pending := Must(engine.OpStatus.Call(t.Context(), remote, engine.None{}))(t).PendingRetention
 	require.NotNil(t, pending)
 	require.Equal(t, engine.PendingRetention{HistoryDays: 30, KeyDays: 365, Due: pending.Due, Messages: 3, Keys: 3}, *pending)
 	require.WithinDuration(t, time.Now().Add(day), time.Unix(pending.Due, 0), 10*time.Minute)
 
-	require.ErrorContains(t, remote.ConfirmRetention(t.Context(), 60, 365), "does not ask for this retention")
-	require.NoError(t, remote.ConfirmRetention(t.Context(), 30, 365))
+	require.ErrorContains(t, engine.OpConfirmRetention.Do(t.Context(), remote, engine.ConfirmRetentionArgs{HistoryDays: 60, KeyDays: 365}), "does not ask for this retention")
+	require.NoError(t, engine.OpConfirmRetention.Do(t.Context(), remote, engine.ConfirmRetentionArgs{HistoryDays: 30, KeyDays: 365}))
 	require.Nil(t, hub.Status().PendingRetention)
 	Await(t, "the pruning", func() bool { return len(History(t, hub.Store(), store.Query{Detail: store.KeysOnly})) == 1 })
 }
@@ -142,7 +142,7 @@ func TestAnUpgradedHomeWaitsForADay(t *testing.T) {
 			copyStore(t, filepath.Join("testdata", format, "pushpipe.db"), h)
 			hub := Start(t, engine.Options{Home: h, Now: func() time.Time { return now }})
 			for _, p := range products(t, hub) {
-				require.NoError(t, hub.Forget(t.Context(), p.Product()))
+				require.NoError(t, engine.OpForget.Do(t.Context(), hub, p.Product()))
 			}
 			before := keptMail(t, hub)
 			for range 100 {

@@ -13,7 +13,7 @@ import (
 func TestAHubHasOneWindowAndLetsGoOfOneThatHangs(t *testing.T) {
 	hub := Hub(t, "")
 	remote := engine.Remote{Home: hub.Home()}
-	require.ErrorIs(t, remote.Show(t.Context(), 0), engine.ErrNoWindow)
+	require.ErrorIs(t, engine.OpShow.Do(t.Context(), remote, engine.Place{Seq: 0}), engine.ErrNoWindow)
 
 	attachment := Must(remote.Attach(t.Context()))(t)
 	_, err := remote.Attach(t.Context())
@@ -35,9 +35,9 @@ func TestAHubHasOneWindowAndLetsGoOfOneThatHangs(t *testing.T) {
 	Send(t, hub, Frame("mail", "1"))
 	Await(t, "word of the message", func() bool { return changes.Load() > before })
 
-	require.NoError(t, remote.Show(t.Context(), 7))
+	require.NoError(t, engine.OpShow.Do(t.Context(), remote, engine.Place{Seq: 7}))
 	require.Equal(t, engine.Place{Seq: 7}, <-places)
-	require.ErrorIs(t, remote.Show(t.Context(), 8), engine.ErrNoWindow)
+	require.ErrorIs(t, engine.OpShow.Do(t.Context(), remote, engine.Place{Seq: 8}), engine.ErrNoWindow)
 	<-places
 	_, attached := <-places
 	require.False(t, attached)
@@ -47,6 +47,6 @@ func TestAHubHasOneWindowAndLetsGoOfOneThatHangs(t *testing.T) {
 func TestOptionsShowStillHearsOfASecondLaunch(t *testing.T) {
 	asked := make(chan int64, 1)
 	hub := Start(t, engine.Options{Home: Home(t, ""), Show: func(seq int64) { asked <- seq }})
-	require.NoError(t, engine.Remote{Home: hub.Home()}.Show(t.Context(), 3))
+	require.NoError(t, engine.OpShow.Do(t.Context(), engine.Remote{Home: hub.Home()}, engine.Place{Seq: 3}))
 	require.EqualValues(t, 3, <-asked)
 }

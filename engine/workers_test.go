@@ -37,7 +37,7 @@ func TestASlowGoodbyeHoldsUpOnlyItsOwnSource(t *testing.T) {
 			edited := acking(name, slow, "appname = 'mail'")
 			for _, text := range []string{edited, edited + acking("other", other, "")} {
 				Replace(t, hub.Home().Config, text)
-				require.NoError(t, hub.Reload())
+				require.NoError(t, engine.OpReload.Do(t.Context(), hub, engine.None{}))
 			}
 			news := other.Accept()
 			defer news.Drop()

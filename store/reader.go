@@ -14,6 +14,9 @@ type Reader interface {
 	Revisions(ctx context.Context, seq int64, limit int) ([]Message, error)
 	Kept(ctx context.Context, seqs []int64) ([]int64, error)
 	LastSeq(ctx context.Context) (int64, error)
+	UnreadCount(ctx context.Context) (int64, error)
+	UnreadAmong(ctx context.Context, seqs []int64) ([]int64, error)
+	UnreadBetween(ctx context.Context, first, last int64) iter.Seq2[Message, error]
 	Announcements(ctx context.Context, first, last int64) (map[int64]Announcement, error)
 
 	Apps(ctx context.Context) ([]App, error)

@@ -117,7 +117,7 @@ func AwaitPipe(t testing.TB, address string) {
 		Knock(address)
 		ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
 		defer cancel()
-		_, err := engine.Remote{Home: home.Home{Address: address}}.Report(ctx)
+		_, err := engine.OpStatus.Call(ctx, engine.Remote{Home: home.Home{Address: address}}, engine.None{})
 		return err == nil
 	})
 }
