@@ -15,8 +15,8 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 )
 
-// Fyne's lang follows the system and cannot be told otherwise. So the Chinese
-// texts are filed under keys of their own, in each language that it may pick.
+// Fyne's lang package always uses the system's language. So the Chinese texts
+// are added to every locale that it may pick, under keys with this prefix.
 const chineseKey = "zh:"
 
 var chinese atomic.Bool
@@ -48,7 +48,7 @@ func Use(setting string) {
 	chinese.Store(setting == config.Chinese || setting != config.English && system)
 }
 
-// Chinese reports whether that is the language in use.
+// Chinese reports whether Chinese is the language in use.
 func Chinese() bool { return chinese.Load() }
 
 // T translates one of the app's own English texts. Never give it a backend's.

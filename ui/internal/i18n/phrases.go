@@ -99,15 +99,15 @@ func Loss(l store.Loss) string {
 // HubState sums up the hub in a few words. working is false if messages that
 // should arrive cannot.
 func HubState(s engine.Status) (words string, working bool) {
-	var away, troubled []engine.SourceStatus
+	var disconnected, failing []engine.SourceStatus
 	for _, source := range s.Sources {
 		if source.State != engine.Connected {
-			away = append(away, source)
+			disconnected = append(disconnected, source)
 		} else if source.Problem != nil {
-			troubled = append(troubled, source)
+			failing = append(failing, source)
 		}
 	}
-	working = s.StorageProblem == nil && len(away)+len(troubled) == 0
+	working = s.StorageProblem == nil && len(disconnected)+len(failing) == 0
 	switch {
 	case s.StorageProblem != nil:
 		words = T(s.StorageProblem.Cause)
@@ -115,14 +115,14 @@ func HubState(s engine.Status) (words string, working bool) {
 		words = T("Paused")
 	case len(s.Sources) == 0:
 		words = T("No sources")
-	case len(away) == 0 && len(troubled) > 0:
-		words = text.Short(troubled[0].Name, 24) + ": " + T(troubled[0].Problem.Cause)
-	case len(away) == 0:
+	case len(disconnected) == 0 && len(failing) > 0:
+		words = text.Short(failing[0].Name, 24) + ": " + T(failing[0].Problem.Cause)
+	case len(disconnected) == 0:
 		words = T("Connected")
-	case len(away) == len(s.Sources):
-		words = SourceState(away[0])
+	case len(disconnected) == len(s.Sources):
+		words = SourceState(disconnected[0])
 	default:
-		words = Tf("%d of %d sources connected", len(s.Sources)-len(away), len(s.Sources))
+		words = Tf("%d of %d sources connected", len(s.Sources)-len(disconnected), len(s.Sources))
 	}
 	return words, working
 }

@@ -19,7 +19,7 @@ func isRightToLeft(r rune) bool { return r >= 0x590 && (class(r) == bidi.R || cl
 func HasRightToLeft(text string) bool { return strings.ContainsFunc(text, isRightToLeft) }
 
 // Levels returns, for each character of a paragraph, how deeply it is embedded:
-// odd levels run from right to left. The paragraph does if its first letter does.
+// odd levels run from right to left. The first letter sets the paragraph's direction.
 func Levels(paragraph []rune) (levels []int, rightToLeft bool) {
 	levels = make([]int, len(paragraph))
 	if !slices.ContainsFunc(paragraph, isRightToLeft) {
@@ -34,7 +34,7 @@ func Levels(paragraph []rune) (levels []int, rightToLeft bool) {
 	for i := range runs.NumRuns() {
 		run := runs.Run(i)
 		from, last := run.Pos()
-		// The library tells only the direction. Digits after such a run lie within it.
+		// The library gives a direction, not a level. Digits that follow a right-to-left run are embedded in it.
 		inner := rightToLeft || i > 0
 		for at := from; at <= last && at < len(levels); at++ {
 			inner = inner && (rightToLeft || isOfNumber(paragraph[at:]))
@@ -52,7 +52,7 @@ func isOfNumber(rest []rune) bool {
 	return unicode.IsDigit(rest[0]) || rest[0] == '%' || strings.ContainsRune(".,:/", rest[0]) && len(rest) > 1 && unicode.IsDigit(rest[1])
 }
 
-// Reorder puts the pieces of one line from the order of reading into that from left to right.
+// Reorder sorts the pieces of one line from logical order into visual order.
 func Reorder[Piece any](line []Piece, level func(Piece) int) {
 	for least := 2; least > 0; least-- {
 		for from := 0; from < len(line); from++ {

@@ -39,7 +39,7 @@ type Part struct {
 // Cell is a cell of a table.
 type Cell struct {
 	Spans []Span
-	Right bool // aligned so
+	Right bool // aligned to the right
 }
 
 // The markers of a task list.
@@ -57,7 +57,7 @@ func Joined(spans []Span) string {
 	return all.String()
 }
 
-// String is the part without its marks.
+// String is the part as plain text.
 func (p Part) String() string {
 	if p.Marker != "" {
 		return p.Marker + " " + Joined(p.Spans)
@@ -73,7 +73,7 @@ func (p Part) String() string {
 	return strings.Trim(strings.Join(lines, "\n"), "\n")
 }
 
-// Plain is Markdown without its marks.
+// Plain is Markdown as plain text.
 func Plain(source string) string {
 	var lines []string
 	for _, part := range Markdown(source) {
@@ -84,7 +84,7 @@ func Plain(source string) string {
 	return strings.Join(lines, "\n")
 }
 
-// A link ends at a space, and at the punctuation of Chinese, which has none.
+// A link ends at a space, or at Chinese punctuation, since Chinese has no spaces.
 var bareLink = regexp.MustCompile(`(?i)https?://[^\s<>"\x60\x{3000}-\x{303f}\x{ff00}-\x{ffef}“”]+`)
 
 // linked splits text into what is a link and what is not.
@@ -139,7 +139,7 @@ func Sheets(source string, markdown bool) (sheets [][]Part) {
 	return sheets
 }
 
-// Text weighs its bytes, and each line some more.
+// The weight of text estimates its layout cost: its bytes, plus a fixed amount for each line.
 const (
 	sheetWeight = 16 << 10
 	lineWeight  = 24
@@ -147,7 +147,7 @@ const (
 
 func weigh(text string) int { return len(text) + lineWeight*strings.Count(text, "\n") }
 
-// split cuts a part that is too much for one sheet, between rows or lines where it can.
+// split cuts a part that is too large for one sheet, between rows or lines where it can.
 func (p Part) split() (pieces []Part) {
 	const rowsPerSheet = 100
 	piece := p

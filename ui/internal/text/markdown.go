@@ -115,7 +115,7 @@ func (r *markdownReader) inline(node ast.Node, style Span) {
 			value = util.ResolveEntityNames(util.ResolveNumericReferences(util.UnescapePunctuations(value)))
 		}
 		r.add(style, Block(string(value)))
-		// Notifications mean their line breaks, so soft ones are kept too.
+		// In a notification a line break is intended, so soft breaks are kept too.
 		if n.SoftLineBreak() || n.HardLineBreak() {
 			r.add(style, "\n")
 		}

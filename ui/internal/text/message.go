@@ -80,7 +80,7 @@ func AttachmentName(m *store.Message) string {
 	return FileName("")
 }
 
-// Buttons returns the places, among a message's actions, of those that pushpipe can carry out.
+// Buttons returns the indexes of the message's actions that pushpipe can carry out.
 func Buttons(m *store.Message) (indexes []int) {
 	for i, a := range m.Actions {
 		if a.Kind == extra.Copy || (a.Kind == extra.View || a.Kind == extra.HTTP) && WebLink(a.URL) != nil {

@@ -78,7 +78,7 @@ func Product(p store.Product) string {
 
 var deviceName = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)`)
 
-// FileName makes a backend's name for a file one that stays in its folder, on every system.
+// FileName turns a name from a backend into one that cannot leave its folder, on any system.
 func FileName(name string) string {
 	const longest = 200
 	name = Line(name[strings.LastIndexAny(name, `/\`)+1:])

@@ -67,7 +67,7 @@ func (c *Chart) Set(bars []Bar) {
 	c.Refresh()
 }
 
-// roundedUp returns a round number, whose half is whole too.
+// roundedUp returns a round, even number for the top of the axis.
 func roundedUp(n int64) int64 {
 	step := max(2, 2*int64(math.Pow10(int(math.Log10(float64(max(n, 1))/2)))))
 	return max(step, (n+step-1)/step*step)
@@ -83,8 +83,8 @@ func (c chartLayout) Layout(_ []fyne.CanvasObject, size fyne.Size) {
 	height := floor - text.Height/2
 	for i, tick := range c.ticks {
 		y, width := floor-height*float32(i)/2, tick.value.MinSize().Width
-		Place(tick.rule, left, y, size.Width-left, 1)
-		Place(tick.value, text.Width-width, y-text.Height/2, width, text.Height)
+		setBounds(tick.rule, left, y, size.Width-left, 1)
+		setBounds(tick.value, text.Width-width, y-text.Height/2, width, text.Height)
 	}
 	scaled := func(n int64) float32 {
 		if n == 0 {
@@ -92,14 +92,14 @@ func (c chartLayout) Layout(_ []fyne.CanvasObject, size fyne.Size) {
 		}
 		return max(2, height*float32(n)/float32(c.top))
 	}
-	pitch := (size.Width - left) / float32(len(c.views))
+	rowHeight := (size.Width - left) / float32(len(c.views))
 	for i, bar := range c.bars {
-		view, x := c.views[i], left+pitch*float32(i)
+		view, x := c.views[i], left+rowHeight*float32(i)
 		lower, upper, label := scaled(bar.Lower), scaled(bar.Upper), view.label.MinSize()
-		Show(view.lower, lower > 0)
-		Show(view.upper, upper > 0)
-		Place(view.lower, x+pitch*0.15, floor-lower, pitch*0.7, lower)
-		Place(view.upper, x+pitch*0.15, floor-lower-upper, pitch*0.7, upper)
-		Place(view.label, min(x+(pitch-label.Width)/2, size.Width-label.Width), floor+4, label.Width, label.Height)
+		SetVisible(view.lower, lower > 0)
+		SetVisible(view.upper, upper > 0)
+		setBounds(view.lower, x+rowHeight*0.15, floor-lower, rowHeight*0.7, lower)
+		setBounds(view.upper, x+rowHeight*0.15, floor-lower-upper, rowHeight*0.7, upper)
+		setBounds(view.label, min(x+(rowHeight-label.Width)/2, size.Width-label.Width), floor+4, label.Width, label.Height)
 	}
 }

@@ -72,7 +72,7 @@ func (s Style) cut(runes []rune, styles []*text.Span, offset int) (p paragraph) 
 	for lines := breaker.LineIterator(); lines.Next(); {
 		breaks[lines.Line().Offset] = true
 	}
-	const longestWord = 12 // a longer one is in parts, which can wrap if it fills a line
+	const longestWord = 12 // a longer word is cut into pieces, so that it can wrap if it is wider than a line
 	clusters := 0
 	for graphemes := breaker.GraphemeIterator(); graphemes.Next(); {
 		at, cluster := graphemes.Grapheme().Offset, string(graphemes.Grapheme().Text)
@@ -102,7 +102,7 @@ func (p piece) joins(next piece) bool {
 // isKeycap is true of 1️⃣, whose digit Fyne would take from another font than its key.
 func isKeycap(cluster string) bool { return strings.HasSuffix(cluster, "\u20e3") }
 
-// width keeps the columns of code also where a character comes from another font.
+// width keeps code in columns, even where a character comes from another font.
 func (s Style) width(p *piece) float32 {
 	s = s.of(p)
 	if s.Mono && p.alone {
@@ -124,7 +124,7 @@ func (s Style) wrap(p paragraph, width float32, right bool) (lines [][]piece) {
 		if next.Text == "\t" {
 			next.width = tab * (1 - float32(math.Mod(float64(used/tab)+0.001, 1)))
 		}
-		hanging := float32(0) // a space may stand beyond the edge
+		hanging := float32(0) // a trailing space may go past the edge
 		if strings.HasSuffix(next.Text, " ") {
 			hanging = s.of(&next).measure(" ").Width
 		}
@@ -147,7 +147,7 @@ func (s Style) wrap(p paragraph, width float32, right bool) (lines [][]piece) {
 	return append(lines, place(line, width, right || p.rightToLeft))
 }
 
-// place also joins what it can, since each piece costs a texture.
+// place positions a line's pieces. It joins neighbours where it can, since each piece costs a texture.
 func place(line []piece, width float32, right bool) (placed []piece) {
 	text.Reorder(line, func(p piece) int { return p.level })
 	var x float32
@@ -181,7 +181,7 @@ func fontSource(words string) fyne.Resource {
 	return nil
 }
 
-// drawn is text as Fyne must get it.
+// drawn adds the invisible marks that Fyne needs to draw text correctly.
 func drawn(words string) string {
 	// Fyne takes a line's baseline from its first run, and other fonts put that so low
 	// that g and y are clipped. These direction marks are an invisible run in our own font.
@@ -210,6 +210,6 @@ func (s Style) draw(p *piece, y float32) *canvas.Text {
 		Text: drawn(p.Text), Color: theme.Color(style.color()), TextSize: theme.Size(style.size()),
 		TextStyle: style.font(p.Text), FontSource: fontSource(p.Text),
 	}
-	Place(object, p.x, y+baseline-own, size.Width, size.Height)
+	setBounds(object, p.x, y+baseline-own, size.Width, size.Height)
 	return object
 }

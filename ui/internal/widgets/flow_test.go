@@ -47,6 +47,6 @@ func TestADragSelects(t *testing.T) {
 	var selected string
 	r.OnSelected = func(words string) { selected = words }
 	width := Style{}.measure("4821").Width
-	r.Dragged(&fyne.DragEvent{PointEvent: fyne.PointEvent{Position: fyne.NewPos(width, 1.5*r.pitch())}, Dragged: fyne.NewDelta(width, 0)})
+	r.Dragged(&fyne.DragEvent{PointEvent: fyne.PointEvent{Position: fyne.NewPos(width, 1.5*r.rowHeight())}, Dragged: fyne.NewDelta(width, 0)})
 	require.Equal(t, "4821", selected)
 }

@@ -15,14 +15,14 @@ import (
 	"github.com/go-text/typesetting/fontscan"
 )
 
-// SystemFonts is the index of fonts that Fyne itself goes by.
+// SystemFonts is the index of fonts that Fyne itself uses.
 var SystemFonts = sync.OnceValue(func() []fontscan.Footprint {
 	fonts, _ := fontscan.SystemFonts(log.New(io.Discard, "", 0), "") // none, if it fails
 	return fonts
 })
 
 // Fyne asks the system for fonts with no weight, so bold Chinese must come from
-// the theme. This tab width marks the text that needs it, and spares the rest its loading.
+// the theme. This tab width marks such text, so that the font is loaded only when needed.
 const needsCJK = 5
 
 // boldCJK is nil if the system has none.
@@ -54,7 +54,7 @@ var boldCJK = sync.OnceValue(func() fyne.Resource {
 // rounds a line's ascent up and keeps its height, which cuts off the underscore.
 var deepMonospace = sync.OnceValue(func() fyne.Resource {
 	const offsetAfterTag, descenderInTable = 4, 6
-	descender := int16(-680) // of 2,048 to the em; it has -483
+	descender := int16(-680) // in units of 1/2,048 em; the original is -483
 	data := bytes.Clone(theme.DefaultTextMonospaceFont().Content())
 	_, listing, _ := bytes.Cut(data, []byte("hhea"))
 	table := data[binary.BigEndian.Uint32(listing[offsetAfterTag:]):]
@@ -62,8 +62,8 @@ var deepMonospace = sync.OnceValue(func() fyne.Resource {
 	return fyne.NewStaticResource("monospace", data)
 })
 
-// member makes a collection, which Fyne cannot read, stand for one of its fonts.
-// Their tables are found from the file's start, so moving its directory there is enough.
+// member turns a font collection, which Fyne cannot read, into one of its fonts.
+// Table offsets count from the file's start, so it is enough to move that font's directory there.
 func member(data []byte, index int) []byte {
 	const header, entry = 12, 16
 	if !bytes.HasPrefix(data, []byte("ttcf")) || len(data) < header+4*index+4 {

@@ -8,8 +8,8 @@ import (
 	"fyne.io/fyne/v2/widget"
 )
 
-// Fyne gives keys to the focused widget alone. These pass on what they have no
-// use for, so that the window's own keys work wherever the focus is.
+// Fyne gives keys to the focused widget alone. The widgets here pass on the keys
+// they do not use, so that the window's own keys work wherever the focus is.
 
 func passOn(from fyne.CanvasObject, key *fyne.KeyEvent) {
 	if c := fyne.CurrentApp().Driver().CanvasForObject(from); c != nil && c.OnTypedKey() != nil {
@@ -43,7 +43,7 @@ func (b *Button) TypedKey(key *fyne.KeyEvent) {
 	}
 }
 
-// IsEnter is true of both keys of that name.
+// IsEnter is true of Return and of the keypad's Enter.
 func IsEnter(key *fyne.KeyEvent) bool { return key.Name == fyne.KeyReturn || key.Name == fyne.KeyEnter }
 
 // Entry is a text field.
@@ -96,7 +96,7 @@ func (e *Entry) TypedShortcut(shortcut fyne.Shortcut) {
 	}
 }
 
-// Option is one of a [Choice]'s.
+// Option is an entry of a [Choice].
 type Option[T comparable] struct {
 	Label string
 	Value T
@@ -143,7 +143,7 @@ func (c *Choice[T]) Set(value T, options ...Option[T]) *Choice[T] {
 	return c
 }
 
-// Value is the chosen one.
+// Value returns the selected value.
 func (c *Choice[T]) Value() T { return c.value }
 
 // TypedKey implements [fyne.Focusable].
@@ -168,7 +168,7 @@ func NewCheck(label string, changed func(bool)) *Check {
 	return c
 }
 
-// Set does not call changed.
+// Set ticks or clears the box, without calling changed.
 func (c *Check) Set(checked bool) *Check {
 	if checked != c.Checked {
 		c.Checked = checked

@@ -57,8 +57,8 @@ type flow struct {
 	vertical bool
 }
 
-// turned makes a size's width the direction of the flow, or undoes that.
-func (f flow) turned(size fyne.Size) fyne.Size {
+// transposed swaps width and height in a vertical flow, so that one algorithm serves rows and columns.
+func (f flow) transposed(size fyne.Size) fyne.Size {
 	if f.vertical {
 		return fyne.NewSize(size.Height, size.Width)
 	}
@@ -69,15 +69,15 @@ func (f flow) MinSize(objects []fyne.CanvasObject) fyne.Size {
 	total := fyne.NewSize(-f.gap, 0)
 	for _, o := range objects {
 		if o.Visible() {
-			size := f.turned(o.MinSize())
+			size := f.transposed(o.MinSize())
 			total = fyne.NewSize(total.Width+f.gap+size.Width, max(total.Height, size.Height))
 		}
 	}
-	return f.turned(total.Max(fyne.Size{}))
+	return f.transposed(total.Max(fyne.Size{}))
 }
 
 func (f flow) Layout(objects []fyne.CanvasObject, size fyne.Size) {
-	size = f.turned(size)
+	size = f.transposed(size)
 	left, growers := size.Width+f.gap, float32(0)
 	lengths := make([]float32, len(objects))
 	for i, o := range objects {
@@ -91,7 +91,7 @@ func (f flow) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 		if grows(o) {
 			growers++
 		} else {
-			lengths[i] = f.turned(o.MinSize()).Width
+			lengths[i] = f.transposed(o.MinSize()).Width
 			left -= lengths[i]
 		}
 	}
@@ -103,37 +103,37 @@ func (f flow) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 		if grows(o) {
 			lengths[i] = max(left/growers, 0)
 		}
-		from, to := f.turned(fyne.NewSize(at, 0)), f.turned(fyne.NewSize(lengths[i], size.Height))
-		Place(o, from.Width, from.Height, to.Width, to.Height)
+		from, to := f.transposed(fyne.NewSize(at, 0)), f.transposed(fyne.NewSize(lengths[i], size.Height))
+		setBounds(o, from.Width, from.Height, to.Width, to.Height)
 		at += lengths[i] + f.gap
 	}
 }
 
-// Narrow centres an object, and keeps it from growing wider than is easy to read.
-func Narrow(width float32, o fyne.CanvasObject) *fyne.Container {
-	return container.New(narrow(width), o)
+// MaxWidth centres an object, and keeps it from growing wider than is easy to read.
+func MaxWidth(width float32, o fyne.CanvasObject) *fyne.Container {
+	return container.New(maxWidth(width), o)
 }
 
-type narrow float32
+type maxWidth float32
 
-func (narrow) MinSize(objects []fyne.CanvasObject) fyne.Size { return objects[0].MinSize() }
+func (maxWidth) MinSize(objects []fyne.CanvasObject) fyne.Size { return objects[0].MinSize() }
 
-func (n narrow) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+func (n maxWidth) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 	width := min(size.Width, float32(n))
-	Place(objects[0], (size.Width-width)/2, 0, width, size.Height)
+	setBounds(objects[0], (size.Width-width)/2, 0, width, size.Height)
 }
 
-// Wide gives an object a width.
-func Wide(width float32, o fyne.CanvasObject) *fyne.Container {
-	return container.New(wide{width: width}, o)
+// FixedWidth gives an object a width.
+func FixedWidth(width float32, o fyne.CanvasObject) *fyne.Container {
+	return container.New(fixedWidth{width: width}, o)
 }
 
-type wide struct {
+type fixedWidth struct {
 	growing
 	width float32
 }
 
-func (w wide) MinSize(objects []fyne.CanvasObject) fyne.Size {
+func (w fixedWidth) MinSize(objects []fyne.CanvasObject) fyne.Size {
 	return fyne.NewSize(w.width, objects[0].MinSize().Height)
 }
 

@@ -13,10 +13,10 @@ type List struct {
 	widget.List
 	// OnKey reports whether it has used the key.
 	OnKey func(*fyne.KeyEvent) bool
-	// Idle, if set, says when Tab should pass over the list.
-	Idle    func() bool
-	Focused bool
-	pitch   float32
+	// SkipOnTab, if set, reports whether Tab should skip the list.
+	SkipOnTab func() bool
+	Focused   bool
+	rowHeight float32
 }
 
 // RowView is the content of a row.
@@ -40,12 +40,12 @@ func NewList(length func() int, newRow func() RowView, tapped func(index int)) *
 	return l
 }
 
-// Pitch is the distance from one row to the next.
-func (l *List) Pitch() float32 {
-	if l.pitch == 0 {
-		l.pitch = l.CreateItem().MinSize().Height + theme.Padding()
+// RowHeight is the distance from one row to the next.
+func (l *List) RowHeight() float32 {
+	if l.rowHeight == 0 {
+		l.rowHeight = l.CreateItem().MinSize().Height + theme.Padding()
 	}
-	return l.pitch
+	return l.rowHeight
 }
 
 // FocusGained implements [fyne.Focusable].
@@ -59,13 +59,13 @@ func (l *List) setFocused(focused bool) {
 	l.Refresh()
 }
 
-// Disabled implements [fyne.Disableable], which is how Fyne asks.
-func (l *List) Disabled() bool { return l.Idle != nil && l.Idle() }
+// Disabled implements [fyne.Disableable], which Fyne uses to skip a widget on Tab.
+func (l *List) Disabled() bool { return l.SkipOnTab != nil && l.SkipOnTab() }
 
-// Enable implements [fyne.Disableable]; Idle decides.
+// Enable implements [fyne.Disableable]; SkipOnTab decides.
 func (l *List) Enable() {}
 
-// Disable implements [fyne.Disableable]; Idle decides.
+// Disable implements [fyne.Disableable]; SkipOnTab decides.
 func (l *List) Disable() {}
 
 // TypedKey implements [fyne.Focusable].

@@ -55,8 +55,8 @@ func (a *Avatar) CreateRenderer() fyne.WidgetRenderer {
 		initial.Text, initial.TextStyle = drawn(letter), Strong.font(letter)
 		icon.Image = a.icon
 		for _, part := range []fyne.CanvasObject{back, initial, icon} {
-			Place(part, (size.Width-a.side)/2, (size.Height-a.side)/2, a.side, a.side)
-			Show(part, (part == icon) == (a.icon != nil))
+			setBounds(part, (size.Width-a.side)/2, (size.Height-a.side)/2, a.side, a.side)
+			SetVisible(part, (part == icon) == (a.icon != nil))
 			part.Refresh()
 		}
 	}, back, initial, icon)
@@ -71,7 +71,7 @@ func Picture(picture image.Image) fyne.CanvasObject {
 	return container.New(fitted{Width: size.Width * scale, Height: size.Height * scale}, view)
 }
 
-// fitted is the size that its one object has where there is room.
+// fitted is a layout that scales its one object down from this size to fit.
 type fitted fyne.Size
 
 func (fitted) MinSize(objects []fyne.CanvasObject) fyne.Size {
@@ -80,5 +80,5 @@ func (fitted) MinSize(objects []fyne.CanvasObject) fyne.Size {
 
 func (f fitted) Layout(objects []fyne.CanvasObject, room fyne.Size) {
 	scale := min(1, room.Width/f.Width)
-	Place(objects[0], 0, 0, f.Width*scale, f.Height*scale)
+	setBounds(objects[0], 0, 0, f.Width*scale, f.Height*scale)
 }

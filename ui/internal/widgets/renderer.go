@@ -22,14 +22,14 @@ func (r *renderer) MinSize() fyne.Size           { return r.minSize() }
 func (r *renderer) Objects() []fyne.CanvasObject { return r.objects }
 func (r *renderer) Refresh()                     { r.draw(r.widget.Size()) }
 
-// Place moves and sizes an object.
-func Place(o fyne.CanvasObject, x, y, width, height float32) {
+// setBounds moves and sizes an object.
+func setBounds(o fyne.CanvasObject, x, y, width, height float32) {
 	o.Move(fyne.NewPos(x, y))
 	o.Resize(fyne.NewSize(width, height))
 }
 
-// Show shows or hides an object, if that is a change.
-func Show(o fyne.CanvasObject, visible bool) {
+// SetVisible shows or hides an object, if that is a change.
+func SetVisible(o fyne.CanvasObject, visible bool) {
 	if visible && !o.Visible() {
 		o.Show()
 	} else if !visible && o.Visible() {

@@ -19,7 +19,7 @@ type Rich struct {
 	widget.BaseWidget
 	OnLink     func(*url.URL)
 	OnSelected func(string)
-	Right      bool // it is aligned so
+	Right      bool // aligned to the right
 	Unwrapped  bool
 
 	style      Style
@@ -39,7 +39,7 @@ func NewRich(style Style, spans ...text.Span) *Rich {
 	return r
 }
 
-func (r *Rich) pitch() float32 {
+func (r *Rich) rowHeight() float32 {
 	return float32(math.Ceil(float64(r.style.measure("M").Height))) + theme.Size(theme.SizeNameLineSpacing)/2
 }
 
@@ -73,7 +73,7 @@ func (r *Rich) CreateRenderer() fyne.WidgetRenderer {
 	if r.Unwrapped {
 		least = r.NaturalWidth()
 	}
-	view := &renderer{widget: r, minSize: func() fyne.Size { return fyne.NewSize(least, r.pitch()*float32(len(r.wrapped()))) }}
+	view := &renderer{widget: r, minSize: func() fyne.Size { return fyne.NewSize(least, r.rowHeight()*float32(len(r.wrapped()))) }}
 	var drawnAt float32
 	var drawnIn color.Color // changes with the theme
 	var words []fyne.CanvasObject
@@ -91,15 +91,15 @@ func (r *Rich) CreateRenderer() fyne.WidgetRenderer {
 
 func bar(color fyne.ThemeColorName, x, y, width, height float32) fyne.CanvasObject {
 	rectangle := canvas.NewRectangle(theme.Color(color))
-	Place(rectangle, x, y, width, height)
+	setBounds(rectangle, x, y, width, height)
 	return rectangle
 }
 
 func (r *Rich) words() (objects []fyne.CanvasObject) {
-	pitch := r.pitch()
+	rowHeight := r.rowHeight()
 	_, baseline := r.style.shape("M")
 	for row, line := range r.lines {
-		y := pitch * float32(row)
+		y := rowHeight * float32(row)
 		for i := range line {
 			p, style := &line[i], r.style
 			if text.WebLink(p.Link) != nil {
@@ -107,7 +107,7 @@ func (r *Rich) words() (objects []fyne.CanvasObject) {
 				objects = append(objects, bar(Accent, p.x, y+baseline+2, p.width, 1))
 			}
 			if p.Code && !style.Mono {
-				objects = append(objects, bar(theme.ColorNameInputBackground, p.x-1, y, p.width+2, pitch-1))
+				objects = append(objects, bar(theme.ColorNameInputBackground, p.x-1, y, p.width+2, rowHeight-1))
 			}
 			if p.Text != "\t" {
 				objects = append(objects, style.draw(p, y))
@@ -121,20 +121,20 @@ func (r *Rich) words() (objects []fyne.CanvasObject) {
 }
 
 func (r *Rich) highlights() (objects []fyne.CanvasObject) {
-	from, to, pitch := min(r.from, r.to), max(r.from, r.to), r.pitch()
+	from, to, rowHeight := min(r.from, r.to), max(r.from, r.to), r.rowHeight()
 	for row, line := range r.lines {
 		for i := range line {
 			p := &line[i]
 			if start, end := max(from-p.offset, 0), min(to-p.offset, len(p.Text)); start < end {
 				a, b := r.xOf(p, start), r.xOf(p, end)
-				objects = append(objects, bar(theme.ColorNameFocus, min(a, b), pitch*float32(row), max(a, b)-min(a, b), pitch))
+				objects = append(objects, bar(theme.ColorNameFocus, min(a, b), rowHeight*float32(row), max(a, b)-min(a, b), rowHeight))
 			}
 		}
 	}
 	return objects
 }
 
-// xOf is where a piece's text stands after so many of its bytes.
+// xOf returns the x position of a byte offset in a piece.
 func (r *Rich) xOf(p *piece, bytes int) float32 {
 	width := p.width
 	if bytes < len(p.Text) {
@@ -148,7 +148,7 @@ func (r *Rich) xOf(p *piece, bytes int) float32 {
 
 // pieceAt is the nearest piece, in the nearest line that is not empty.
 func (r *Rich) pieceAt(at fyne.Position) *piece {
-	for row := min(max(int(at.Y/r.pitch()), 0), len(r.lines)-1); row >= 0; row-- {
+	for row := min(max(int(at.Y/r.rowHeight()), 0), len(r.lines)-1); row >= 0; row-- {
 		for i, line := 0, r.lines[row]; i < len(line); i++ {
 			if at.X < line[i].x+line[i].width || i == len(line)-1 {
 				return &line[i]

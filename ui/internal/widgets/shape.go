@@ -58,8 +58,8 @@ func (s *Shape) CreateRenderer() fyne.WidgetRenderer {
 	}, rectangle)
 }
 
-// Backed puts a colour behind an object.
-func Backed(colour fyne.ThemeColorName, o fyne.CanvasObject) *fyne.Container {
+// Background puts a colour behind an object.
+func Background(colour fyne.ThemeColorName, o fyne.CanvasObject) *fyne.Container {
 	return container.NewStack(NewShape(colour, 0), o)
 }
 
@@ -70,22 +70,22 @@ func Card(content ...fyne.CanvasObject) *fyne.Container {
 	return container.NewStack(back, Pad(Inset, GapLarge, Column(GapMedium, content...)))
 }
 
-// State is a coloured dot with a few words.
-type State struct {
+// StatusDot is a coloured dot with a few words.
+type StatusDot struct {
 	*fyne.Container
 	dot   *Shape
 	words *Line
 }
 
-// NewState returns an empty state. Add its Container to a layout.
-func NewState(style Style) *State {
-	s := &State{dot: NewDot(Faint), words: NewLine("", style)}
+// NewStatusDot returns an empty status dot. Add its Container to a layout.
+func NewStatusDot(style Style) *StatusDot {
+	s := &StatusDot{dot: NewDot(Faint), words: NewLine("", style)}
 	s.Container = Row(GapControls, container.NewCenter(s.dot), s.words)
 	return s
 }
 
 // Set changes the colour and the words.
-func (s *State) Set(color fyne.ThemeColorName, words string) *State {
+func (s *StatusDot) Set(color fyne.ThemeColorName, words string) *StatusDot {
 	s.dot.Paint(color, "")
 	s.words.SetText(words)
 	return s

@@ -37,10 +37,10 @@ func (s *split) MinSize(objects []fyne.CanvasObject) fyne.Size {
 func (s *split) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 	const gripWidth = 7
 	at := s.clamp(*s.width, size.Width)
-	Place(objects[0], 0, 0, at, size.Height)
-	Place(objects[1], at+1, 0, size.Width-at-1, size.Height)
-	Place(objects[2], at, 0, 1, size.Height)
-	Place(objects[3], at, 0, gripWidth, size.Height) // clear of the left column's scroll bar
+	setBounds(objects[0], 0, 0, at, size.Height)
+	setBounds(objects[1], at+1, 0, size.Width-at-1, size.Height)
+	setBounds(objects[2], at, 0, 1, size.Height)
+	setBounds(objects[3], at, 0, gripWidth, size.Height) // clear of the left column's scroll bar
 }
 
 type grip struct {

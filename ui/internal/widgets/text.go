@@ -29,7 +29,7 @@ var (
 	Title   = Style{Size: Large, Bold: true}
 )
 
-// font leaves monospace for Chinese, which Fyne clips in it.
+// font does not use monospace for Chinese, since Fyne would clip it.
 func (s Style) font(words string) fyne.TextStyle {
 	if HasCJK(words) {
 		return fyne.TextStyle{Bold: s.Bold, TabWidth: needsCJK}
@@ -131,7 +131,7 @@ func NewParagraph(text string, style Style) *Paragraph {
 	segment := &widget.TextSegment{}
 	rich := widget.NewRichText(segment)
 	rich.Wrapping = fyne.TextWrapWord
-	p := &Paragraph{Bare(rich), rich, segment}
+	p := &Paragraph{unpadded(rich), rich, segment}
 	p.Set(text, style)
 	return p
 }
@@ -143,7 +143,7 @@ func (p *Paragraph) Set(text string, style Style) {
 		p.segment.Text, p.segment.Style = text, rich
 		p.rich.Refresh()
 	}
-	Show(p.Container, text != "")
+	SetVisible(p.Container, text != "")
 }
 
 // Centered centres each line.
@@ -155,8 +155,8 @@ func (p *Paragraph) Centered() *Paragraph {
 // Wrapped is a paragraph that never changes.
 func Wrapped(text string, style Style) fyne.CanvasObject { return NewParagraph(text, style).Container }
 
-// Bare takes the padding off one of Fyne's text widgets.
-func Bare(text fyne.CanvasObject) *fyne.Container { return Pad(-InnerPadding, -InnerPadding, text) }
+// unpadded takes the padding off one of Fyne's text widgets.
+func unpadded(text fyne.CanvasObject) *fyne.Container { return Pad(-InnerPadding, -InnerPadding, text) }
 
 // HasCJK reports whether text has Chinese, Japanese or Korean, or their punctuation.
 func HasCJK(text string) bool {

@@ -97,7 +97,7 @@ const radius = 6
 // Theme is pushpipe's theme.
 type Theme struct {
 	Variant string // a value of the theme setting
-	Chinese bool   // any of the app's own texts may be
+	Chinese bool   // the app's own texts are in Chinese
 }
 
 // Color implements [fyne.Theme].

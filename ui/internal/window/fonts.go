@@ -11,16 +11,23 @@ import (
 	"github.com/go-text/typesetting/language"
 
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
+	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
-// fontHint finds out whether text would show as boxes, once there is such text.
-type fontHint struct {
-	asked   map[language.Script]bool
+// fontChecker finds the scripts that no font can draw. It looks for a font only
+// when a text in that script is shown.
+type fontChecker struct {
+	runner  *view.Runner
+	changed func() // called when missing changes
+	checked map[language.Script]bool
 	missing []string // the names of scripts
 }
 
-// seeText notes a text that is about to be shown.
-func (w *Window) seeText(words string) {
+func newFontChecker(runner *view.Runner, changed func()) *fontChecker {
+	return &fontChecker{runner: runner, changed: changed, checked: map[language.Script]bool{}}
+}
+
+func (c *fontChecker) check(words string) {
 	const firstForeign = 0x530 // the built-in font has Latin, Greek and Cyrillic
 	for _, r := range words {
 		// macOS has fonts for every script.
@@ -28,14 +35,14 @@ func (w *Window) seeText(words string) {
 			continue
 		}
 		script := language.LookupScript(r)
-		if w.fontHint.asked[script] || unicode.In(r, unicode.Latin, unicode.Greek, unicode.Common) {
+		if c.checked[script] || unicode.In(r, unicode.Latin, unicode.Greek, unicode.Common) {
 			continue
 		}
-		w.fontHint.asked[script] = true
-		start(w, &job{}, func(context.Context) (string, error) { return missingScript(r), nil }, func(name string, _ error) {
+		c.checked[script] = true
+		view.Start(c.runner, &view.Job{}, func(context.Context) (string, error) { return missingScript(r), nil }, func(name string, _ error) {
 			if name != "" {
-				w.fontHint.missing = append(w.fontHint.missing, name)
-				w.showNotices()
+				c.missing = append(c.missing, name)
+				c.changed()
 			}
 		})
 	}
@@ -59,9 +66,12 @@ func missingScript(letter rune) string {
 
 const cjk = "Chinese, Japanese or Korean"
 
-// fontNotice is in English: Chinese might not be readable.
-func (w *Window) fontNotice() notice {
-	script := w.fontHint.missing[0]
+// notices covers one script at a time. It is always in English, since the missing font may be the Chinese one.
+func (c *fontChecker) notices() []notice {
+	if len(c.missing) == 0 {
+		return nil
+	}
+	script := c.missing[0]
 	cure := "Install fonts-noto-core, which has Noto Sans " + script
 	switch {
 	case runtime.GOOS == "windows":
@@ -70,9 +80,9 @@ func (w *Window) fontNotice() notice {
 		cure = "Install fonts-noto-cjk (Fedora: google-noto-sans-cjk-fonts, Arch: noto-fonts-cjk)"
 	}
 	dismiss := func() {
-		w.fontHint.missing = slices.DeleteFunc(w.fontHint.missing, func(other string) bool { return other == script })
-		w.showNotices()
+		c.missing = slices.DeleteFunc(c.missing, func(other string) bool { return other == script })
+		c.changed()
 	}
-	return notice{cause: "This system has no font for " + script,
-		cure: cure + ", then open this window again.", action: answer{label: "OK", do: dismiss}}
+	return []notice{{cause: "This system has no font for " + script,
+		cure: cure + ", then open this window again.", action: view.Answer{Label: "OK", Do: dismiss}}}
 }

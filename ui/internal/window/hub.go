@@ -2,7 +2,6 @@ package window
 
 import (
 	"context"
-	"time"
 
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
@@ -32,85 +31,4 @@ type HubClient interface {
 	ReconnectSource(ctx context.Context, name string) error
 	SetPaused(ctx context.Context, paused bool) error
 	Quit(context.Context) error
-}
-
-// Changed says that the hub's state or the store may have changed. It never blocks.
-func (w *Window) Changed() {
-	select {
-	case w.changed <- struct{}{}:
-	default:
-	}
-}
-
-// follow waits for each refresh, so that Fyne's queue cannot grow.
-func (w *Window) follow() {
-	ticker := time.NewTicker(rememberEvery)
-	defer ticker.Stop()
-	for {
-		var step func()
-		select {
-		case <-w.changed:
-			state, err := w.Hub.State(w.life)
-			if err != nil {
-				continue // the window ends with its hub
-			}
-			step = func() { w.take(state) }
-		case <-ticker.C:
-			step = func() { w.remember(func() {}) }
-		case <-w.life.Done():
-			return
-		}
-		done := make(chan struct{})
-		w.Do(func() {
-			step()
-			close(done)
-		})
-		select {
-		case <-done:
-		case <-w.life.Done():
-		}
-	}
-}
-
-func (w *Window) setState(state engine.State) {
-	w.status, w.config = state.Status, state.Config
-	w.labels = map[string]string{}
-	for _, app := range state.Config.Apps {
-		w.labels[app.App] = app.Label
-	}
-}
-
-func (w *Window) take(state engine.State) {
-	w.setState(state)
-	w.refresh()
-}
-
-// saver is for a page whose controls save each change at once. While one is under
-// way the page must not be filled, or the control would jump back.
-type saver struct {
-	underWay int
-	last     chan struct{} // closed when the last change is saved
-}
-
-func (s *saver) save(w *Window, write func(context.Context) error) {
-	s.underWay++
-	before, own := s.last, make(chan struct{})
-	s.last = own
-	start(w, &job{}, func(ctx context.Context) (engine.State, error) {
-		defer close(own)
-		if before != nil {
-			<-before // each key that is typed is a change, and they must keep their order
-		}
-		if err := write(ctx); err != nil {
-			return engine.State{}, err
-		}
-		return w.Hub.State(ctx)
-	}, func(state engine.State, err error) {
-		s.underWay--
-		if err == nil {
-			w.setState(state)
-		}
-		w.refresh()
-		w.report(err)
-	})
 }

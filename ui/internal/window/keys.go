@@ -10,49 +10,49 @@ import (
 )
 
 func (w *Window) bindKeys() {
-	canvas := w.native.Canvas()
+	c := w.native.Canvas()
 	control := func(key fyne.KeyName, do func()) {
-		canvas.AddShortcut(&desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault}, func(fyne.Shortcut) {
-			if w.closeTop == nil {
+		c.AddShortcut(&desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault}, func(fyne.Shortcut) {
+			if !w.dialogs.IsOpen() {
 				do()
 			}
 		})
 	}
 	control(fyne.KeyF, func() {
 		w.goTo(pages.Messages)
-		w.messages.focusSearch()
+		w.inbox.FocusSearch()
 	})
-	control(fyne.KeyW, w.closeAsked)
+	control(fyne.KeyW, w.requestClose)
 	control(fyne.KeyQ, w.quit)
 	for i, page := range pages.All() {
 		control(fyne.KeyName(strconv.Itoa(i+1)), func() { w.goTo(page) })
 	}
-	canvas.AddShortcut(&fyne.ShortcutCopy{}, func(fyne.Shortcut) {
-		if w.view == w.messages {
-			w.messages.detail.copy()
+	c.AddShortcut(&fyne.ShortcutCopy{}, func(fyne.Shortcut) {
+		if w.inInbox() {
+			w.inbox.Copy()
 		}
 	})
-	canvas.SetOnTypedKey(w.typedKey)
+	c.SetOnTypedKey(w.typedKey)
 }
 
 // typedKey gets the keys that no focused widget has used.
 func (w *Window) typedKey(key *fyne.KeyEvent) {
 	switch {
-	case w.closeTop != nil:
+	case w.dialogs.IsOpen():
 		if key.Name == fyne.KeyEscape {
-			w.closeTop()
+			w.dialogs.Cancel()
 		}
-	case w.view == w.messages:
-		w.messages.typedKey(key)
+	case w.inInbox():
+		w.inbox.TypedKey(key)
 	case key.Name == fyne.KeyEscape:
-		if _, inForm := w.view.(*form); inForm {
-			w.goTo(w.page)
+		if w.inForm {
+			w.closeForm()
 		} else {
 			w.goTo(pages.Messages)
 		}
 	default:
-		if s, ok := w.view.(interface{ scrollBy(*fyne.KeyEvent) }); ok {
-			s.scrollBy(key)
+		if s, ok := w.current.(interface{ ScrollByKey(*fyne.KeyEvent) }); ok {
+			s.ScrollByKey(key)
 		}
 	}
 }

@@ -2,8 +2,6 @@ package window
 
 import (
 	"context"
-	"net/url"
-	"path/filepath"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -11,90 +9,97 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
+	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
 // notice is a strip above every page, for what the user should deal with.
 type notice struct {
 	cause, cure string
-	action      answer
+	action      view.Answer
 }
 
-func newNotices() *widgets.Stack[notice] {
+type noticeBar struct {
+	hub        HubClient
+	runner     *view.Runner
+	dialogs    *view.Dialogs
+	openConfig func()
+	list       *widgets.Repeater[notice]
+}
+
+func newNoticeBar(hub HubClient, runner *view.Runner, dialogs *view.Dialogs, openConfig func()) *noticeBar {
+	return &noticeBar{hub: hub, runner: runner, dialogs: dialogs, openConfig: openConfig, list: newNoticeList()}
+}
+
+func newNoticeList() *widgets.Repeater[notice] {
 	const hairline = 1
-	return widgets.NewStack(hairline, func() (fyne.CanvasObject, func(notice)) {
+	return widgets.NewRepeater(hairline, func() (fyne.CanvasObject, func(notice)) {
 		cause, cure := widgets.NewParagraph("", widgets.Strong), widgets.NewParagraph("", widgets.Style{})
 		button := widgets.NewButton("", nil, widget.MediumImportance, nil)
 		words := widgets.Column(widgets.GapTiny, cause.Container, cure.Container)
 		row := widgets.Row(widgets.GapLarge, widgets.Grow(words), container.NewCenter(button))
-		return widgets.Backed(widgets.Notice, widgets.Pad(widgets.Inset, widgets.GapMedium, row)), func(n notice) {
+		return widgets.Background(widgets.Notice, widgets.Pad(widgets.Inset, widgets.GapMedium, row)), func(n notice) {
 			cause.Set(n.cause, widgets.Strong)
 			cure.Set(n.cure, widgets.Style{})
-			button.SetLabel(n.action.label)
-			button.OnTapped = n.action.do
-			widgets.Show(button, n.action.do != nil)
+			button.SetLabel(n.action.Label)
+			button.OnTapped = n.action.Do
+			widgets.SetVisible(button, n.action.Do != nil)
 		}
 	})
 }
 
-func (w *Window) showNotices() {
+// set shows the hub's notices and then the others, and reports whether their number has changed.
+func (b *noticeBar) set(status engine.Status, others []notice) bool {
 	var notices []notice
-	for _, p := range w.status.Problems() {
+	for _, p := range status.Problems() {
 		n := notice{cause: i18n.Cause(p), cure: i18n.T(p.Cure)}
-		if p == w.status.ConfigProblem {
-			n.action = answer{label: i18n.T("Open config.toml"), do: func() { w.openPath(w.Home.Config) }}
+		if p == status.ConfigProblem {
+			n.action = view.Answer{Label: i18n.T("Open config.toml"), Do: b.openConfig}
 		}
 		notices = append(notices, n)
 	}
-	if pending := w.status.PendingRetention; pending != nil {
-		notices = append(notices, w.retentionNotice(*pending))
+	if pending := status.PendingRetention; pending != nil {
+		notices = append(notices, b.retentionNotice(*pending))
 	}
-	notices = append(notices, w.lossNotices()...)
-	if len(w.fontHint.missing) > 0 {
-		notices = append(notices, w.fontNotice())
-	}
-	shown := len(w.notices.Objects)
-	w.notices.Set(notices)
-	if shown != len(notices) {
-		w.native.Content().Refresh()
-	}
+	notices = append(notices, b.lossNotices(status.Losses)...)
+	notices = append(notices, others...)
+	shown := len(b.list.Objects)
+	b.list.Set(notices)
+	return shown != len(notices)
 }
 
-func (w *Window) retentionNotice(p engine.PendingRetention) notice {
+func (b *noticeBar) retentionNotice(p engine.PendingRetention) notice {
 	confirm := func() {
-		w.ask(i18n.T("Keep less?"), i18n.T("What is older is removed now, and cannot be brought back."),
-			answer{label: i18n.T("Remove"), danger: true, do: func() {
-				w.change(func(ctx context.Context) error { return w.Hub.ConfirmRetention(ctx, p.HistoryDays, p.KeyDays) })
+		b.dialogs.Ask(i18n.T("Keep less?"), i18n.T("What is older is removed now, and cannot be brought back."),
+			view.Answer{Label: i18n.T("Remove"), Danger: true, Do: func() {
+				b.runner.Change(func(ctx context.Context) error { return b.hub.ConfirmRetention(ctx, p.HistoryDays, p.KeyDays) })
 			}})
 	}
 	return notice{
 		cause: i18n.Tf("From %s, pushpipe keeps less (days of history: %d, of keys: %d)", i18n.Moment(p.Due), p.HistoryDays, p.KeyDays),
 		cure: i18n.Tf("Messages that go then: %s. Keys: %s. To keep them, choose a longer time in Settings.",
 			i18n.Number(p.Messages), i18n.Number(p.Keys)),
-		action: answer{label: i18n.T("Apply now"), do: confirm},
+		action: view.Answer{Label: i18n.T("Apply now"), Do: confirm},
 	}
 }
 
-// lossNotices tells of one source at a time, so that notices cannot fill the window.
-func (w *Window) lossNotices() []notice {
+// lossNotices covers one source at a time, so that notices cannot fill the window.
+func (b *noticeBar) lossNotices(losses []store.Loss) []notice {
 	const mostShown = 3
-	if len(w.status.Losses) == 0 {
+	if len(losses) == 0 {
 		return nil
 	}
-	newest := w.status.Losses[0]
+	newest := losses[0]
 	lines := []string{i18n.T(newest.Cause)}
-	for _, earlier := range w.status.Losses[1:] {
+	for _, earlier := range losses[1:] {
 		if earlier.Source == newest.Source && len(lines) <= mostShown {
 			lines = append(lines, i18n.Loss(earlier))
 		}
 	}
 	dismiss := func() {
-		w.change(func(ctx context.Context) error { return w.Hub.DismissLosses(ctx, newest.Source) })
+		b.runner.Change(func(ctx context.Context) error { return b.hub.DismissLosses(ctx, newest.Source) })
 	}
-	return []notice{{cause: i18n.Loss(newest), cure: strings.Join(lines, "\n"), action: answer{label: i18n.T("Dismiss"), do: dismiss}}}
-}
-
-func (w *Window) openPath(path string) {
-	w.report(w.App.OpenURL(&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}))
+	return []notice{{cause: i18n.Loss(newest), cure: strings.Join(lines, "\n"), action: view.Answer{Label: i18n.T("Dismiss"), Do: dismiss}}}
 }

@@ -8,30 +8,31 @@ import (
 
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
+	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
 type statusBar struct {
-	w      *Window
+	state  view.State
 	root   fyne.CanvasObject
-	state  *widgets.State
+	health *widgets.StatusDot
 	counts *widgets.Line
 	pause  *widgets.Button
 }
 
-func newStatusBar(w *Window) *statusBar {
-	b := &statusBar{w: w, state: widgets.NewState(widgets.Style{Size: widgets.Small}), counts: widgets.NewLine("", widgets.Caption)}
+func newStatusBar(hub HubClient, state view.State, runner *view.Runner) *statusBar {
+	b := &statusBar{state: state, health: widgets.NewStatusDot(widgets.Style{Size: widgets.Small}), counts: widgets.NewLine("", widgets.Caption)}
 	b.pause = widgets.NewButton("", nil, widget.LowImportance, func() {
-		paused := !w.status.Paused
-		w.change(func(ctx context.Context) error { return w.Hub.SetPaused(ctx, paused) })
+		paused := !state.Status().Paused
+		runner.Change(func(ctx context.Context) error { return hub.SetPaused(ctx, paused) })
 	})
-	state := widgets.Pad(widgets.Inset, 0, b.state.Container)
-	b.root = widgets.Backed(widgets.Side, widgets.Row(widgets.GapLarge, state, widgets.Spacer(), b.counts, b.pause))
+	health := widgets.Pad(widgets.Inset, 0, b.health.Container)
+	b.root = widgets.Background(widgets.Side, widgets.Row(widgets.GapLarge, health, widgets.Spacer(), b.counts, b.pause))
 	b.refresh()
 	return b
 }
 
 func (b *statusBar) refresh() {
-	status := b.w.status
+	status := b.state.Status()
 	words, working := i18n.HubState(status)
 	color, action := widgets.Good, i18n.T("Pause")
 	switch {
@@ -42,7 +43,7 @@ func (b *statusBar) refresh() {
 	case len(status.Sources) == 0:
 		color = widgets.Faint
 	}
-	b.state.Set(color, words)
+	b.health.Set(color, words)
 	b.pause.SetLabel(action)
 	b.counts.SetText(i18n.Tf("received %s, new %s, forwarded %s",
 		i18n.Number(status.Received()), i18n.Number(status.New), i18n.Number(status.Forwarded)))

@@ -1,23 +1,24 @@
-// Package window is the app's one window, in a process of its own. Everything in
-// it runs on Fyne's goroutine. It reads the store and asks the hub through jobs,
-// so that it waits for neither.
+// Package window is the frame of the app's one window: the sidebar, notices,
+// status bar and keys, around a view from package inbox, setup or manage. Those
+// parts do not import each other or the frame. Each gets an Env (see parts.go).
+//
+// The window has a process of its own. It only reads the store, and makes every
+// change through the hub. All of it runs on Fyne's goroutine, except the work
+// that it gives to a [view.Runner].
 package window
 
 import (
-	"cmp"
 	"context"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
-	"github.com/go-text/typesetting/language"
 
-	"github.com/pushpipe/pushpipe/engine"
-	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/pages"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
+	"github.com/pushpipe/pushpipe/ui/internal/window/inbox"
+	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
 // Options connects the window to the app around it.
@@ -34,187 +35,102 @@ type Options struct {
 	Do        func(func()) // runs a function on Fyne's goroutine
 }
 
-// view is what fills the window beside the sidebar.
-type view interface {
-	content() fyne.CanvasObject
-	// refresh is called when the view comes up, and when the hub may have changed.
-	refresh()
-}
-
-// Window is the history window.
+// Window is the frame.
 type Window struct {
-	Options
-	life     context.Context //nolint:containedctx // Bounds the jobs that clicks start.
-	native   fyne.Window
-	memory   memory
-	saved    memory
-	changed  chan struct{}
-	closeTop func() // closes the dialog, if there is one
+	options             Options
+	native              fyne.Window
+	changed             chan struct{}
+	layout, savedLayout layout
+	theme               widgets.Theme
 
-	look     widgets.Theme
-	status   engine.Status
-	config   config.Config
-	labels   map[string]string // by appname
-	apps     []store.App
-	appsJob  job
-	fontHint fontHint
-	icons    icons
+	state   hubState
+	apps    appsReader
+	runner  *view.Runner
+	dialogs *view.Dialogs
+	desktop view.Desktop
+	icons   *view.Icons
+	fonts   *fontChecker
 
-	page      string
-	view      view
-	stage     *fyne.Container
+	page      string    // selected in the sidebar
+	current   view.View // that page, or a form in its place
+	inForm    bool
+	viewArea  *fyne.Container
+	inbox     *inbox.Inbox // outlives a change of page, unlike the other views
 	sidebar   *sidebar
-	messages  *messagesView
-	notices   *widgets.Stack[notice]
+	notices   *noticeBar
 	statusBar *statusBar
 }
 
-// New returns a window as it was left, not shown yet. Its jobs end with ctx.
+// New returns a hidden window with the saved layout. Its jobs end with ctx.
 func New(ctx context.Context, options Options) (*Window, error) {
 	state, err := options.Hub.State(ctx)
 	if err != nil {
 		return nil, err
 	}
 	w := &Window{
-		Options: options, life: ctx, native: options.App.NewWindow(options.Title), changed: make(chan struct{}, 1),
-		memory: recall(ctx, options.DB),
+		options: options, native: options.App.NewWindow(options.Title), changed: make(chan struct{}, 1),
+		layout: loadLayout(ctx, options.DB),
 	}
-	w.setState(state)
-	w.fontHint.asked = map[language.Script]bool{}
-	w.page, w.saved = w.memory.Page, w.memory
+	w.state.set(state)
+	w.page, w.savedLayout = w.layout.Page, w.layout
+	w.dialogs = view.NewDialogs(w.native)
+	w.desktop = view.NewDesktop(options.App, w.dialogs)
+	w.runner = view.NewRunner(ctx, options.Do, w.Changed, w.dialogs)
+	w.icons = view.NewIcons(options.Home, w.runner, w.redrawIcons)
+	w.fonts = newFontChecker(w.runner, w.refreshNotices)
+	w.apps = appsReader{runner: w.runner, read: options.DB.Apps, show: w.setApps}
 	w.native.SetPadded(false)
-	w.native.SetCloseIntercept(w.closeAsked)
+	w.native.SetCloseIntercept(w.requestClose)
 	w.bindKeys()
 	w.build()
-	w.native.Resize(w.memory.Size)
+	w.native.Resize(w.layout.Size)
 	w.native.CenterOnScreen()
-	go w.follow()
+	go w.watch(ctx)
 	return w, nil
 }
 
-func (w *Window) file() config.File { return config.File(w.Home.Config) }
-
-// wantedLook is the settings that every widget depends on.
-func (w *Window) wantedLook() widgets.Theme {
-	settings := w.config.Settings
+// useSettings switches to the configured language, and returns the configured theme.
+func (w *Window) useSettings() widgets.Theme {
+	settings := w.state.config.Settings
 	i18n.Use(settings.Language)
 	return widgets.Theme{Variant: settings.Theme, Chinese: i18n.Chinese()}
 }
 
+// build makes every widget. It runs again when the theme or the language changes.
 func (w *Window) build() {
-	w.look = w.wantedLook()
-	w.App.Settings().SetTheme(w.look)
-	w.seeText(i18n.T("Settings"))
-	w.stage, w.sidebar, w.messages = container.NewStack(), newSidebar(w), newMessagesView(w)
-	w.notices, w.statusBar = newNotices(), newStatusBar(w)
-	const leastSidebar, leastStage = 150, 600
-	main := widgets.Flush(w.notices.Container, widgets.Grow(w.stage))
-	columns := widgets.Split(&w.memory.Sidebar, leastSidebar, leastStage, w.sidebar.root, main)
+	const minSidebar, minView = 150, 600
+	w.theme = w.useSettings()
+	w.options.App.Settings().SetTheme(w.theme)
+	w.fonts.check(i18n.T("Settings"))
+	w.viewArea = container.NewStack()
+	w.sidebar = newSidebar(&w.state, w.icons, sidebarActions{open: w.openEntry, focus: w.focus, enter: w.enterInbox})
+	w.inbox = inbox.New(w.inboxEnv())
+	w.notices = newNoticeBar(w.options.Hub, w.runner, w.dialogs, func() { w.desktop.OpenPath(w.options.Home.Config) })
+	w.statusBar = newStatusBar(w.options.Hub, &w.state, w.runner)
+	main := widgets.Flush(w.notices.list.Container, widgets.Grow(w.viewArea))
+	columns := widgets.Split(&w.layout.Sidebar, minSidebar, minView, w.sidebar.root, main)
 	w.native.SetContent(widgets.Flush(widgets.Grow(columns), widgets.Rule(), w.statusBar.root))
-	w.messages.restore(w.memory.App, w.memory.Seq)
+	w.inbox.Restore(w.layout.App, w.layout.Seq)
 	w.goTo(w.page)
 }
 
-// Show raises the window.
-func (w *Window) Show(place engine.Place) {
-	if place.Seq != 0 {
-		w.goTo(pages.Messages)
-		w.messages.reveal(place.Seq)
-		if place.Button != 0 {
-			w.messages.detail.whenOpen = func() { w.messages.detail.act(place.Button - 1) }
-		}
-	} else if place.Page != "" {
-		if place.App != "" {
-			w.messages.showApp(place.App)
-		}
-		w.goTo(place.Page)
-	}
-	w.native.Show()
-	raise(w.native, place.Token)
-	w.native.RequestFocus()
-}
-
-// closeAsked never leaves an app that the user does not know how to reach.
-func (w *Window) closeAsked() {
-	if w.Reachable() {
+// requestClose asks first if the user would have no visible way to open the window again.
+func (w *Window) requestClose() {
+	if w.options.Reachable() {
 		w.close()
 		return
 	}
-	w.ask(i18n.T("Keep pushpipe running?"),
+	w.dialogs.Ask(i18n.T("Keep pushpipe running?"),
 		i18n.T("This desktop has no tray. pushpipe can go on receiving in the background; launch it again to bring this window back."),
-		answer{label: i18n.T("Quit"), do: w.quit}, answer{label: i18n.T("Keep running"), do: w.close})
+		view.Answer{Label: i18n.T("Quit"), Do: w.quit}, view.Answer{Label: i18n.T("Keep running"), Do: w.close})
 }
 
 func (w *Window) close() {
 	w.native.Hide()
-	w.remember(w.Closed)
+	w.saveLayout(w.options.Closed)
 }
 
 // quit ends the hub, which ends the window.
 func (w *Window) quit() {
-	w.remember(func() { w.change(w.Hub.Quit) })
+	w.saveLayout(func() { w.runner.Change(w.options.Hub.Quit) })
 }
-
-func (w *Window) refresh() {
-	if w.wantedLook() != w.look {
-		w.noteMemory()
-		w.build()
-	}
-	w.statusBar.refresh()
-	w.showNotices()
-	w.view.refresh()
-	keepFresh(w, &w.appsJob, w.readApps, func(apps []store.App) {
-		w.apps = apps
-		w.sidebar.refresh()
-		w.messages.showWelcomeIfNew()
-		if listing, ok := w.view.(*appsView); ok {
-			listing.refresh()
-		}
-	})
-}
-
-// appName is what the user calls an app.
-func (w *Window) appName(app string) string { return cmp.Or(w.labels[app], app) }
-
-func (w *Window) readApps(ctx context.Context) ([]store.App, error) {
-	apps, err := w.DB.Apps(ctx)
-	for _, app := range apps {
-		w.icons.load(engine.AppIcon(w.Home, app.Name))
-	}
-	return apps, err
-}
-
-func (w *Window) goTo(page string) {
-	w.page = page
-	switch page {
-	case pages.Activity:
-		w.present(newActivityView(w))
-	case pages.Sources:
-		w.present(newSourcesView(w))
-	case pages.Products:
-		w.present(newProductsView(w))
-	case pages.Rejected:
-		w.present(newRejectedView(w))
-	case pages.Apps:
-		w.present(newAppsView(w))
-	case pages.Settings:
-		w.present(newSettingsView(w))
-	default:
-		w.page = pages.Messages
-		w.present(w.messages)
-	}
-	w.sidebar.refresh()
-}
-
-func (w *Window) present(v view) {
-	if v != w.view {
-		if !w.sidebar.focused() {
-			w.native.Canvas().Unfocus()
-		}
-		w.view, w.stage.Objects = v, []fyne.CanvasObject{v.content()}
-	}
-	v.refresh()
-	w.stage.Refresh()
-}
-
-func (w *Window) focus(on fyne.Focusable) { w.native.Canvas().Focus(on) }

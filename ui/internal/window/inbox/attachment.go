@@ -1,0 +1,106 @@
+package inbox
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"image"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+	"github.com/dustin/go-humanize"
+
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
+	"github.com/pushpipe/pushpipe/ui/internal/window/view"
+)
+
+// localFile is the hub's copy of an attachment.
+type localFile struct {
+	exists  bool
+	size    int64
+	picture image.Image
+	sheets  [][]text.Part // set for a text file; ntfy sends a long message as one
+}
+
+func readLocalFile(paths engine.Files) localFile {
+	const longestText = 1 << 20
+	info, err := os.Stat(paths.Attachment)
+	if err != nil {
+		return localFile{}
+	}
+	f := localFile{exists: true, size: info.Size(), picture: view.ReadPNG(paths.Picture)}
+	if f.picture != nil || f.size > longestText {
+		return f
+	}
+	if data, _ := os.ReadFile(paths.Attachment); len(data) > 0 && utf8.Valid(data) && !bytes.Contains(data, []byte{0}) {
+		f.sheets = text.Sheets(string(data), false)
+	}
+	return f
+}
+
+// attachment shows the picture or text, above the file's name, size and buttons.
+func (d *detail) attachment() (parts []fyne.CanvasObject) {
+	m, env, size := d.message, d.env, d.file.size
+	if d.file.picture != nil {
+		parts = append(parts, widgets.Picture(d.file.picture))
+	} else if d.file.sheets != nil {
+		parts = append(parts, newReader(d, d.file.sheets).Container)
+	}
+	if m.File != nil && !d.file.exists {
+		size = m.File.Size
+	}
+	var facts []string
+	if size > 0 {
+		facts = append(facts, humanize.Bytes(uint64(size)))
+	}
+	link := text.WebLink(m.Attachment)
+	if link == nil {
+		return append(parts, widgets.NewCutLine(text.Short(m.Attachment, 200), widgets.Muted))
+	}
+	if !d.file.exists {
+		facts = append(facts, text.Short(link.Host, 60))
+	}
+	name := d.rich(widgets.Style{}, text.Span{Text: text.Short(text.AttachmentName(&m), 60), Link: m.Attachment})
+	words := widgets.Flush(name, widgets.NewCutLine(strings.Join(facts, " · "), widgets.Caption))
+	load := view.Button(i18n.T("Load"), func() { d.fetch(m.Seq, func() {}) })
+	widgets.SetVisible(load, !d.file.exists)
+	save := view.Button(i18n.T("Save…"), func() { d.fetch(m.Seq, func() { askToSave(env, &m) }) })
+	buttons := container.NewCenter(widgets.Row(widgets.GapSmall, load, save))
+	return append(parts, widgets.Row(widgets.GapMedium, widget.NewIcon(theme.MailAttachmentIcon()), widgets.Grow(words), buttons))
+}
+
+func (d *detail) fetch(seq int64, then func()) {
+	env := d.env
+	if !d.file.exists {
+		d.showResult(i18n.T("Loading…"), widgets.Faint)
+	}
+	env.Runner.Run(&d.actionJob, func(ctx context.Context) error { return env.Hub.Fetch(ctx, seq) }, func(err error) {
+		if err != nil {
+			d.showResult(i18n.Error(err), widgets.Bad)
+			return
+		}
+		d.showResult("", widgets.Faint)
+		then()
+	})
+}
+
+func askToSave(env *Env, m *store.Message) {
+	env.Dialogs.AskForFile(text.AttachmentName(m), func(file fyne.URIWriteCloser) {
+		env.Runner.Change(func(context.Context) error {
+			data, err := os.ReadFile(engine.FilesOf(env.Home, m).Attachment)
+			if err == nil {
+				_, err = file.Write(data)
+			}
+			return errors.Join(err, file.Close())
+		})
+	})
+}

@@ -1,0 +1,54 @@
+package window
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"fyne.io/fyne/v2"
+
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/window/view"
+)
+
+// The layout is saved while the window is open, since the hub, which writes it, can end at any time.
+const saveLayoutEvery = time.Second
+
+// layout is what the next window starts with. Losing it does no harm, so errors are not reported.
+type layout struct {
+	Size          fyne.Size
+	Sidebar, List float32 // the widths of the columns
+	Page, App     string
+	Seq           int64 // the open message
+}
+
+func loadLayout(ctx context.Context, db *store.DB) layout {
+	l := layout{Size: fyne.NewSize(1080, 680), Sidebar: 190, List: 390}
+	saved, _ := db.State(ctx, engine.WindowState)
+	_ = json.Unmarshal([]byte(saved), &l)
+	return l
+}
+
+func (w *Window) updateLayout() {
+	if size := w.native.Canvas().Size(); size.Width > 0 && size.Height > 0 { // a minimised window has none
+		w.layout.Size = size
+	}
+	w.layout.Page, w.layout.App, w.layout.Seq = w.page, w.inbox.App(), w.inbox.OpenSeq()
+}
+
+// saveLayout saves the layout if it has changed, and calls done either way.
+func (w *Window) saveLayout(done func()) {
+	w.updateLayout()
+	if w.layout == w.savedLayout {
+		done()
+		return
+	}
+	current := w.layout
+	encoded, _ := json.Marshal(current)
+	save := func(ctx context.Context) error { return w.options.Hub.Remember(ctx, string(encoded)) }
+	w.runner.Run(&view.Job{}, save, func(error) {
+		w.savedLayout = current
+		done()
+	})
+}

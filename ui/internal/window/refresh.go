@@ -1,0 +1,85 @@
+package window
+
+import (
+	"context"
+	"time"
+
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/window/view"
+)
+
+// Changed says that the hub's state or the store may have changed. Any goroutine may call it, and it never blocks.
+func (w *Window) Changed() {
+	select {
+	case w.changed <- struct{}{}:
+	default:
+	}
+}
+
+// watch refreshes the window after each change, and saves its layout. It waits
+// for each step to finish, so that Fyne's queue cannot grow.
+func (w *Window) watch(ctx context.Context) {
+	ticker := time.NewTicker(saveLayoutEvery)
+	defer ticker.Stop()
+	for {
+		var step func()
+		select {
+		case <-w.changed:
+			state, err := w.options.Hub.State(ctx)
+			if err != nil {
+				continue // if the hub is gone, the window's process ends anyway
+			}
+			step = func() {
+				w.state.set(state)
+				w.refresh()
+			}
+		case <-ticker.C:
+			step = func() { w.saveLayout(func() {}) }
+		case <-ctx.Done():
+			return
+		}
+		done := make(chan struct{})
+		w.runner.Do(func() {
+			step()
+			close(done)
+		})
+		select {
+		case <-done:
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (w *Window) refresh() {
+	if w.useSettings() != w.theme {
+		w.updateLayout()
+		w.build()
+	}
+	w.statusBar.refresh()
+	w.refreshNotices()
+	w.sidebar.refresh()
+	w.current.Refresh()
+	w.icons.Refresh()
+	w.apps.refresh()
+}
+
+func (w *Window) refreshNotices() {
+	if resized := w.notices.set(w.state.status, w.fonts.notices()); resized {
+		w.native.Content().Refresh()
+	}
+}
+
+func (w *Window) setApps(apps []store.App) {
+	w.state.apps = apps
+	w.sidebar.AppsChanged()
+	w.inbox.AppsChanged()
+	if lister, ok := w.current.(view.AppLister); ok && !w.inInbox() {
+		lister.AppsChanged()
+	}
+}
+
+func (w *Window) redrawIcons() {
+	w.sidebar.redraw()
+	w.inbox.Redraw()
+	w.current.Refresh()
+}

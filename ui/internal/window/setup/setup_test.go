@@ -1,0 +1,74 @@
+package setup_test
+
+import (
+	"os"
+	"testing"
+
+	"fyne.io/fyne/v2"
+	"github.com/stretchr/testify/require"
+	"github.com/zalando/go-keyring"
+
+	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	"github.com/pushpipe/pushpipe/ui/internal/window/windowtest"
+)
+
+func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
+	keyring.MockInitWithError(keyring.ErrUnsupportedPlatform)
+	backend, hub := NewBackend(t), Hub(t, "# typed by hand\n"+windowtest.English)
+	u := windowtest.Open(t, hub)
+	u.Sees("Welcome to pushpipe", "Try the demo")
+	u.Click("Add a source")
+	u.Fill("Name", "office")
+	u.Fill("URL", backend.URL)
+	u.Pick("ntfy")
+	u.Click("Save")
+	u.Sees("The URL names no ntfy topic")
+	u.Pick("WebSocket")
+	u.Pick("Token")
+	u.Fill("Token", " s3cret ")
+	u.Click("Test")
+	u.Sees("It works")
+	backend.Accept()
+	backend.Accept() // a silent one is asked for its kind
+	u.Click("Save")
+	u.Sees("This system has no keyring")
+	u.Press(fyne.KeyEscape)
+	backend.Accept().Send(Frame("mail", "a"), `{"appname":"mail"}`)
+	u.Sees("Connected since", "1 new, 0 repeated, 1 rejected")
+
+	u.Click("Edit")
+	u.Tick("More options")
+	u.Fill("Extra headers", "X-Team: blue")
+	u.Click("Save")
+	header := backend.Accept().Request.Header
+	require.Equal(t, "blue Bearer s3cret", header.Get("X-Team")+" "+header.Get("Authorization"), "an empty field keeps the token")
+	require.Contains(t, string(Must(os.ReadFile(hub.Home().Config))(t)), "# typed by hand")
+
+	u.Sees("The backends that messages come from.")
+	u.Click("Remove")
+	u.Press(fyne.KeyReturn) // Cancel, since the other answer is dangerous
+	u.Click("Remove")
+	u.Click("Remove")
+	u.Sees("No sources")
+	u.Control(fyne.Key5)
+	u.Sees("It has no msgid", `{"appname":"mail"}`)
+}
+
+func TestTheFormFindsTheKindAndAppliesTheMapping(t *testing.T) {
+	backend, hub := NewBackend(t), Hub(t, windowtest.English)
+	const parcel = `{"data":{"items":[{"id":7,"message":"Parcel"}]}}`
+	u := windowtest.Open(t, hub)
+	u.Click("Add a source")
+	u.Fill("Name", "shop")
+	u.Fill("URL", backend.URL)
+	u.Click("Test")
+	backend.Accept() // the question for its kind
+	backend.Accept().Send(parcel)
+	u.Sees("all that it has sent would be rejected", "This should read it:", "data.items")
+	u.Click("Apply")
+	backend.Accept().Send(parcel)
+	u.Sees("A message: shop, id 7: Parcel", "It works. Messages seen: 1")
+	u.Click("Save")
+	backend.Accept().Send(parcel)
+	u.Sees("1 new, 0 repeated, 0 rejected")
+}

@@ -1,0 +1,65 @@
+package window
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/window/view"
+)
+
+// Reading the list of apps costs time for each app, so the next read waits this
+// long for each: 10 ms with 100 apps, and 3 s with 30,000.
+const delayPerApp = 100 * time.Microsecond
+
+// hubState implements [view.State].
+type hubState struct {
+	status engine.Status
+	config config.Config
+	labels map[string]string // by appname
+	apps   []store.App
+}
+
+func (s *hubState) Status() engine.Status      { return s.status }
+func (s *hubState) Config() config.Config      { return s.config }
+func (s *hubState) Apps() []store.App          { return s.apps }
+func (s *hubState) AppLabel(app string) string { return cmp.Or(s.labels[app], app) }
+
+func (s *hubState) set(state engine.State) {
+	s.status, s.config = state.Status, state.Config
+	s.labels = map[string]string{}
+	for _, app := range state.Config.Apps {
+		s.labels[app.App] = app.Label
+	}
+}
+
+// appsReader reads the list of apps, at a rate that keeps its cost constant.
+type appsReader struct {
+	runner *view.Runner
+	read   func(context.Context) ([]store.App, error)
+	show   func([]store.App)
+	job    view.Job
+	next   time.Time // the earliest start of the next read
+}
+
+func (r *appsReader) refresh() {
+	if r.job.Busy() {
+		r.job.Then(r.refresh)
+		return
+	}
+	delay := time.Until(r.next)
+	view.Read(r.runner, &r.job, func(ctx context.Context) ([]store.App, error) {
+		select {
+		case <-time.After(delay):
+			return r.read(ctx)
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}, func(apps []store.App) {
+		r.next = time.Now().Add(time.Duration(len(apps)) * delayPerApp)
+		r.show(apps)
+	})
+}

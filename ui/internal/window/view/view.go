@@ -1,0 +1,58 @@
+// Package view is what the window's parts share: background jobs, dialogs, the
+// hub's state, icons, and the pieces that pages are made of.
+//
+// Everything here is for Fyne's goroutine, unless it takes a context.
+package view
+
+import (
+	"context"
+
+	"fyne.io/fyne/v2"
+
+	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
+)
+
+// View is what fills the window beside the sidebar: a page or a form.
+type View interface {
+	Content() fyne.CanvasObject
+	// Refresh is called when the view is shown, and whenever the hub may have
+	// changed. It must not do work for every app: see [AppLister].
+	Refresh()
+}
+
+// AppLister is a view that depends on the list of all apps.
+type AppLister interface {
+	// AppsChanged is called when [State.Apps] has been read again. The more
+	// apps there are, the less often that happens.
+	AppsChanged()
+}
+
+// State is the window's latest copy of what the hub knows. Do not modify what it returns.
+type State interface {
+	Status() engine.Status
+	Config() config.Config
+	// Apps is sorted by name.
+	Apps() []store.App
+	// AppLabel returns the name that the user gave an app, or else its appname.
+	AppLabel(app string) string
+}
+
+// Option is an entry in a drop-down list of strings.
+type Option = widgets.Option[string]
+
+// ConfigFile edits config.toml.
+type ConfigFile struct {
+	File   config.File
+	Reload func(context.Context) error
+}
+
+// Edit changes the file, and has the hub load it at once.
+func (c ConfigFile) Edit(ctx context.Context, edit func(config.File) error) error {
+	if err := edit(c.File); err != nil {
+		return err
+	}
+	return c.Reload(ctx)
+}
