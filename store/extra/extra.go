@@ -5,6 +5,7 @@ package extra
 
 import (
 	"encoding/json"
+	"reflect"
 	"strconv"
 	"strings"
 )
@@ -14,7 +15,7 @@ type Fields struct {
 	SentAt int64 `json:"sent_at,omitempty"` // Unix seconds, by the backend's clock
 	// CollapseKey makes this replace the earlier message of its source, app and uid with the same key.
 	CollapseKey string   `json:"collapse_key,omitempty"`
-	Collapse    string   `json:"collapse,omitempty"` // [Withdraw] or [Read], if it is no message of its own
+	Collapse    string   `json:"collapse,omitempty"` // [Withdraw] or [Read], if it only updates another message
 	Icon        string   `json:"icon,omitempty"`     // a link
 	Actions     []Action `json:"actions,omitempty"`
 	File        *File    `json:"attachment_file,omitempty"`
@@ -52,13 +53,18 @@ const (
 	Copy = "copy"
 )
 
-// Most messages have a time at most, which is spared the reflection.
+// Most messages have no field but the time, which is written and read without encoding/json.
 const onlyTime = `{"sent_at":`
 
 // Encode returns the fields as a JSON object, or nothing if none is set.
 func Encode(f *Fields) string {
-	if f.CollapseKey != "" || f.Icon != "" || f.Actions != nil || f.File != nil {
+	others := *f
+	others.SentAt = 0
+	if !reflect.ValueOf(&others).Elem().IsZero() {
 		text, _ := json.Marshal(*f) // every field has a JSON form
+		if string(text) == "{}" {   // only empty lists were set
+			return ""
+		}
 		return string(text)
 	}
 	if f.SentAt == 0 {
