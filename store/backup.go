@@ -9,7 +9,7 @@ import (
 
 // Backup writes a consistent copy of the store to a new file, while others may
 // go on writing. The copy has an id of its own: once restored it gives out seqs
-// that the original has used too, so places saved by products must not apply.
+// that the original has used too, so positions that products saved must not apply.
 func (db *DB) Backup(ctx context.Context, target string) error {
 	if err := copyDatabase(ctx, db.path, target); err != nil {
 		return fmt.Errorf("back up to %s: %w", target, classify(err))

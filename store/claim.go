@@ -5,7 +5,7 @@ import (
 	"errors"
 )
 
-// The mark is in state, which every format has, so that it can be set before an upgrade.
+// The flag is in the table state, which every format has, so it can be set before an upgrade.
 const (
 	claimedState   = `'id claimed'`
 	markClaimedSQL = `INSERT OR IGNORE INTO state VALUES (` + claimedState + `, '')`
@@ -28,8 +28,8 @@ func (db *DB) ClaimID(ctx context.Context, keep func(id string) error) error {
 	})
 }
 
-// markIfRestored knows a backup, of any format, by its journal: every store that
-// has been opened for writing is in WAL mode.
+// markIfRestored sets the flag in a restored backup. A backup of any format is not
+// in WAL mode, while every store that has been opened for writing is.
 func markIfRestored(ctx context.Context, path string) error {
 	file, err := openFile(path, "ro")
 	if err != nil {

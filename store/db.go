@@ -4,6 +4,13 @@
 // reads them back as one, so neither depends on the caller's container. A write
 // is on disk when its call returns. A DB is safe for concurrent use, and other
 // processes may open the same file.
+//
+// An outside program needs little of this package:
+//   - beside a running hub: [OpenReadOnly], then [DB.Fetch], [DB.Message] and [DB.Apps];
+//   - for a log of its own: [Open], [DB.Store], [DB.Fetch], [DB.Prune] and [DB.Backup].
+//
+// To change a hub's store, go through the hub, which tells its products and windows.
+// Most other names are exported for pushpipe's own engine and window.
 package store
 
 import (
@@ -166,11 +173,11 @@ func (db *DB) query(ctx context.Context, text string, args []any, row func(*sql.
 	if !ok {
 		stmt, err := db.readers.PrepareContext(ctx, text) // lives as long as the pool
 		if err != nil {
-			return db.noted(err)
+			return db.reportDamage(err)
 		}
 		cached, _ = db.queries.LoadOrStore(text, stmt)
 	}
-	return db.noted(eachRow(ctx, cached.(*sql.Stmt), args, row))
+	return db.reportDamage(eachRow(ctx, cached.(*sql.Stmt), args, row))
 }
 
 var errEnough = errors.New("enough rows")

@@ -14,8 +14,8 @@ const (
 	Owed         DeliveryState = "owed"
 	Acknowledged DeliveryState = "acknowledged"
 	SetAside     DeliveryState = "set_aside"
-	// Expired is also the state of a message that the product has passed, since
-	// a cursor cannot tell whether it got the message in time.
+	// Expired is reported even if the product has acknowledged this seq: an ack
+	// covers all earlier seqs, so it does not show whether the message came in time.
 	Expired DeliveryState = "expired"
 	// Earlier means that the product subscribed from a later point, or after the message was deleted.
 	Earlier DeliveryState = "earlier"
@@ -70,7 +70,7 @@ func (db *DB) DeliverAgain(ctx context.Context, p Product, seq int64) error {
 		}
 		added, err := tx.seqs(`INSERT INTO redelivery SELECT m.last_seq + 1, k.subscription, r.seq
 			FROM meta m, receipt r JOIN claim k ON k.channel = r.channel
-			WHERE r.seq = ? AND r.state < 3 AND k.subscription = ? AND k.subscription <= `+lastSubscriptionSQL+` RETURNING seq`, seq, id)
+			WHERE r.seq = ? AND `+hasContentSQL+` AND k.subscription = ? AND k.subscription <= `+lastSubscriptionSQL+` RETURNING seq`, seq, id)
 		if err != nil {
 			return err
 		}

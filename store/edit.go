@@ -8,22 +8,15 @@ import (
 // Bulk changes commit this many rows at a time, so that intake never waits long.
 const stepRows = 500
 
-// lastSubscriptionSQL is the highest id of a subscription that may get a receipt
-// r. A deleted one is not for those that were made later.
-const lastSubscriptionSQL = `coalesce(iif(r.state = 2, r.last_subscription, NULL), 9223372036854775807)`
-
 // One selects the message with this seq.
 func One(seq int64) Query { return Query{After: seq - 1, Before: seq + 1} }
 
 // MarkRead marks the messages that q selects as read, or as unread.
 func (db *DB) MarkRead(ctx context.Context, q Query, read bool) error {
-	state := stateUnread
-	if read {
-		state, q.Unread = stateRead, true
-	}
+	q.Unread = q.Unread || read
 	return db.eachPage(ctx, q, stepRows, func(seqs []int64) error {
-		return db.exec(ctx, `UPDATE receipt SET state = ? WHERE seq IN (SELECT value FROM json_each(?)) AND state IN (0, 1)`,
-			state, jsonList(seqs))
+		return db.exec(ctx, `UPDATE receipt AS r SET is_read = ? WHERE seq IN (SELECT value FROM json_each(?)) AND `+currentSQL,
+			read, jsonList(seqs))
 	})
 }
 
@@ -40,8 +33,8 @@ func (db *DB) Delete(ctx context.Context, q Query) error {
 					return err
 				}
 			}
-			err = tx.exec(`UPDATE receipt SET state = 2, last_subscription = (SELECT coalesce(max(id), 0) FROM subscription)
-				WHERE seq IN (SELECT value FROM json_each(?)) AND state < 2`, jsonList(seqs))
+			err = tx.exec(`UPDATE receipt SET state = `+stateDeleted+`, last_subscription = (SELECT coalesce(max(id), 0) FROM subscription)
+				WHERE seq IN (SELECT value FROM json_each(?)) AND state = `+stateKept, jsonList(seqs))
 			if err != nil {
 				return err
 			}

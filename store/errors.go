@@ -42,8 +42,8 @@ func classify(err error) error {
 	return fmt.Errorf("%w: %w", kind, err)
 }
 
-// noted classifies err and tells Damaged's reader of damage.
-func (db *DB) noted(err error) error {
+// reportDamage returns err classified, and signals [DB.Damaged] if it is damage.
+func (db *DB) reportDamage(err error) error {
 	if err = classify(err); errors.Is(err, ErrDamaged) {
 		select {
 		case db.damaged <- struct{}{}:

@@ -73,7 +73,7 @@ func (db *DB) LastSeq(ctx context.Context) (seq int64, err error) {
 
 const (
 	loadKeys = `SELECT j.key, h.source, h.appname, h.uid, r.msgid, r.seq, r.first_recv, r.last_recv, r.count`
-	loadText = `, r.state, r.expires_at, c.priority, c.markdown,
+	loadText = `, ` + unreadSQL + `, ` + outdatedSQL + `, r.expires_at, c.priority, c.markdown,
 		coalesce(c.url, ''), coalesce(c.attachment, ''), coalesce(c.tags, ''), coalesce(c.extras, '')`
 	loadFrom    = ` FROM json_each(?) j CROSS JOIN receipt r ON r.seq = j.value CROSS JOIN channel h ON h.id = r.channel`
 	loadContent = loadFrom + ` CROSS JOIN content c ON c.seq = r.seq`
@@ -89,15 +89,15 @@ var loadSQL = map[Detail]string{
 // that are gone. It stops at pageBytes, and returns how many seqs it has used.
 func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Message, used int, err error) {
 	var (
-		m                      Message
-		index, state, priority int64
-		markdown               int64
-		tags, extras           string
-		size                   int
+		m                          Message
+		index, priority            int64
+		unread, outdated, markdown int64
+		tags, extras               string
+		size                       int
 	)
 	dest := []any{&index, &m.Source, &m.App, &m.UID, &m.MsgID, &m.Seq, &m.First, &m.Last, &m.Count}
 	if detail != KeysOnly {
-		dest = append(dest, &state, &m.ExpiresAt, &priority, &markdown, &m.URL, &m.Attachment, &tags, &extras, &m.Title, &m.Body, &m.Payload)
+		dest = append(dest, &unread, &outdated, &m.ExpiresAt, &priority, &markdown, &m.URL, &m.Attachment, &tags, &extras, &m.Title, &m.Body, &m.Payload)
 	}
 	page, used = make([]Message, 0, len(seqs)), len(seqs)
 	err = db.query(ctx, loadSQL[detail], []any{jsonList(seqs)}, func(rows *sql.Rows) error {
@@ -106,8 +106,7 @@ func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Mes
 		}
 		m.Priority, m.Markdown, m.Tags = int(priority), markdown != 0, splitTags(tags)
 		m.Fields = extra.Decode(extras)
-		m.Unread = detail != KeysOnly && state == stateUnread
-		m.Outdated = state == stateOutdated
+		m.Unread, m.Outdated = unread != 0, outdated != 0
 		page = append(page, m)
 		size += m.Size()
 		if size >= pageBytes {
@@ -121,11 +120,12 @@ func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Mes
 
 // App is an appname with its counts in the history.
 type App struct {
-	Name           string
-	Listed, Unread int64
+	Name   string
+	Listed int64 // the messages in the history, without their earlier revisions
+	Unread int64 // those of them that are unread
 }
 
-// Apps lists, by name, every app that a message has ever named.
+// Apps lists, by name, the apps of which a message or a key is stored. [DB.Prune] removes the others.
 func (db *DB) Apps(ctx context.Context) ([]App, error) {
 	return list(ctx, db, `SELECT appname, sum(listed), sum(unread) FROM channel GROUP BY appname ORDER BY appname`,
 		nil, func(a *App) []any { return []any{&a.Name, &a.Listed, &a.Unread} })

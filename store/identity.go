@@ -32,12 +32,12 @@ type seenKey struct {
 	digest Digest
 }
 
-// So many of an id's newest versions are read again to see through an edit of the mapping.
+// This many of an id's newest versions are read again, in case the mapping was edited.
 const versionsReread = 8
 
-// identify decides about an arrival whose key is known, but whose digest does
-// not match. It returns the key that the arrival repeats, if any; if that is a
-// version, or there is none, the arrival has a version's msgid afterwards.
+// identify handles an arrival whose key is known but whose digest does not match.
+// It returns the key that the arrival repeats, if any. Unless that is the id's
+// first message, it also gives the arrival the msgid of its version.
 func (tx *Tx) identify(a *arrival, known map[receiptKey]seenKey) (seenKey, bool, error) {
 	first := known[a.receiptKey()]
 	if first.digest.bits == 0 {
@@ -77,7 +77,7 @@ func (tx *Tx) setDigest(key seenKey) error {
 }
 
 // sameWhenReread reports whether a stored payload has the arrival's title and
-// body under the mapping of now, which may not be the one that it was stored with.
+// body under the current mapping, which may have changed since it was stored.
 func (tx *Tx) sameWhenReread(seq int64, a *arrival) (bool, error) {
 	if a.Mapping == nil {
 		return false, nil

@@ -105,12 +105,12 @@ func (db *DB) Import(ctx context.Context, source, path string, progress func(Imp
 
 // addKeys stores the keys, all different, that are not known yet.
 func (tx *Tx) addKeys(chunk []arrival) (int64, error) {
-	known, err := tx.lookUp(chunk)
+	seq, _, err := tx.readMeta()
 	if err != nil {
 		return 0, err
 	}
-	var seq int64
-	if err := tx.query(`SELECT last_seq FROM meta`, nil, into(&seq)); err != nil {
+	known, err := tx.lookUp(chunk)
+	if err != nil {
 		return 0, err
 	}
 	var fresh []*arrival
@@ -121,7 +121,7 @@ func (tx *Tx) addKeys(chunk []arrival) (int64, error) {
 			fresh = append(fresh, &chunk[i])
 		}
 	}
-	if err := tx.insertReceipts(fresh, stateKeyOnly); err != nil {
+	if err := tx.insertReceipts(fresh, insertKey); err != nil {
 		return 0, err
 	}
 	added := int64(len(fresh))

@@ -18,7 +18,7 @@ type Key struct {
 
 // Receipt says when and how often a key was received. Times are Unix seconds.
 type Receipt struct {
-	Seq   int64 // the place in the log: it rises and is never reused
+	Seq   int64 // its position in the log: it rises and is never reused
 	First int64
 	Last  int64
 	Count int64
@@ -39,19 +39,21 @@ type Message struct {
 	Priority   int      // 1 (least) to 5 (urgent)
 	Markdown   bool
 	Unread     bool  // set when fetched
-	Outdated   bool  // set by the store: a newer revision or a withdrawal stands in its place
-	Shown      bool  // set for a product that asked the hub to notify: it has
+	Outdated   bool  // set by the store: it was replaced or withdrawn
+	Shown      bool  // set for a product: the hub showed a notification while the product was closed
 	AgainOf    int64 // set by Owed: the seq that this delivery repeats on request
 
-	// Listed marks a message from a listing that the hub itself asked for. If its
-	// key is known, that keeps the key from being pruned but is no repeat.
-	// Storing clears it if the key is new.
+	// Listed marks a message that the hub got by polling, when it asked the server
+	// to list its messages. If the key is known, its retention starts again, but no
+	// repeat is counted. Storing clears it if the key is new. It has nothing to do
+	// with [App.Listed].
 	Listed bool
 	// Alias is a second msgid under which the message may have been stored.
 	Alias string
 
-	// Reuse says what it means if the key is known with other content. Mapping,
-	// which may be nil, keeps a change in how payloads are read from making content differ.
+	// Reuse says what to do if the key is known with other content. Mapping, which
+	// may be nil, reads the stored payload again before the two are compared, so
+	// that an edit of the config does not make them differ.
 	Reuse   Reuse
 	Mapping Mapping
 	Differs bool   // set by storing: see [FlagReuse]
@@ -84,16 +86,6 @@ func (m *Message) Size() int {
 	const fixed = 416
 	return fixed + max(len(m.Payload), len(m.MsgID)+len(m.Title)+len(m.Body))
 }
-
-// The values of receipt.state. SQL text spells them as numbers, so that the
-// planner can match them to the indexes.
-const (
-	stateControl  = -2
-	stateOutdated = -1
-	stateUnread   = 0
-	stateRead     = 1
-	stateKeyOnly  = 3
-)
 
 func joinTags(tags []string) string { return strings.Join(tags, "\n") }
 

@@ -59,8 +59,9 @@ func formatVersion(ctx context.Context, path string, newest int) (int, error) {
 	return version, nil
 }
 
-// backfills complete a step for the messages whose seqs lie in (?1, ?2], by the
-// format that it produces. In format 1, only the payload tells ntfy's and Gotify's.
+// backfills holds, by the format that a step produces, the statements that fill in
+// its new columns. They run after the step's files, for seqs in (?1, ?2] at a time.
+// Format 1 does not store a message's kind, so ntfy's and Gotify's are known by their payloads.
 var backfills = map[int][]string{2: {
 	`UPDATE content SET extras = json_object('sent_at', unixepoch(payload ->> 'date'))
 	WHERE seq > ?1 AND seq <= ?2 AND payload GLOB '{"id":[0-9]*,"appid":*' AND json_valid(payload)`,

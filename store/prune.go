@@ -34,22 +34,25 @@ func (db *DB) Prune(ctx context.Context, keep Retention, now time.Time) error {
 		return err
 	}
 	history := time.Unix(trusted, 0).Add(-keep.History)
-	err = db.sweep(ctx, `(r.state = 2 OR r.state < 2 AND r.last_recv < ?3) AND NOT `+owedSQL, history.Unix(),
+	err = db.pruneReceipts(ctx, contentPrunableSQL("?3"), history.Unix(),
 		func(tx *Tx, seqs []int64) error { return tx.dropContent(seqs, history) })
 	if err != nil {
 		return err
 	}
 	keys := time.Unix(trusted, 0).Add(-keep.Keys).Unix()
-	// These go before their keys, without which they would be read again as new messages.
+	// These go first: once their keys are gone, reading them again would give new messages.
 	if err := db.exec(ctx, `DELETE FROM rejection WHERE expendable AND last_at < ?`, keys); err != nil {
 		return err
 	}
-	err = db.sweep(ctx, `r.state = 3 AND max(r.last_recv, r.imported) < ?3 AND NOT `+hasKeptVersionSQL, keys,
+	err = db.pruneReceipts(ctx, `r.state = `+stateKeyOnly+` AND max(r.last_recv, r.imported) < ?3 AND NOT `+hasKeptVersionSQL, keys,
 		func(tx *Tx, seqs []int64) error { return tx.dropKeys(seqs, keys) })
 	if err != nil {
 		return err
 	}
 	if err := db.exec(ctx, `DELETE FROM mark WHERE at < ?`, keys); err != nil {
+		return err
+	}
+	if err := db.pruneChannels(ctx); err != nil {
 		return err
 	}
 	if err := db.dropStaleIndex(ctx); err != nil {
@@ -60,8 +63,8 @@ func (db *DB) Prune(ctx context.Context, keep Retention, now time.Time) error {
 
 // Prunable counts the messages and the keys that are past this retention at a time, and not owed now.
 func (db *DB) Prunable(ctx context.Context, keep Retention, at time.Time) (messages, keys int64, err error) {
-	err = db.query(ctx, `SELECT count(*) FILTER (WHERE state IN (-1, 0, 1)), count(*) FILTER (WHERE max(last_recv, imported) < ?2)
-		FROM receipt r WHERE last_recv < ?1 AND (state = 3 OR NOT `+owedSQL+`)`,
+	err = db.query(ctx, `SELECT count(*) FILTER (WHERE `+inHistorySQL+`), count(*) FILTER (WHERE max(last_recv, imported) < ?2)
+		FROM receipt r WHERE last_recv < ?1 AND (state = `+stateKeyOnly+` OR NOT `+owedSQL+`)`,
 		[]any{at.Add(-keep.History).Unix(), at.Add(-keep.Keys).Unix()}, into(&messages, &keys))
 	return messages, keys, err
 }
@@ -74,32 +77,43 @@ const owedSQL = `(
 		WHERE a.original = r.seq AND s.acked_seq < a.seq)
 	OR EXISTS (SELECT 1 FROM set_aside x WHERE x.seq = r.seq))`
 
-// hasKeptVersionSQL is true of a receipt r whose id a kept message came under too.
-// A replay of that message is found only through r.
-const hasKeptVersionSQL = `EXISTS (SELECT 1 FROM version v CROSS JOIN receipt kept ON kept.seq = v.seq WHERE v.first = r.seq AND kept.state < 3)`
+// contentPrunableSQL is true of a receipt r that is not owed, and is deleted or
+// was last received before the time in a parameter.
+func contentPrunableSQL(parameter string) string {
+	return `(r.state = ` + stateDeleted + ` OR r.state = ` + stateKept + ` AND r.last_recv < ` + parameter + `) AND NOT ` + owedSQL
+}
 
-// sweep finds receipts without holding up the writer; change must check again
-// what may have changed since.
-func (db *DB) sweep(ctx context.Context, condition string, cutoff int64, change func(*Tx, []int64) error) error {
-	text := `SELECT r.seq FROM receipt r WHERE r.seq > ?1 AND ` + condition + ` ORDER BY r.seq LIMIT ?2`
+// hasKeptVersionSQL is true of a receipt r if a later message reused its id and
+// still has its content. A replay of that message is found only through r.
+const hasKeptVersionSQL = `EXISTS (SELECT 1 FROM version v CROSS JOIN receipt kept ON kept.seq = v.seq WHERE v.first = r.seq AND kept.state < ` +
+	stateKeyOnly + `)`
+
+func (db *DB) pruneReceipts(ctx context.Context, condition string, cutoff int64, change func(*Tx, []int64) error) error {
+	return db.inBatches(ctx, `SELECT r.seq FROM receipt r WHERE r.seq > ?1 AND `+condition+` ORDER BY r.seq LIMIT ?2`, []any{cutoff}, change)
+}
+
+// inBatches runs find, which selects in order at most ?2 ids above ?1, until there
+// are no more. args begin at ?3. It finds without holding up the writer, so change
+// must check each row again.
+func (db *DB) inBatches(ctx context.Context, find string, args []any, change func(*Tx, []int64) error) error {
 	var after int64
 	for {
-		seqs, err := list(ctx, db, text, []any{after, stepRows, cutoff}, only[int64])
-		if err != nil || len(seqs) == 0 {
+		ids, err := list(ctx, db, find, append([]any{after, stepRows}, args...), only[int64])
+		if err != nil || len(ids) == 0 {
 			return err
 		}
-		if err := db.Update(ctx, func(tx *Tx) error { return change(tx, seqs) }); err != nil {
+		if err := db.Update(ctx, func(tx *Tx) error { return change(tx, ids) }); err != nil {
 			return err
 		}
-		after = seqs[len(seqs)-1]
+		after = ids[len(ids)-1]
 	}
 }
 
 // dropContent leaves only the key of those candidates that are not owed, and
 // are deleted or were last received before cutoff.
 func (tx *Tx) dropContent(candidates []int64, cutoff time.Time) error {
-	seqs, err := tx.seqs(`UPDATE receipt AS r SET state = 3 WHERE seq IN (SELECT value FROM json_each(?))
-		AND (state = 2 OR state < 2 AND last_recv < ?) AND NOT `+owedSQL+` RETURNING seq`, jsonList(candidates), cutoff.Unix())
+	seqs, err := tx.seqs(`UPDATE receipt AS r SET state = `+stateKeyOnly+` WHERE seq IN (SELECT value FROM json_each(?1))
+		AND `+contentPrunableSQL("?2")+` RETURNING seq`, jsonList(candidates), cutoff.Unix())
 	if err != nil || len(seqs) == 0 {
 		return err
 	}

@@ -166,11 +166,11 @@ func (q Query) filter(where *conditions, channel conditions) {
 	}
 	switch {
 	case q.Unread:
-		where.add("r.state = 0")
+		where.add(unreadSQL)
 	case q.Current:
-		where.add("r.state IN (0, 1)")
+		where.add(currentSQL)
 	default:
-		where.add("r.state IN (-1, 0, 1)")
+		where.add(inHistorySQL)
 	}
 	if !q.Since.IsZero() {
 		where.add("r.first_recv >= ?", q.Since.Unix())

@@ -7,11 +7,6 @@ import (
 	"time"
 )
 
-// RecentKeys is [DB.RecentDigests] without the digests.
-func (db *DB) RecentKeys(ctx context.Context, limit int, since time.Time, each func(Key, Receipt)) error {
-	return db.RecentDigests(ctx, limit, since, func(key Key, receipt Receipt, _ Digest) { each(key, receipt) })
-}
-
 // RecentDigests calls each, oldest first, for those of the newest limit keys that
 // were received since a time. It is several times as fast as [DB.Fetch] with
 // [KeysOnly], because a whole page leaves SQLite as one value.

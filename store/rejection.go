@@ -21,8 +21,8 @@ type Rejection struct {
 	ID       int64  // set when fetched; it rises with the first arrival
 	Input    string // all of it, in any encoding; empty if only the excerpt is kept
 	Envelope string // what the transport said about it, in the engine's own form
-	// ListedAs, if set, is the id under which the server lists the input whenever
-	// it is asked. That is no repeat, so [Tx.Reject] sets Count to 0 if it is kept already.
+	// ListedAs, if set, is the input's id on a server that returns it with every
+	// poll. Such a return is not a repeat: if the input is stored already, [Tx.Reject] sets Count to 0.
 	ListedAs string
 
 	// Secrets says where Input has text that must not be shown, in the engine's own form.
@@ -30,7 +30,8 @@ type Rejection struct {
 	// Expendable input is the first to go when there is no room, and that is no loss.
 	// It is pruned with the keys of its age.
 	Expendable bool
-	// Place, if set, is that of the [RejectedArrival] whose place in the log this takes.
+	// Place, if set, is the [RejectedArrival.Place] to give this input. It keeps input
+	// that was read again, and rejected again, in its original order.
 	Place int64
 }
 

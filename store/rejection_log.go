@@ -8,7 +8,7 @@ import (
 // RejectedArrival says that the input of a [Rejection] came, once or several times in a row.
 type RejectedArrival struct {
 	ID, Rejection int64
-	Place         int64 // in the source's log
+	Place         int64 // its order among the source's rejected input; not a seq, and not a client.Place
 	Times         int64
 }
 
@@ -30,8 +30,8 @@ func (tx *Tx) logArrival(r *Rejection, id int64) error {
 	return tx.exec(`INSERT INTO rejected_arrival (source, rejection, place, times) VALUES (?, ?, ?, ?)`, r.Source, id, place, times)
 }
 
-// DropRejectedArrival takes away one of an arrival's times. With the last
-// arrival of a rejection, that goes too.
+// DropRejectedArrival lowers an arrival's Times by one. A rejection is removed
+// with its last arrival.
 func (tx *Tx) DropRejectedArrival(id int64) error {
 	rejection, err := tx.seqs(`UPDATE rejected_arrival SET times = times - 1 WHERE id = ? RETURNING rejection`, id)
 	if err != nil || len(rejection) == 0 {
@@ -91,8 +91,8 @@ func (tx *Tx) trimRejections(source string) error {
 	return tx.AddLoss(loss)
 }
 
-// trimArrivals keeps the first arrival of each input, so only repeats of it go.
-// It makes room for many, since looking for them takes long.
+// trimArrivals removes only repeats, never an input's first arrival. It removes
+// many at once, because finding them is slow.
 func (tx *Tx) trimArrivals(source string) error {
 	var count int64
 	err := tx.query(`SELECT count(*) FROM rejected_arrival WHERE source = ?`, []any{source}, into(&count))

@@ -12,11 +12,11 @@ type Repeat struct {
 	At  int64 // Unix seconds
 }
 
-// run is a span of neighbours that were repeated alike. A replay makes long ones,
-// and one statement serves each.
+// run is a range of consecutive seqs with the same time and count of repeats. A
+// replay makes long runs, and each takes one statement.
 type run struct{ from, to, at, times int64 }
 
-// runsOf sorts repeats.
+// runsOf groups repeats into runs. It sorts its argument.
 func runsOf(repeats []Repeat) (runs []run) {
 	slices.SortFunc(repeats, func(a, b Repeat) int { return cmp.Or(cmp.Compare(a.Seq, b.Seq), cmp.Compare(a.At, b.At)) })
 	for i := 0; i < len(repeats); {

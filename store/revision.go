@@ -7,8 +7,8 @@ import (
 	"github.com/pushpipe/pushpipe/store/extra"
 )
 
-// revise gives a new message its place among those with its collapse key. One
-// that was sent before the newest changes nothing, whenever it arrives.
+// revise orders a new message among those with its collapse key. If it was sent
+// before the newest one, that stays current.
 func (tx *Tx) revise(a *arrival) error {
 	if a.CollapseKey == "" {
 		return nil
@@ -30,29 +30,34 @@ func (tx *Tx) revise(a *arrival) error {
 	}
 	a.Outdated = sent < rank
 	if a.Outdated && a.Collapse != "" {
-		return errors.Join(tx.setState(a.Seq, stateKeyOnly), tx.exec(`DELETE FROM content WHERE seq = ?`, a.Seq))
+		// An update that is too late has no effect, and goes to no product.
+		return errors.Join(
+			tx.updateCurrent(a.Seq, `role = `+roleUpdate+`, state = `+stateKeyOnly),
+			tx.exec(`DELETE FROM content WHERE seq = ?`, a.Seq))
 	}
 	if a.Collapse == extra.Read {
-		return errors.Join(tx.setState(a.Seq, stateControl), tx.setState(newest, stateRead))
+		return errors.Join(tx.setRole(a.Seq, roleUpdate), tx.updateCurrent(newest, `is_read = TRUE`))
 	}
 	if err := tx.exec(`INSERT INTO revision VALUES (?, ?, ?, ?)`, a.Seq, a.channel, a.CollapseKey, sent); err != nil {
 		return err
 	}
 	switch {
 	case a.Outdated:
-		return tx.setState(a.Seq, stateOutdated)
+		return tx.setRole(a.Seq, roleReplaced)
 	case a.Collapse != "":
-		return errors.Join(tx.setState(a.Seq, stateControl), tx.setState(newest, stateOutdated))
+		return errors.Join(tx.setRole(a.Seq, roleUpdate), tx.setRole(newest, roleWithdrawn))
 	}
-	return tx.setState(newest, stateOutdated)
+	return tx.setRole(newest, roleReplaced)
 }
 
-// setState changes only a message that is listed.
-func (tx *Tx) setState(seq, state int64) error {
+func (tx *Tx) setRole(seq int64, role string) error { return tx.updateCurrent(seq, `role = `+role) }
+
+// updateCurrent changes a receipt only if its message is kept and current. Seq 0 is none.
+func (tx *Tx) updateCurrent(seq int64, assignments string) error {
 	if seq == 0 {
 		return nil
 	}
-	return tx.exec(`UPDATE OR FAIL receipt SET state = ? WHERE seq = ? AND state IN (0, 1)`, state, seq)
+	return tx.exec(`UPDATE OR FAIL receipt AS r SET `+assignments+` WHERE seq = ? AND `+currentSQL, seq)
 }
 
 // Revisions lists the newest revisions of the message with this seq, as
@@ -60,7 +65,7 @@ func (tx *Tx) setState(seq, state int64) error {
 func (db *DB) Revisions(ctx context.Context, seq int64, limit int) ([]Message, error) {
 	seqs, err := list(ctx, db, `SELECT other.seq FROM revision own
 		CROSS JOIN revision other ON other.channel = own.channel AND other.key = own.key CROSS JOIN receipt r ON r.seq = other.seq
-		WHERE own.seq = ? AND r.state IN (-1, 0, 1) ORDER BY other.rank DESC, other.seq DESC LIMIT ?`, []any{seq, limit}, only[int64])
+		WHERE own.seq = ? AND `+inHistorySQL+` ORDER BY other.rank DESC, other.seq DESC LIMIT ?`, []any{seq, limit}, only[int64])
 	if err != nil {
 		return nil, err
 	}
@@ -72,12 +77,12 @@ func (db *DB) Revisions(ctx context.Context, seq int64, limit int) ([]Message, e
 func (tx *Tx) withEarlier(seqs []int64) ([]int64, error) {
 	earlier, err := tx.seqs(`SELECT other.seq FROM json_each(?) j CROSS JOIN revision own ON own.seq = j.value
 		CROSS JOIN revision other ON other.channel = own.channel AND other.key = own.key AND (other.rank, other.seq) < (own.rank, own.seq)
-		CROSS JOIN receipt r ON r.seq = other.seq WHERE r.state = -1`, jsonList(seqs))
+		CROSS JOIN receipt r ON r.seq = other.seq WHERE `+outdatedSQL, jsonList(seqs))
 	return append(earlier, seqs...), err
 }
 
 // Kept returns those of the seqs that are in the history.
 func (db *DB) Kept(ctx context.Context, seqs []int64) ([]int64, error) {
-	return list(ctx, db, `SELECT r.seq FROM json_each(?) j CROSS JOIN receipt r ON r.seq = j.value WHERE r.state IN (-1, 0, 1)`,
+	return list(ctx, db, `SELECT r.seq FROM json_each(?) j CROSS JOIN receipt r ON r.seq = j.value WHERE `+inHistorySQL,
 		[]any{jsonList(seqs)}, only[int64])
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	_ "embed"
 	"errors"
 	"fmt"
 	"net/url"
@@ -26,7 +27,7 @@ func (db *DB) Check(ctx context.Context) error {
 	if err := db.query(ctx, `PRAGMA quick_check(1)`, nil, into(&verdict)); err != nil || verdict == "ok" {
 		return err
 	}
-	return db.noted(fmt.Errorf("%w: %s", ErrDamaged, verdict))
+	return db.reportDamage(fmt.Errorf("%w: %s", ErrDamaged, verdict))
 }
 
 // Repair is [Salvage] for a store that is open. Other calls wait for it.
@@ -69,9 +70,9 @@ func Salvage(ctx context.Context, path string) (report Salvaged, err error) {
 
 var fileSuffixes = []string{"", "-wal", "-shm"}
 
-// state is left out: without their checkpoints, sources fetch all they can again.
+// checkpoint is left out, so that sources fetch again the messages that were lost.
 var rescuedTables = []string{"channel", "receipt", "content", "subscription", "redelivery",
-	"set_aside", "traffic", "rejection", "rejected_arrival", "version", "loss", "revision", "announcement", "mark"}
+	"set_aside", "traffic", "rejection", "rejected_arrival", "version", "loss", "revision", "announcement", "mark", "state"}
 
 func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error) {
 	// writable_schema lets SQLite read a file that is shorter than its header says.
@@ -84,9 +85,8 @@ func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error
 	} else if err != nil {
 		return 0, err
 	}
-	// If this fails the store has a new id, and products' saved places do not apply.
-	_ = tx.exec(`UPDATE meta SET (store_id, last_seq) = (SELECT store_id, last_seq FROM old.meta)`)
-	_ = tx.exec(`INSERT INTO state SELECT * FROM old.state WHERE name = ` + claimedState)
+	// If this fails the store has a new id, and positions that products saved do not apply.
+	metaLost := tx.exec(`UPDATE meta SET (store_id, last_seq, trusted_time) = (SELECT store_id, last_seq, trusted_time FROM old.meta)`) != nil
 	for _, table := range rescuedTables {
 		if err := tx.rescueTable(ctx, table); err != nil {
 			return 0, err
@@ -96,12 +96,25 @@ func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error
 		return 0, err
 	}
 	err = tx.run(func(tx *Tx) error {
-		if err := tx.exec(reconcileSQL); err != nil {
+		if err := tx.exec(convertStatesSQL + reconcileSQL); err != nil {
+			return err
+		}
+		if err := tx.dropUnsafeState(metaLost); err != nil {
 			return err
 		}
 		return tx.query(`SELECT count(*) FROM receipt`, nil, into(&keys))
 	})
 	return keys, err
+}
+
+// dropUnsafeState removes the rescued values that could hide a message.
+func (tx *Tx) dropUnsafeState(metaLost bool) error {
+	err := tx.exec(`DELETE FROM state WHERE instr(name, ?) = 1`, legacyCheckpointPrefix)
+	if err != nil || !metaLost {
+		return err
+	}
+	// Seqs may be given out again, so a saved one, such as the notifier's, could be ahead of the log.
+	return tx.exec(`DELETE FROM state WHERE value NOT GLOB '*[^0-9]*' AND CAST(value AS INTEGER) > (SELECT last_seq FROM meta)`)
 }
 
 // rescueTable copies ranges of rows, and halves a range that cannot be read.
@@ -140,6 +153,11 @@ func (tx *Tx) rescueTable(ctx context.Context, table string) error {
 	return copyRange(first, last)
 }
 
+// convertStatesSQL converts the receipts that were rescued from a file of format 1 or 2.
+//
+//go:embed migrations/003_receipt_states_2_convert.sql
+var convertStatesSQL string
+
 // reconcileSQL makes the rescued tables agree and rebuilds what is derived. A key
 // whose text is lost is dropped while it is owed, so that a replay brings it back.
 // Subscription ids go on from the highest one that was rescued.
@@ -148,11 +166,11 @@ const reconcileSQL = `
 		(SELECT coalesce(max(seq), 0) FROM receipt), (SELECT coalesce(max(seq), 0) FROM redelivery),
 		(SELECT coalesce(max(acked_seq), 0) FROM subscription));
 	UPDATE receipt SET last_subscription = (SELECT coalesce(max(id), 0) FROM subscription)
-		WHERE state = 2 AND (last_subscription IS NULL OR last_subscription > (SELECT coalesce(max(id), 0) FROM subscription));
+		WHERE state = ` + stateDeleted + ` AND (last_subscription IS NULL OR last_subscription > (SELECT coalesce(max(id), 0) FROM subscription));
 	DELETE FROM receipt WHERE channel NOT IN (SELECT id FROM channel);
-	DELETE FROM receipt AS r WHERE state < 3 AND seq NOT IN (SELECT seq FROM content) AND ` + owedSQL + `;
-	UPDATE receipt SET state = 3 WHERE state < 3 AND seq NOT IN (SELECT seq FROM content);
-	DELETE FROM content WHERE seq NOT IN (SELECT seq FROM receipt WHERE state < 3);
+	DELETE FROM receipt AS r WHERE ` + hasContentSQL + ` AND seq NOT IN (SELECT seq FROM content) AND ` + owedSQL + `;
+	UPDATE receipt AS r SET state = ` + stateKeyOnly + ` WHERE ` + hasContentSQL + ` AND seq NOT IN (SELECT seq FROM content);
+	DELETE FROM content WHERE seq NOT IN (SELECT seq FROM receipt r WHERE ` + hasContentSQL + `);
 	UPDATE receipt AS r SET digest = pushpipe_digest(c.title, c.body, c.payload) FROM content c WHERE c.seq = r.seq AND r.digest = 0;
 	DELETE FROM revision WHERE seq NOT IN (SELECT seq FROM receipt);
 	DELETE FROM version WHERE seq NOT IN (SELECT seq FROM receipt);
@@ -162,7 +180,7 @@ const reconcileSQL = `
 	DELETE FROM redelivery WHERE original NOT IN (SELECT seq FROM content) OR subscription NOT IN (SELECT id FROM subscription);
 	DELETE FROM set_aside WHERE seq NOT IN (SELECT seq FROM content) OR subscription NOT IN (SELECT id FROM subscription);
 	INSERT INTO receipt_hash SELECT pushpipe_hash(channel, msgid), seq FROM receipt ORDER BY 1;
-	INSERT OR IGNORE INTO traffic SELECT first_recv / 3600, count(*), 0, min(seq) FROM receipt WHERE state < 3 GROUP BY 1;
+	INSERT OR IGNORE INTO traffic SELECT first_recv / 3600, count(*), 0, min(seq) FROM receipt r WHERE ` + hasContentSQL + ` GROUP BY 1;
 	UPDATE channel SET
-		listed = (SELECT count(*) FROM receipt WHERE channel = channel.id AND state IN (0, 1)),
-		unread = (SELECT count(*) FROM receipt WHERE channel = channel.id AND state = 0)`
+		listed = (SELECT count(*) FROM receipt r WHERE r.channel = channel.id AND ` + currentSQL + `),
+		unread = (SELECT count(*) FROM receipt r WHERE r.channel = channel.id AND ` + unreadSQL + `)`

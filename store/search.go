@@ -54,7 +54,8 @@ func (db *DB) IndexStep(ctx context.Context) (more bool, err error) {
 // merges that hold the writer for seconds.
 func (db *DB) dropStaleIndex(ctx context.Context) error {
 	var due bool
-	err := db.query(ctx, `SELECT stale > (SELECT total(listed) FROM channel) / 2 FROM meta`, nil, into(&due))
+	err := db.query(ctx, `SELECT iif(stale = 0, FALSE,
+		stale > (SELECT count(*) FROM receipt r WHERE r.seq <= indexed_seq AND `+hasContentSQL+`) / 2) FROM meta`, nil, into(&due))
 	if err != nil || !due {
 		return err
 	}

@@ -2,9 +2,7 @@ package store
 
 import (
 	"context"
-	"database/sql"
 	"fmt"
-	"time"
 )
 
 // Product names a subscription. With a UID it takes that uid's messages and
@@ -18,7 +16,7 @@ func (p Product) Takes(key Key) bool {
 	return key.App == p.App && (p.UID == "" || key.UID == "" || key.UID == p.UID)
 }
 
-// Subscription is a product's durable place in the log. Times are Unix seconds.
+// Subscription is a product's durable cursor in the log. Times are Unix seconds.
 type Subscription struct {
 	Product
 	ID       int64
@@ -26,7 +24,7 @@ type Subscription struct {
 	LastAck  int64 // 0 is never
 	LastSeen int64
 
-	WhenClosed string // as the product last said; empty is to wait
+	WhenClosed string // what the hub does while the product is closed; empty is to wait
 	Launch     string // its command, as a JSON array
 	LaunchOff  bool   // the user has turned that off
 
@@ -77,7 +75,7 @@ func (db *DB) SaveSubscriptions(ctx context.Context, subscriptions ...Subscripti
 	})
 }
 
-// RenameSubscription gives a subscription another name. It keeps its place and what it has set aside.
+// RenameSubscription gives a subscription another name. It keeps its cursor and what it has set aside.
 func (db *DB) RenameSubscription(ctx context.Context, p Product, name string) error {
 	return db.Update(ctx, func(tx *Tx) error {
 		id, err := tx.subscriptionID(p)
@@ -105,53 +103,4 @@ func (tx *Tx) subscriptionID(p Product) (id int64, err error) {
 		err = fmt.Errorf("the subscription was %w", ErrNotFound)
 	}
 	return id, err
-}
-
-// Owed returns the next page of a subscription's messages after a seq, in
-// order, expired ones and withdrawals included, and the seq to ask after next time. That seq
-// equals after once there is no more.
-func (db *DB) Owed(ctx context.Context, subscription, after int64) ([]Message, int64, error) {
-	var seqs, originals []int64
-	var seq, original int64
-	// What is not for it still takes a place in the page, which bounds the cost of a call.
-	err := db.query(ctx, `SELECT * FROM (
-			SELECT seq, iif(?1 <= `+lastSubscriptionSQL+`, seq, 0) FROM receipt r INDEXED BY receipt_by_channel
-			WHERE channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND state IN (-2, -1, 0, 1, 2) AND seq > ?2
-			ORDER BY seq LIMIT ?3)
-		UNION ALL SELECT seq, original FROM redelivery WHERE subscription = ?1 AND seq > ?2
-		ORDER BY 1 LIMIT ?3`, []any{subscription, after, pageMessages}, func(rows *sql.Rows) error {
-		err := rows.Scan(&seq, &original)
-		seqs, originals = append(seqs, seq), append(originals, original)
-		return err
-	})
-	if err != nil || len(seqs) == 0 {
-		return nil, after, err
-	}
-	page, used, err := db.load(ctx, originals, Full)
-	if err != nil {
-		return nil, after, err
-	}
-	j := 0
-	for i := range page {
-		for originals[j] != page[i].Seq {
-			j++ // left out, or pruned between the two reads
-		}
-		if seqs[j] != originals[j] {
-			page[i].Seq, page[i].AgainOf = seqs[j], originals[j]
-		}
-		j++
-	}
-	return page, seqs[used-1], nil
-}
-
-// Backlog counts the messages that a subscription is owed after its Acked, and
-// those that were set aside.
-func (db *DB) Backlog(ctx context.Context, s Subscription, now time.Time) (owed, setAside int64, err error) {
-	const claimed = ` channel IN (SELECT channel FROM claim WHERE subscription = ?1) AND seq > ?2 AND ?1 <= ` + lastSubscriptionSQL + ` AND `
-	err = db.query(ctx, `SELECT
-		(SELECT count(*) FROM receipt r INDEXED BY receipt_by_channel WHERE`+claimed+`state IN (-1, 0, 1, 2))
-		- (SELECT count(*) FROM receipt r INDEXED BY receipt_expiring WHERE`+claimed+`expires_at > 0 AND state < 3 AND state > -2 AND expires_at <= ?3)
-		+ (SELECT count(*) FROM redelivery WHERE subscription = ?1 AND seq > ?2),
-		(SELECT count(*) FROM set_aside WHERE subscription = ?1)`, []any{s.ID, s.Acked, now.Unix()}, into(&owed, &setAside))
-	return owed, setAside, err
 }

@@ -4,18 +4,20 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
 )
 
 // Tx is a write transaction. It is valid only inside [DB.Update].
 type Tx struct {
-	pool       *sql.DB
-	conn       *sql.Conn
-	statements map[string]*sql.Stmt
-	channels   map[channelName]int64
-	chunk      []arrival // memory that one Store leaves to the next
-	longWAL    bool
+	pool         *sql.DB
+	conn         *sql.Conn
+	statements   map[string]*sql.Stmt
+	channels     map[channelName]int64
+	channelEpoch int64     // meta.channel_epoch when channels was filled
+	chunk        []arrival // reused by each call of Store
+	longWAL      bool
 }
 
 // Update runs change in one transaction, and returns once that is on disk. If
@@ -35,7 +37,7 @@ func (db *DB) withWriter(ctx context.Context, use func(*Tx) error) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return db.noted(use(db.writer))
+	return db.reportDamage(use(db.writer))
 }
 
 func (db *DB) exec(ctx context.Context, text string, args ...any) error {
@@ -93,10 +95,11 @@ func (tx *Tx) run(change func(*Tx) error) error {
 	return err
 }
 
-// suitWAL says how long the WAL may grow before it is copied back and used again.
-// A sync is a third faster in a file that need not grow, which single messages
-// gain from. A flood gains more if the pages that each batch rewrites are copied once.
-func (tx *Tx) suitWAL(messages int) error {
+// tuneAutoCheckpoint sets how far the WAL grows before SQLite copies it into the
+// file. A short WAL suits single messages: it is soon reused, and a sync is a third
+// faster in a file that need not grow. A long one suits a flood: the pages that
+// every batch rewrites are copied less often.
+func (tx *Tx) tuneAutoCheckpoint(messages int) error {
 	const flood = 64
 	long := messages >= flood
 	if long == tx.longWAL {
@@ -109,8 +112,8 @@ func (tx *Tx) suitWAL(messages int) error {
 	return tx.exec(`PRAGMA wal_autocheckpoint = 1000`) // SQLite's default
 }
 
-// Statements of a transaction take no context: each is short, and an interrupt
-// would roll back behind our back.
+// Statements of a transaction take no context: each is short, and SQLite would
+// roll the transaction back if one were interrupted.
 func (tx *Tx) prepared(text string) (*sql.Stmt, error) {
 	if stmt, ok := tx.statements[text]; ok {
 		return stmt, nil
@@ -146,9 +149,10 @@ type bulkInsert struct {
 
 const rowsPerInsert = 64
 
+// newBulkInsert makes rows of so many parameters, followed by any constants.
 // OR FAIL spares SQLite a statement journal; the transaction is rolled back whole anyway.
-func newBulkInsert(table string, columns int) bulkInsert {
-	row := "(?" + strings.Repeat(",?", columns-1) + ")"
+func newBulkInsert(table string, columns int, constants ...string) bulkInsert {
+	row := "(" + strings.Join(append(slices.Repeat([]string{"?"}, columns), constants...), ",") + ")"
 	one := "INSERT OR FAIL INTO " + table + " VALUES " + row
 	return bulkInsert{columns, one, one + strings.Repeat(","+row, rowsPerInsert-1)}
 }

@@ -13,8 +13,8 @@ func (db *DB) UnreadCount(ctx context.Context) (count int64, err error) {
 
 // UnreadAmong returns those of the seqs that are unread.
 func (db *DB) UnreadAmong(ctx context.Context, seqs []int64) ([]int64, error) {
-	return list(ctx, db, `SELECT r.seq FROM json_each(?) j CROSS JOIN receipt r ON r.seq = j.value WHERE r.state = ?`,
-		[]any{jsonList(seqs), stateUnread}, only[int64])
+	return list(ctx, db, `SELECT r.seq FROM json_each(?) j CROSS JOIN receipt r ON r.seq = j.value WHERE `+unreadSQL,
+		[]any{jsonList(seqs)}, only[int64])
 }
 
 // UnreadBetween yields previews of the unread messages from seq first to last,
@@ -24,8 +24,8 @@ func (db *DB) UnreadBetween(ctx context.Context, first, last int64) iter.Seq2[Me
 	return func(yield func(Message, error) bool) {
 		// Pages start small, since a caller may want only the first message.
 		for from, size := first, 8; from <= last; size = min(2*size, pageMessages) {
-			seqs, err := list(ctx, db, `SELECT seq FROM receipt NOT INDEXED WHERE seq BETWEEN ? AND ? AND state = ? ORDER BY seq LIMIT ?`,
-				[]any{from, last, stateUnread, size}, only[int64])
+			seqs, err := list(ctx, db, `SELECT seq FROM receipt r NOT INDEXED WHERE seq BETWEEN ? AND ? AND `+unreadSQL+` ORDER BY seq LIMIT ?`,
+				[]any{from, last, size}, only[int64])
 			if err != nil {
 				yield(Message{}, err)
 				return

@@ -68,7 +68,7 @@ func (tx *Tx) Store(messages iter.Seq[Message], stored func(*Message)) error {
 	if err := flush(); err != nil {
 		return err
 	}
-	return tx.suitWAL(total)
+	return tx.tuneAutoCheckpoint(total)
 }
 
 type arrival struct {
@@ -78,13 +78,10 @@ type arrival struct {
 	versionOf     int64 // the seq of the first message with its id, if that is another
 }
 
-type (
-	channelName struct{ source, app, uid string }
-	receiptKey  struct {
-		channel int64
-		msgid   string
-	}
-)
+type receiptKey struct {
+	channel int64
+	msgid   string
+}
 
 func (a *arrival) receiptKey() receiptKey { return receiptKey{a.channel, a.MsgID} }
 
@@ -92,12 +89,12 @@ func (tx *Tx) storeChunk(chunk []arrival) error {
 	if len(chunk) == 0 {
 		return nil
 	}
-	known, err := tx.lookUp(chunk)
+	seq, trusted, err := tx.readMeta()
 	if err != nil {
 		return err
 	}
-	var seq, trusted int64
-	if err := tx.query(`SELECT last_seq, trusted_time FROM meta`, nil, into(&seq, &trusted)); err != nil {
+	known, err := tx.lookUp(chunk)
+	if err != nil {
 		return err
 	}
 	var fresh []*arrival
@@ -149,7 +146,7 @@ func (tx *Tx) storeChunk(chunk []arrival) error {
 }
 
 // lookUp gives each arrival its channel and hash, and returns the receipts that
-// may be theirs.
+// may be theirs. Call readMeta first.
 func (tx *Tx) lookUp(chunk []arrival) (map[receiptKey]seenKey, error) {
 	hashes := make([]int64, len(chunk))
 	for i := range chunk {
@@ -188,40 +185,23 @@ func (tx *Tx) readKeys(hashes []int64, known map[receiptKey]seenKey) error {
 		})
 }
 
-// channel returns the id of a channel, which never changes once committed.
-func (tx *Tx) channel(name channelName) (int64, error) {
-	const maxCached = 4096
-	if id, ok := tx.channels[name]; ok {
-		return id, nil
-	}
-	if len(tx.channels) == maxCached {
-		clear(tx.channels)
-	}
-	var id int64
-	var own channelName // the caller's strings may pin a whole frame
-	err := tx.query(`INSERT INTO channel (source, appname, uid) VALUES (?, ?, ?)
-		ON CONFLICT DO UPDATE SET listed = listed RETURNING id, source, appname, uid`,
-		[]any{name.source, name.app, name.uid}, into(&id, &own.source, &own.app, &own.uid))
-	if err == nil {
-		tx.channels[own] = id
-	}
-	return id, err
-}
+const receiptColumns = "receipt (seq, channel, msgid, first_recv, last_recv, count, expires_at, digest, state)"
 
 var (
-	insertReceipt = newBulkInsert("receipt (seq, channel, msgid, first_recv, last_recv, count, state, expires_at, digest)", 9)
+	insertReceipt = newBulkInsert(receiptColumns, 8, stateKept)
+	insertKey     = newBulkInsert(receiptColumns, 8, stateKeyOnly)
 	insertHash    = newBulkInsert("receipt_hash", 2)
 	insertContent = newBulkInsert("content", 10)
 )
 
 // insertReceipts takes arrivals in the order of their seqs.
-func (tx *Tx) insertReceipts(fresh []*arrival, state int64) error {
+func (tx *Tx) insertReceipts(fresh []*arrival, receipts bulkInsert) error {
 	if len(fresh) == 0 {
 		return nil
 	}
-	err := tx.insert(insertReceipt, len(fresh), func(args []any, i int) []any {
+	err := tx.insert(receipts, len(fresh), func(args []any, i int) []any {
 		a := fresh[i]
-		return append(args, a.Seq, a.channel, a.MsgID, a.First, a.Last, a.Count, state, a.ExpiresAt, int64(a.Digest.bits))
+		return append(args, a.Seq, a.channel, a.MsgID, a.First, a.Last, a.Count, a.ExpiresAt, int64(a.Digest.bits))
 	})
 	if err != nil {
 		return err
@@ -242,7 +222,7 @@ func (tx *Tx) insertReceipts(fresh []*arrival, state int64) error {
 }
 
 func (tx *Tx) insertMessages(fresh []*arrival) error {
-	if err := tx.insertReceipts(fresh, stateUnread); err != nil {
+	if err := tx.insertReceipts(fresh, insertReceipt); err != nil {
 		return err
 	}
 	err := tx.insert(insertContent, len(fresh), func(args []any, i int) []any {

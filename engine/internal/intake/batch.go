@@ -57,7 +57,7 @@ func (b *batch) needsCommit() bool {
 // write can be called again after a failure.
 func (b *batch) write(tx *store.Tx) error {
 	for name, value := range b.checkpoints {
-		if err := tx.SetState(name, value); err != nil {
+		if err := tx.SetCheckpoint(name, value); err != nil {
 			return err
 		}
 	}

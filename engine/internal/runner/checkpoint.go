@@ -87,11 +87,11 @@ func (r *Runner) loadCheckpoint(ctx context.Context) string {
 	name := r.checkpointName
 	if err := r.adoptCheckpoints(ctx); err != nil && ctx.Err() == nil {
 		r.hub.Log.Warn("cannot rename the checkpoints of an earlier release", "source", r.source.Name, "error", err)
-		if saved, _ := r.hub.DB.State(ctx, name); saved == "" {
+		if saved, _ := r.hub.DB.Checkpoint(ctx, name); saved == "" {
 			name = legacyName(r.source)
 		}
 	}
-	checkpoint, _ := r.hub.DB.State(ctx, name)
+	checkpoint, _ := r.hub.DB.Checkpoint(ctx, name)
 	return checkpoint
 }
 
@@ -105,7 +105,7 @@ func legacyName(s config.Source) string {
 // adoptCheckpoints renames all that formats 1 and 2 saved for this source, so that
 // no later query can claim them. Those of its address are taken to be for its query.
 func (r *Runner) adoptCheckpoints(ctx context.Context) error {
-	names, err := r.hub.DB.StateNames(ctx, legacyPrefix(r.source))
+	names, err := r.hub.DB.CheckpointNames(ctx, legacyPrefix(r.source))
 	if err != nil || len(names) == 0 {
 		return err
 	}
@@ -116,7 +116,7 @@ func (r *Runner) adoptCheckpoints(ctx context.Context) error {
 			if renamed == r.renamed(own) {
 				renamed = r.checkpointName
 			}
-			if err := tx.RenameState(name, renamed); err != nil {
+			if err := tx.RenameCheckpoint(name, renamed); err != nil {
 				return err
 			}
 		}

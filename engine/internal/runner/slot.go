@@ -60,7 +60,7 @@ func (l link) Slot(ctx context.Context, resource, subject string) (source.Slot, 
 				return err
 			}
 		}
-		return tx.SetState(name, string(encoded))
+		return tx.SaveState(name, string(encoded))
 	})
 }
 
