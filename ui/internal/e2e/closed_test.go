@@ -77,7 +77,7 @@ func TestAProductThatDoesNotStartIsToldOfAndCanBeTurnedOff(t *testing.T) {
 	sh.closedProduct(launching("gone", filepath.Join(sh.home.Dir, "missing")))
 	sh.closedProduct(launching("lazy", sh.pushpipe, "address"))
 	sh.closedProduct(launching("off", sh.pushpipe, "address"))
-	require.NoError(t, engine.Remote{Home: sh.home}.AllowLaunch(t.Context(), store.Product{App: "off"}, false))
+	require.NoError(t, engine.OpAllowLaunch.Do(t.Context(), engine.Remote{Home: sh.home}, engine.AllowLaunchArgs{Product: store.Product{App: "off"}}))
 	for _, app := range []string{"off", "gone", "lazy", "lazy"} {
 		sh.run("send", app)
 	}

@@ -102,7 +102,7 @@ func TestToastsOnTheSessionBus(t *testing.T) {
 	conn.Send(fmt.Sprintf(job, "gone", "withdraw"))
 	Await(t, "the toast to be removed", closed)
 
-	require.NoError(t, engine.Remote{Home: d.home}.TestToast(t.Context(), "door"))
+	require.NoError(t, engine.OpTestToast.Do(t.Context(), engine.Remote{Home: d.home}, "door"))
 	d.awaitToast("door · A test")
 }
 

@@ -83,7 +83,7 @@ func (a *Announcer) removeStale(ctx context.Context, now time.Time, dnd doNotDis
 		tops = append(tops, active.top.seq)
 	}
 	// One query settles the usual case for all toasts. If it fails, each is checked by itself.
-	unread, _ := a.hub.Store().UnreadAmong(ctx, tops)
+	unread, _ := a.hub.Reader().UnreadAmong(ctx, tops)
 	a.active = slices.DeleteFunc(a.active, func(active *activeToast) bool {
 		if active.update != nil {
 			next = earlier(next, active.shown.Add(active.interval))
@@ -120,7 +120,7 @@ func (a *Announcer) revalidate(ctx context.Context, active *activeToast, now tim
 	if g.count == 0 || dnd.on() {
 		return false
 	}
-	top, _ := a.hub.Store().Message(ctx, g.top.seq) // if this fails, the toast has no text of the message
+	top, _ := a.hub.Reader().Message(ctx, g.top.seq) // if this fails, the toast has no text of the message
 	t := g.toast(a.hub.Home(), a.hub.Config(), &top)
 	t.Silent = true
 	active.group, active.expiresAt = g, top.ExpiresAt
@@ -128,7 +128,7 @@ func (a *Announcer) revalidate(ctx context.Context, active *activeToast, now tim
 }
 
 func (a *Announcer) hasUnread(ctx context.Context, g group) bool {
-	db := a.hub.Store()
+	db := a.hub.Reader()
 	unread := db.UnreadBetween(ctx, g.first, g.last)
 	if len(g.perApp) == 1 {
 		unread = db.Fetch(ctx, store.Query{App: g.top.key.App, After: g.first - 1, Before: g.last + 1, Unread: true, Limit: 1, Detail: store.Preview})
@@ -144,7 +144,7 @@ func (a *Announcer) revisionIsComing(ctx context.Context, active *activeToast) b
 	if active.top.collapseKey == "" || active.count > 1 {
 		return false
 	}
-	newest, _ := a.hub.Store().Revisions(ctx, active.top.seq, 1)
+	newest, _ := a.hub.Reader().Revisions(ctx, active.top.seq, 1)
 	if len(newest) == 0 || !newest[0].Unread {
 		return false
 	}

@@ -11,7 +11,6 @@ import (
 )
 
 const (
-	checkpointKey = "announced_seq"
 	// coalesceDelay lets changes that come close together be handled in one step.
 	coalesceDelay = 100 * time.Millisecond
 	// A toast waits this long for its picture and icon.
@@ -23,7 +22,7 @@ const (
 // Announcer turns messages into notifications, and removes them again. It
 // saves a checkpoint, so it also announces what came while the app was not running.
 type Announcer struct {
-	hub     *engine.WorkEngine
+	hub     engine.LocalHub
 	toaster Toaster
 
 	// A message passes through these in order.
@@ -32,10 +31,10 @@ type Announcer struct {
 	due            []batch
 	active         []*activeToast
 
-	scanned      int64 // the last seq that scan has read
-	checkpoint   int64 // as last saved: nothing up to this seq waits for a toast
-	deferredFrom int64 // the first seq deferred by Mute or quiet hours, or 0
-	outages      outages
+	scanned        int64 // the last seq that scan has read
+	checkpoint     int64 // as last saved: nothing up to this seq waits for a toast
+	suppressedFrom int64 // the first seq suppressed by Mute or quiet hours, or 0
+	outages        outages
 
 	backoff time.Duration
 	retryAt time.Time
@@ -48,7 +47,7 @@ type fetching struct {
 }
 
 // NewAnnouncer returns an announcer that does nothing until it is run.
-func NewAnnouncer(hub *engine.WorkEngine, toaster Toaster) *Announcer {
+func NewAnnouncer(hub engine.LocalHub, toaster Toaster) *Announcer {
 	return &Announcer{hub: hub, toaster: toaster, normal: newBatcher(normalTiming), urgent: newBatcher(urgentTiming), outages: outages{}}
 }
 
@@ -78,9 +77,10 @@ func (a *Announcer) Run(ctx context.Context) {
 }
 
 func (a *Announcer) load(ctx context.Context) {
-	a.checkpoint = savedNumber(ctx, a.hub, checkpointKey)
-	a.scanned = a.checkpoint
-	a.deferredFrom = savedNumber(ctx, a.hub, deferredKey)
+	state, _ := engine.OpNotifierState.Call(ctx, a.hub, engine.None{}) // from seq 0, the recorded outcomes still prevent repeats
+	a.checkpoint = state.AnnouncedSeq
+	a.scanned = state.AnnouncedSeq
+	a.suppressedFrom = state.SuppressedSeq
 }
 
 // step does all that is due. It returns the time of the next step, or zero if only a change calls for one.
@@ -105,37 +105,33 @@ func (a *Announcer) step(ctx context.Context, now time.Time) (next time.Time) {
 	next = earlier(next, a.urgent.nextDue())
 	next = earlier(next, a.normal.nextDue())
 	next = earlier(next, a.removeStale(ctx, now, dnd))
-	next = earlier(next, a.announceDeferred(ctx, now, dnd))
+	next = earlier(next, a.announceSuppressed(ctx, now, dnd))
 	next = earlier(next, a.announceOutages(ctx, now, dnd))
 	return earlier(next, a.retryAt)
 }
 
 // filter returns the items that get a toast, and records why the others do not.
-// Unless outcome is empty, it is recorded for the returned items.
-func (a *Announcer) filter(ctx context.Context, items []item, dnd doNotDisturb, outcome store.Announcement) (wanted []item) {
-	c, outcomes := a.hub.Config(), map[store.Announcement][]int64{}
-	// If it cannot be recorded, showing a message twice is the lesser harm.
-	_ = a.hub.WithClaims(func(claim engine.Claimer) error {
-		for _, it := range items {
-			reason := skipReason(c, it, claim(it.key, it.seq), dnd)
-			if reason == "" {
-				wanted = append(wanted, it)
-			}
-			if isDeferred(reason) {
-				a.markDeferred(ctx, it.seq)
-			}
-			if result := cmp.Or(reason, outcome); result != "" {
-				outcomes[result] = append(outcomes[result], it.seq)
-			}
+// Unless shownAs is empty, it is recorded for the returned items.
+func (a *Announcer) filter(ctx context.Context, items []item, dnd doNotDisturb, shownAs store.Announcement) (wanted []item) {
+	c := a.hub.Config()
+	candidates := make([]engine.Candidate, len(items))
+	for i, it := range items {
+		candidates[i] = candidate(c, it, dnd, shownAs)
+	}
+	outcomes, _ := engine.OpAnnounceUnlessTaken.Call(ctx, a.hub, candidates) // a local hub always answers
+	for i, outcome := range outcomes {
+		if outcome == shownAs {
+			wanted = append(wanted, items[i])
+		} else if isSuppressed(outcome) {
+			a.markSuppressed(ctx, items[i].seq)
 		}
-		return a.hub.Store().Announce(ctx, outcomes)
-	})
+	}
 	return wanted
 }
 
 // scan reads the messages that have arrived since the last scan.
 func (a *Announcer) scan(ctx context.Context, now time.Time, dnd doNotDisturb) {
-	db := a.hub.Store()
+	db := a.hub.Reader()
 	last, err := db.LastSeq(ctx)
 	if err != nil || last <= a.scanned {
 		return
@@ -182,7 +178,7 @@ func (a *Announcer) enqueue(now time.Time) (next time.Time) {
 
 // announce shows a batch. It returns false if the service failed, and the batch must be retried.
 func (a *Announcer) announce(ctx context.Context, b batch, now time.Time, dnd doNotDisturb) bool {
-	db, outcome := a.hub.Store(), store.ShownInSummary
+	db, outcome := a.hub.Reader(), store.ShownInSummary
 	var g group
 	if b.summary != nil {
 		g = a.refreshed(ctx, b.summary.group, now)
@@ -204,14 +200,13 @@ func (a *Announcer) announce(ctx context.Context, b batch, now time.Time, dnd do
 	t := g.toast(a.hub.Home(), a.hub.Config(), &top)
 	t.Silent = t.Silent || silent
 	if !a.show(ctx, t, now) {
-		_ = db.Announce(ctx, map[store.Announcement][]int64{"": seqsOf(items)}) // they were not shown after all
+		_ = engine.OpAnnounce.Do(ctx, a.hub, map[store.Announcement][]int64{"": seqsOf(items)}) // they were not shown after all
 		return false
 	}
 	if b.summary != nil {
 		b.summary.group = g
 	}
 	a.track(g, top.ExpiresAt, now)
-	a.hub.Changed() // the window shows the outcome
 	return true
 }
 
@@ -248,7 +243,7 @@ func (a *Announcer) saveCheckpoint(ctx context.Context) {
 			seq = min(seq, active.update.seq-1)
 		}
 	}
-	if seq != a.checkpoint && saveNumber(ctx, a.hub, checkpointKey, seq) == nil {
+	if seq != a.checkpoint && engine.OpSaveAnnouncedSeq.Do(ctx, a.hub, seq) == nil {
 		a.checkpoint = seq
 	}
 }

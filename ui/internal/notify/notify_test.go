@@ -94,7 +94,7 @@ func TestWhoIsNotifiedAndWhyNot(t *testing.T) {
 	s.pass(10 * time.Second)
 	require.Equal(t, []string{"loud · always", "mail · nobody's", "news · least", "tool · released"}, s.titles())
 	require.Equal(t, []bool{true, false}, []bool{s.shown[0].Silent, s.shown[1].Silent})
-	require.Equal(t, map[int64]store.Announcement{1: "taken", 2: "never", 3: "low", 5: "shown"}, Must(s.hub.Store().Announcements(t.Context(), 1, 5))(t))
+	require.Equal(t, map[int64]store.Announcement{1: "taken", 2: "never", 3: "low", 5: "shown"}, Must(s.hub.Reader().Announcements(t.Context(), 1, 5))(t))
 }
 
 // restarted leaves every product closed.
@@ -164,13 +164,13 @@ func TestABacklogMakesAtMostThreeToasts(t *testing.T) {
 
 func TestABacklogOutlastsAMissingServiceAndIsAnnouncedOnce(t *testing.T) {
 	hub := Hub(t, "")
-	hub.SetPaused(true)
+	require.NoError(t, engine.OpPause.Do(t.Context(), hub, engine.None{}))
 	s := newScreen(t, hub)
 	s.absent = 2
 	s.send(slices.Concat(Frames("mail", 1, 40), Frames("chat", 1, 3), []string{titled("pager", "Fire", `,"priority":5`)})...)
 	s.pass(time.Minute)
 	require.Empty(t, s.shown)
-	hub.SetPaused(false)
+	require.NoError(t, engine.OpResume.Do(t.Context(), hub, engine.None{}))
 	s.pass(time.Minute)
 	require.Equal(t, []string{"43 new messages", "pager · Fire"}, s.titles())
 	require.Equal(t, "3\nmail 40 · chat 3", s.shown[1].Body)
@@ -184,7 +184,7 @@ func TestWhenMuteOrQuietHoursEndOneSummarySaysWhatCame(t *testing.T) {
 	span := time.Now().Add(-time.Hour).Format("15:04") + "-" + time.Now().Add(time.Hour).Format("15:04")
 	s := newScreen(t, Hub(t, "[settings]\nquiet_hours = '"+span+"'"))
 	s.send(titled("a", "high", `,"priority":4`), titled("a", "urgent", `,"priority":5`))
-	require.NoError(t, Mute(t.Context(), s.hub, time.Now().Add(3*time.Hour)))
+	require.NoError(t, engine.OpMute.Do(t.Context(), s.hub, time.Now().Add(3*time.Hour)))
 	s.send(titled("a", "muted", `,"priority":5`))
 	s.pass(2 * time.Hour)
 	require.Equal(t, []string{"a · urgent"}, s.titles())
@@ -214,7 +214,7 @@ func TestAToastFollowsItsMessage(t *testing.T) {
 	require.Len(t, s.showing, 2)
 	s.pass(2 * time.Minute)
 	require.Equal(t, []string{"job · again 1"}, s.titles())
-	require.NoError(t, s.hub.Store().MarkRead(t.Context(), store.Query{}, true))
+	require.NoError(t, engine.OpMarkRead.Do(t.Context(), s.hub, engine.MarkReadArgs{Query: store.Query{}, Read: true}))
 	s.pass(0)
 	require.Empty(t, s.showing)
 }

@@ -37,25 +37,26 @@ var (
 	urgentTiming = timing{debounce: 400 * time.Millisecond, maxDelay: time.Second, burstGap: 5 * time.Second}
 )
 
-// skipReason says why a message gets no toast, or is empty if it gets one.
-func skipReason(c config.Config, it item, claim engine.Claim, dnd doNotDisturb) store.Announcement {
-	switch setting := c.Settings.Notify[it.key.App]; {
+// candidate decides whether a message gets a toast: its Outcome is shownAs, or the reason
+// why not. A message that a product takes gets none, unless its app is set to "always".
+func candidate(c config.Config, it item, dnd doNotDisturb, shownAs store.Announcement) engine.Candidate {
+	setting := c.Settings.Notify[it.key.App]
+	outcome := shownAs
+	switch {
 	case setting == config.Never:
-		return store.NotShownNever
-	case claim.Taken && setting != config.Always:
-		return store.NotShownTaken
+		outcome = store.NotShownNever
 	case it.priority < c.App(it.key.App).MinPriority:
-		return store.NotShownLow
+		outcome = store.NotShownLow
 	case dnd.muted:
-		return store.NotShownMuted
+		outcome = store.NotShownMuted
 	case dnd.quietHours && it.priority < store.PriorityUrgent:
-		return store.NotShownQuiet
+		outcome = store.NotShownQuiet
 	}
-	return ""
+	return engine.Candidate{Key: it.key, Seq: it.seq, Outcome: outcome, UnlessTaken: setting != config.Never && setting != config.Always}
 }
 
-// isDeferred: a message skipped for Mute or quiet hours goes into a summary when they end.
-func isDeferred(outcome store.Announcement) bool {
+// isSuppressed: a message skipped for Mute or quiet hours goes into a summary when they end.
+func isSuppressed(outcome store.Announcement) bool {
 	return outcome == store.NotShownMuted || outcome == store.NotShownQuiet
 }
 

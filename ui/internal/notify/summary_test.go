@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/store"
 )
@@ -34,12 +35,12 @@ func (s *screen) texts() (texts []string) {
 func TestASummaryLeavesOutWhatWentWhileItWaited(t *testing.T) {
 	s := newScreen(t, Hub(t, ""))
 	s.send(append(revisable("a", "b", "c", "withdrawn", "deleted"), titled("chat", "expired", fmt.Sprintf(`,"expires_at":%d`, s.now.Unix()+2)))...)
-	require.NoError(t, s.hub.Store().Delete(t.Context(), store.One(5)))
+	require.NoError(t, engine.OpDelete.Do(t.Context(), s.hub, store.One(5)))
 	s.send(withdrawal("withdrawn"))
 	s.pass(time.Minute)
 	require.Len(t, s.shown, 1)
 	require.Equal(t, []string{"3 new messages: c"}, s.texts())
-	require.Equal(t, map[int64]store.Announcement{3: "summary", 4: "gone", 6: "gone"}, Must(s.hub.Store().Announcements(t.Context(), 3, 6))(t))
+	require.Equal(t, map[int64]store.Announcement{3: "summary", 4: "gone", 6: "gone"}, Must(s.hub.Reader().Announcements(t.Context(), 3, 6))(t))
 }
 
 func TestAShownSummaryLosesTheTextOfAMessageThatGoes(t *testing.T) {
@@ -58,7 +59,7 @@ func TestAShownSummaryLosesTheTextOfAMessageThatGoes(t *testing.T) {
 	require.Equal(t, []string{"4 new messages: d"}, s.texts())
 
 	shown := len(s.shown)
-	require.NoError(t, Mute(t.Context(), s.hub, s.now.Add(time.Hour)))
+	require.NoError(t, engine.OpMute.Do(t.Context(), s.hub, s.now.Add(time.Hour)))
 	s.send(withdrawal("d"))
 	require.Empty(t, s.showing)
 	require.Len(t, s.shown, shown, "nothing pops up while muted")
@@ -91,10 +92,10 @@ func TestASummaryNamesItsThreeBusiestApps(t *testing.T) {
 	s.pass(time.Minute)
 	require.Equal(t, []string{"14 new messages: 2\ne 5 · c 3 · d 3 · …"}, s.texts())
 
-	require.NoError(t, s.hub.Store().MarkRead(t.Context(), store.Query{After: 1}, true))
+	require.NoError(t, engine.OpMarkRead.Do(t.Context(), s.hub, engine.MarkReadArgs{Query: store.Query{After: 1}, Read: true}))
 	s.pass(0)
 	require.Len(t, s.showing, 1, "one of its messages is unread")
-	require.NoError(t, s.hub.Store().MarkRead(t.Context(), store.One(1), true))
+	require.NoError(t, engine.OpMarkRead.Do(t.Context(), s.hub, engine.MarkReadArgs{Query: store.One(1), Read: true}))
 	s.pass(0)
 	require.Empty(t, s.showing)
 }

@@ -6,13 +6,14 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
 )
 
 // unreadItems returns the messages from first to last that are not read, replaced,
 // withdrawn, deleted or expired, oldest first.
 func (a *Announcer) unreadItems(ctx context.Context, first, last int64, now time.Time) (items []item, err error) {
-	for m, err := range a.hub.Store().UnreadBetween(ctx, first, last) {
+	for m, err := range a.hub.Reader().UnreadBetween(ctx, first, last) {
 		if err != nil {
 			return nil, err
 		}
@@ -45,7 +46,7 @@ func (a *Announcer) dropGone(ctx context.Context, items []item, now time.Time) (
 			outcomes[store.NotShownGone] = append(outcomes[store.NotShownGone], it.seq)
 		}
 	}
-	_ = a.hub.Store().Announce(ctx, outcomes) // it is only for display
+	_ = engine.OpAnnounce.Do(ctx, a.hub, outcomes) // it is only for display
 	return left
 }
 
@@ -61,7 +62,7 @@ func (a *Announcer) refreshed(ctx context.Context, g group, now time.Time) group
 	}
 	// A failed read leaves the group empty, which is safer than showing withdrawn text.
 	items, _ := a.unreadItems(ctx, g.first, g.last, now)
-	outcomes, _ := a.hub.Store().Announcements(ctx, g.first, g.last)
+	outcomes, _ := a.hub.Reader().Announcements(ctx, g.first, g.last)
 	fresh := group{tag: g.tag}
 	for _, it := range items {
 		// Summaries of other apps, or of the other urgency, can cover the same seqs.
@@ -75,7 +76,7 @@ func (a *Announcer) refreshed(ctx context.Context, g group, now time.Time) group
 
 // isRetracted reports whether a message was withdrawn or deleted, and not merely read or replaced.
 func (a *Announcer) isRetracted(ctx context.Context, it item) bool {
-	db := a.hub.Store()
+	db := a.hub.Reader()
 	if it.collapseKey == "" {
 		kept, err := db.Kept(ctx, []int64{it.seq})
 		return err == nil && len(kept) == 0

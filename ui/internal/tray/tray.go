@@ -37,7 +37,7 @@ type Tray struct {
 	// returns, so it must wait until the hub is closed.
 	LoginEnds func()
 
-	hub                                      *engine.WorkEngine
+	hub                                      engine.LocalHub
 	state, newest, inbox, connection, footer section
 	look                                     assets.Look
 	tooltip                                  string
@@ -106,7 +106,7 @@ func cureEntry(p *engine.Problem) entry {
 }
 
 // Run keeps the icon and the menu up to date until ctx ends.
-func (t *Tray) Run(ctx context.Context, hub *engine.WorkEngine) {
+func (t *Tray) Run(ctx context.Context, hub engine.LocalHub) {
 	t.hub = hub
 	if !t.awaitReady(ctx) {
 		return
@@ -138,16 +138,16 @@ func (t *Tray) update(ctx context.Context, muted time.Time) {
 	t.updated = time.Now()
 	i18n.Use(t.hub.Config().Settings.Language)
 	status := t.hub.Status()
-	unread, _ := t.hub.Store().UnreadCount(ctx) // the status reports a failing store
+	unread, _ := t.hub.Reader().UnreadCount(ctx) // the status reports a failing store
 	t.showIcon(status, unread)
 	t.state.show(t.stateEntries(status)...)
 	t.newest.show(t.newestEntries(ctx)...)
 	t.inbox.show(t.inboxEntries(ctx, unread, muted)...)
-	pause := i18n.T("Pause")
+	pause := entry{i18n.T("Pause"), action(ctx, t, engine.OpPause, engine.None{})}
 	if status.Paused {
-		pause = i18n.T("Resume")
+		pause = entry{i18n.T("Resume"), action(ctx, t, engine.OpResume, engine.None{})}
 	}
-	t.connection.show(entry{pause, func() { t.hub.SetPaused(!status.Paused) }}, entry{i18n.T("Reconnect"), func() { t.hub.Reconnect() }})
+	t.connection.show(pause, entry{i18n.T("Reconnect"), action(ctx, t, engine.OpReconnect, "")})
 	t.footer.show(entry{i18n.T("Settings"), t.opener(engine.Place{Page: pages.Settings})}, entry{i18n.T("Quit"), t.Quit})
 }
 
@@ -199,7 +199,7 @@ func (t *Tray) stateEntries(status engine.Status) (entries []entry) {
 }
 
 func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
-	for m, err := range t.hub.Store().Fetch(ctx, store.Query{Current: true, Limit: newestShown, Detail: store.Preview}) {
+	for m, err := range t.hub.Reader().Fetch(ctx, store.Query{Current: true, Limit: newestShown, Detail: store.Preview}) {
 		if err != nil {
 			break
 		}
@@ -217,20 +217,26 @@ func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
 }
 
 func (t *Tray) inboxEntries(ctx context.Context, unread int64, muted time.Time) []entry {
-	try := func(err error) {
-		t.hub.Changed()
-		if err != nil {
-			t.Fail(err)
-		}
-	}
 	entries := []entry{{i18n.T("Open history"), t.opener(engine.Place{Page: pages.Messages})}, {label: i18n.T("Mark all read")}}
 	if unread > 0 {
-		entries[1].action = func() { try(t.hub.Store().MarkRead(ctx, store.Query{}, true)) }
+		entries[1].action = action(ctx, t, engine.OpMarkRead, engine.MarkReadArgs{Read: true})
 	}
 	if time.Now().Before(muted) {
-		return append(entries, entry{i18n.Tf("Unmute (muted until %s)", muted.Format("15:04")), func() { try(notify.Mute(ctx, t.hub, time.Time{})) }})
+		return append(entries, entry{i18n.Tf("Unmute (muted until %s)", muted.Format("15:04")), action(ctx, t, engine.OpMute, time.Time{})})
 	}
+	// These times count from the click, not from when the menu was built.
 	return append(entries,
-		entry{i18n.T("Mute for an hour"), func() { try(notify.Mute(ctx, t.hub, time.Now().Add(time.Hour))) }},
-		entry{i18n.T("Mute until tomorrow"), func() { try(notify.Mute(ctx, t.hub, notify.Tomorrow(time.Now()))) }})
+		entry{i18n.T("Mute for an hour"), func() { t.report(engine.OpMute.Do(ctx, t.hub, time.Now().Add(time.Hour))) }},
+		entry{i18n.T("Mute until tomorrow"), func() { t.report(engine.OpMute.Do(ctx, t.hub, notify.Tomorrow(time.Now()))) }})
+}
+
+// action returns a menu action that calls an operation of the hub.
+func action[Args any](ctx context.Context, t *Tray, op *engine.Op[Args, engine.None], args Args) func() {
+	return func() { t.report(op.Do(ctx, t.hub, args)) }
+}
+
+func (t *Tray) report(err error) {
+	if err != nil {
+		t.Fail(err)
+	}
 }
