@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"net"
 	"os"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/home"
+	"github.com/pushpipe/pushpipe/engine/internal/diagnose"
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/engine/internal/files"
 	"github.com/pushpipe/pushpipe/engine/internal/homelock"
@@ -29,6 +29,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/upkeep"
 	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/engine/internal/watch"
+	"github.com/pushpipe/pushpipe/engine/internal/worker"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -38,32 +39,6 @@ var ErrRunning = homelock.ErrRunning
 // Problem is a failure with its cause and cure, as fixed English sentences. The
 // errors of this package and of config are Problems where a user can act on them.
 type Problem = problem.Problem
-
-// Options configures a hub. Only Home is required.
-type Options struct {
-	Home home.Home
-	// Show is called when a second launch asks for the window, with the seq of the
-	// message to open or 0. If it is nil, the attached window is raised, if any.
-	Show func(seq int64)
-	// ShowPlace, if set, is called in place of Show, with all that was asked for.
-	ShowPlace func(Place)
-	// TestToast, if set, shows a notification as an appname's would look.
-	TestToast func(ctx context.Context, app string) error
-	// Waiting, if set, makes Start wait for a store that cannot be opened for now,
-	// as on a full disk, instead of failing. It is told each new cause.
-	Waiting func(*Problem)
-	// Upgrading, if set, is told how far a slow upgrade of the store has got.
-	Upgrading func(percent int)
-	// Log gets a copy of the log.
-	Log io.Writer
-	// Debug logs at debug level, whatever the config says.
-	Debug bool
-	// MapSize bounds the map of seen messages; the default is 131,072. Beyond it
-	// the database is asked, so it changes only speed and memory.
-	MapSize int
-	// Now is the clock for receipts, expiry and pruning; the default is time.Now.
-	Now func() time.Time
-}
 
 // WorkEngine is a running hub. Its methods are safe for concurrent use.
 type WorkEngine struct {
@@ -82,23 +57,23 @@ type WorkEngine struct {
 
 	watchers watch.Watchers
 	window   server.WindowSlot
-	arrived  wait.Flag // for the search index
-	prune    wait.Flag
-	restart  wait.Flag // of the sources, after a repair
+	arrived  wait.Flag // wakes the search indexer
+	prune    wait.Flag // wakes the pruner
+	restart  wait.Flag // restarts the sources after a repair
 	storage  storageHealth
 
 	reloading sync.Mutex
-	sources   workerSet[config.Source, *runner.Runner]
-	outlets   workerSet[config.Outlet, *outletState]
+	sources   worker.Set[config.Source, *runner.Runner]
+	outlets   worker.Set[config.Outlet, *outletState]
 
-	mu            sync.Mutex
-	config        config.Config
-	configKnown   bool
-	configProblem *Problem
-	retentionWish upkeep.Wish
-	losses        []store.Loss
+	mu                  sync.Mutex
+	config              config.Config
+	configKnown         bool
+	configProblem       *Problem
+	configuredRetention upkeep.Wish
+	losses              []store.Loss
 
-	loadingLosses sync.Mutex // keeps an older reading from landing after a newer one
+	loadingLosses sync.Mutex // keeps an older result from overwriting a newer one
 
 	running context.Context //nolint:containedctx // The engine's own life, for work that a reload starts.
 	quit    context.CancelFunc
@@ -111,20 +86,20 @@ type WorkEngine struct {
 // with [ErrRunning] if the home has a hub already.
 //
 // A broken config does not keep it from starting: [Status] then says what is
-// wrong, and the config is applied once it is mended.
+// wrong, and the config is applied once it is corrected.
 func Start(ctx context.Context, options Options) (*WorkEngine, error) {
 	if options.Now == nil {
 		options.Now = time.Now
 	}
-	var told *Problem
+	var reported *Problem
 	for {
 		e, err := start(ctx, options)
-		p := obstacle(options.Home, err)
+		p := diagnose.StartFailure(options.Home, err)
 		if p == nil || options.Waiting == nil {
 			return e, err
 		}
-		if p != told {
-			told = p
+		if p != reported {
+			reported = p
 			options.Waiting(p)
 		}
 		if !wait.Sleep(ctx, time.Second) {
@@ -160,7 +135,7 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
 	e.loadLosses()
-	e.restart.Lower() // a repair so far had no sources to restart
+	e.restart.Lower() // a repair during open needs no restart, since no source ran yet
 	_ = e.reload()    // Status reports it
 	go e.run(listener)
 	return e, nil
@@ -207,8 +182,8 @@ func (e *WorkEngine) release() error {
 	return errors.Join(errs...)
 }
 
-// run stops in the order in which messages flow, so that each part saves what
-// the one before has handed it.
+// run starts the background work. On a stop, the parts end in the order in which
+// messages flow, so that each saves what the one before has handed it.
 func (e *WorkEngine) run(listener net.Listener) {
 	ctx := e.running
 	var workers sync.WaitGroup
@@ -239,7 +214,7 @@ func (e *WorkEngine) run(listener net.Listener) {
 	go func() {
 		<-ctx.Done()
 		workers.Wait()
-		e.applyInTurn(config.Config{})
+		e.stopSourcesAndOutlets()
 		stopIntake()
 	}()
 	err := errors.Join(e.intake.Run(intakeCtx), e.subscriptions.Save(context.WithoutCancel(ctx)))
@@ -248,6 +223,7 @@ func (e *WorkEngine) run(listener net.Listener) {
 	close(e.done)
 }
 
+// stored passes on the new messages of a commit.
 func (e *WorkEngine) stored(fresh []*store.Message) {
 	if len(fresh) > 0 {
 		e.subscriptions.Publish(fresh)

@@ -10,6 +10,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/internal/diagnose"
 	"github.com/pushpipe/pushpipe/engine/internal/upkeep"
 )
 
@@ -59,7 +60,7 @@ func (e *WorkEngine) report(ctx context.Context, _ None) (Report, error) {
 
 func explainNotRunning(_ context.Context, r Remote, err error) error {
 	if errors.Is(err, ErrNotRunning) {
-		if p := obstacle(r.Home, err); p != nil {
+		if p := diagnose.StartFailure(r.Home, err); p != nil {
 			return fmt.Errorf("%w\nIt cannot start yet: %w", err, p)
 		}
 	}
@@ -111,9 +112,9 @@ func awaitUnlock(ctx context.Context, r Remote, err error) error {
 }
 
 func (e *WorkEngine) reconnect(_ context.Context, source string) error {
-	for _, w := range e.sources.list() {
-		if source == "" || source == w.config.Name {
-			w.state.Reconnect()
+	for _, w := range e.sources.List() {
+		if source == "" || source == w.Config.Name {
+			w.State.Reconnect()
 		}
 	}
 	return nil
@@ -128,9 +129,9 @@ func (e *WorkEngine) clearRejections(ctx context.Context, source string) error {
 	if err := e.db.ClearRejections(ctx, source); err != nil {
 		return err
 	}
-	for _, w := range e.sources.list() {
-		if source == "" || source == w.config.Name {
-			w.state.ForgetRejections()
+	for _, w := range e.sources.List() {
+		if source == "" || source == w.Config.Name {
+			w.State.ForgetRejections()
 		}
 	}
 	return nil

@@ -30,7 +30,7 @@ func (r Remote) invoke(ctx context.Context, c call) error { return c.remote(ctx,
 // handler in this process.
 type RemoteOrStore struct {
 	Home home.Home
-	// Upgrading, if set, is told how far an upgrade of the store has got.
+	// Upgrading, if set, is told how far an upgrade of the store has got, and 100 once it has ended.
 	Upgrading func(percent int)
 }
 
@@ -70,11 +70,7 @@ func (r RemoteOrStore) withOfflineHub(ctx context.Context, use func(*WorkEngine)
 		return err
 	}
 	e.log = logfile.Open(r.Home.Log(), nil, false)
-	e.db, err = store.OpenWithProgress(ctx, r.Home.Database(), func(percent int) {
-		if r.Upgrading != nil {
-			r.Upgrading(percent)
-		}
-	})
+	e.db, err = r.openStore(ctx)
 	if err != nil {
 		return err
 	}
@@ -86,4 +82,19 @@ func (r RemoteOrStore) withOfflineHub(ctx context.Context, use func(*WorkEngine)
 		return err
 	}
 	return e.subscriptions.Save(ctx)
+}
+
+func (r RemoteOrStore) openStore(ctx context.Context) (*store.DB, error) {
+	if r.Upgrading == nil {
+		return store.Open(ctx, r.Home.Database())
+	}
+	upgrading := false
+	db, err := store.OpenWithProgress(ctx, r.Home.Database(), func(percent int) {
+		upgrading = true
+		r.Upgrading(min(percent, 99))
+	})
+	if upgrading {
+		r.Upgrading(100)
+	}
+	return db, err
 }

@@ -10,12 +10,12 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
-// PendingRetention is a shorter retention that waits for a day of running.
+// PendingRetention is a shorter retention that takes effect once the hub has run with it for a day.
 type PendingRetention struct {
 	HistoryDays int   `json:"history_days"`
 	KeyDays     int   `json:"key_days"`
 	Due         int64 `json:"due"`      // in Unix seconds, if the hub runs until then
-	Messages    int64 `json:"messages"` // how many go then
+	Messages    int64 `json:"messages"` // how many are pruned then
 	Keys        int64 `json:"keys"`
 }
 
@@ -27,15 +27,15 @@ func (e *WorkEngine) pendingRetention() *PendingRetention {
 	return &PendingRetention{HistoryDays: p.Days.History, KeyDays: p.Days.Keys, Due: p.Due.Unix(), Messages: p.Messages, Keys: p.Keys}
 }
 
-// wishRetention is called with e.mu held.
-func (e *WorkEngine) wishRetention(wish upkeep.Wish) {
-	if wish != e.retentionWish {
-		e.retentionWish = wish
+// setConfiguredRetention tells the policy what the config asks for. The caller holds e.mu.
+func (e *WorkEngine) setConfiguredRetention(configured upkeep.Wish) {
+	if configured != e.configuredRetention {
+		e.configuredRetention = configured
 		e.prune.Raise()
 	}
 }
 
-func retentionWish(c config.Config) upkeep.Wish {
+func retentionOf(c config.Config) upkeep.Wish {
 	history, keys := c.Settings.Days()
 	return upkeep.Wish{Days: upkeep.Days{History: history, Keys: keys}, Stated: !reflect.ValueOf(c).IsZero()}
 }
@@ -47,11 +47,11 @@ func (e *WorkEngine) startRetention(ctx context.Context) {
 		Wish: func() upkeep.Wish {
 			e.mu.Lock()
 			defer e.mu.Unlock()
-			return e.retentionWish
+			return e.configuredRetention
 		},
 	}
 	if c, err := e.file.Load(); err == nil {
-		_ = e.retention.Start(ctx, retentionWish(c)) // else it waits a day, as after an upgrade
+		_ = e.retention.Start(ctx, retentionOf(c)) // on failure, a shorter retention waits a day as usual
 	}
 }
 

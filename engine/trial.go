@@ -28,7 +28,7 @@ const (
 // CheckSource connects to a source and logs in, as a hub with this config file
 // would, but takes no message. It needs no running hub.
 func CheckSource(ctx context.Context, file config.File, s config.Source) error {
-	const listen = 500 * time.Millisecond // for the backend to refuse the hello
+	const listen = 500 * time.Millisecond // time for the backend to refuse the first frame
 	s, err := s.Checked()
 	if err != nil {
 		return err
@@ -58,7 +58,7 @@ func TrySource(ctx context.Context, file config.File, given config.Source) (tria
 	if s.Kind == "" {
 		s, _ = runner.Detect(ctx, file, s)
 	}
-	if s.Kind == "" { // an attempt tells best what is wrong
+	if s.Kind == "" { // not detected; trying to connect gives the clearest error
 		s.Kind, given.Kind = config.WebSocket, config.WebSocket
 	}
 	if checked, err := s.Checked(); err != nil {
@@ -67,8 +67,11 @@ func TrySource(ctx context.Context, file config.File, given config.Source) (tria
 		trial = runner.Try(ctx, file, checked, listen)
 	}
 	silent := trial.Messages+trial.Rejected == 0 && s.Kind == config.WebSocket && s.Protocol == ""
-	// After a refused login, more requests could lock the user out.
-	if given.Kind != "" && (trial.Problem == nil && silent || trial.Problem != nil && !trial.Problem.Refused) && trial.Proposal == nil {
+	kindInDoubt := silent
+	if trial.Problem != nil {
+		kindInDoubt = !trial.Problem.Refused // after a refused login, more requests could lock the user out
+	}
+	if given.Kind != "" && kindInDoubt && trial.Proposal == nil {
 		s, _ = runner.Detect(ctx, file, s)
 	}
 	if trial.Proposal == nil && (s.Kind != given.Kind || s.Protocol != given.Protocol) {

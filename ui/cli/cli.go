@@ -12,7 +12,6 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/spf13/cobra"
 
-	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
@@ -124,8 +123,6 @@ func (p *program) root() *cobra.Command {
 	root.AddCommand(p.openCommand(), p.windowCommand(), p.manCommand())
 	return root
 }
-
-func (p *program) remote() engine.Remote { return engine.Remote{Home: p.home} }
 
 func (p *program) config() config.File { return config.File(p.home.Config) }
 

@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/store"
 )
@@ -23,20 +25,23 @@ func (p *program) importCommand() *cobra.Command {
 		if source == "" {
 			return wrongCall("--source needs the name of the source that these messages come from")
 		}
-		return p.withStore(ctx, func(db *store.DB) error {
-			bar := newProgressBar("Importing")
-			report, err := db.Import(ctx, source, args[0], func(r store.ImportReport) {
-				bar.ChangeMax64(max(r.Total, 1))
-				_ = bar.Set64(r.Done()) // only a picture
-			})
-			_ = bar.Finish()
-			if err != nil {
-				return err
-			}
-			printImport(report)
-			p.warnOfUnknownSource(source)
-			return nil
+		path, err := filepath.Abs(args[0])
+		if err != nil {
+			return err
+		}
+		bar := newProgressBar("Importing")
+		ctx = engine.WithProgress(ctx, func(done, total int64) {
+			bar.ChangeMax64(max(total, 1))
+			_ = bar.Set64(done) // a bar that cannot be drawn is no failure
 		})
+		report, err := engine.OpImport.Call(ctx, p.hub(), engine.ImportArgs{Source: source, Path: path})
+		_ = bar.Finish()
+		if err != nil {
+			return err
+		}
+		printImport(report)
+		p.warnOfUnknownSource(source)
+		return nil
 	})
 	c.Long = `Reads the table server_msg (appname, uid, msgid, first_recv, last_recv, count) of an SQLite
 file. Its messages are then never delivered. The file is not changed, and a second run adds nothing.`
@@ -67,13 +72,13 @@ func (p *program) warnOfUnknownSource(name string) {
 func (p *program) backupCommand() *cobra.Command {
 	const summary = "Copy the database to a new file, also while the hub runs"
 	return p.command("backup FILE", summary, named("FILE"), func(ctx context.Context, args []string) error {
-		db, err := p.readStore(ctx)
+		db, done, err := p.readStore(ctx)
 		if errors.Is(err, os.ErrNotExist) {
 			return fmt.Errorf("there is no database in %s yet; check --home", p.home.Dir)
 		} else if err != nil {
 			return err
 		}
-		defer db.Close()
+		defer done()
 		if err = db.Backup(ctx, args[0]); errors.Is(err, os.ErrExist) {
 			return fmt.Errorf("%s exists, and a backup overwrites nothing; name a new file", args[0])
 		}

@@ -37,13 +37,13 @@ func (p *program) historyCommand() *cobra.Command {
 		default:
 			return wrongCall("--format is table, jsonl or csv, not %q", format)
 		}
-		db, err := p.readStore(ctx)
+		db, done, err := p.readStore(ctx)
 		if errors.Is(err, os.ErrNotExist) {
 			return write(func(func(store.Message, error) bool) {})
 		} else if err != nil {
 			return err
 		}
-		defer db.Close()
+		defer done()
 		return write(db.Fetch(ctx, q))
 	})
 	c.Example = "  pushpipe history --app mail --since yesterday\n  pushpipe history --limit 0 --format jsonl > all.jsonl"

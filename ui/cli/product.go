@@ -21,7 +21,7 @@ func (p *program) productCommand() *cobra.Command {
 }
 
 func (p *program) listProducts(ctx context.Context, asJSON bool) error {
-	db, err := p.readStore(ctx)
+	db, done, err := p.readStore(ctx)
 	if errors.Is(err, os.ErrNotExist) {
 		if asJSON {
 			return printList(engine.Report{}, "subscriptions")
@@ -30,8 +30,8 @@ func (p *program) listProducts(ctx context.Context, asJSON bool) error {
 	} else if err != nil {
 		return err
 	}
-	defer db.Close()
-	report, err := p.remote().Report(ctx)
+	defer done()
+	report, err := engine.OpStatus.Call(ctx, p.hub(), engine.None{})
 	if errors.Is(err, engine.ErrNotRunning) {
 		report.Products, err = p.storedProducts(ctx, db)
 	}
@@ -104,7 +104,7 @@ func (p *program) forgetCommand() *cobra.Command {
 	const summary = "Remove a subscription, and with it what it is owed"
 	return productFlags(p.command("forget APP", summary, named("APP"), func(ctx context.Context, args []string) error {
 		product.App = args[0]
-		return p.changeProduct(ctx, func(hub editor) error { return hub.Forget(ctx, product) })
+		return withProductHint(engine.OpForget.Do(ctx, p.hub(), product))
 	}), &product)
 }
 
@@ -117,12 +117,12 @@ func (p *program) againCommand() *cobra.Command {
 			return wrongCall("SEQ is a message's number from `pushpipe history`, not %q", args[1])
 		}
 		product.App = args[0]
-		return p.changeProduct(ctx, func(hub editor) error { return hub.DeliverAgain(ctx, product, seq) })
+		return withProductHint(engine.OpDeliverAgain.Do(ctx, p.hub(), engine.DeliverAgainArgs{Product: product, Seq: seq}))
 	}), &product)
 }
 
-func (p *program) changeProduct(ctx context.Context, edit func(editor) error) error {
-	if err := p.change(ctx, edit); err != nil {
+func withProductHint(err error) error {
+	if err != nil {
 		return fmt.Errorf("%w\n`pushpipe product list` shows each subscription's app, --uid and --name", err)
 	}
 	return nil

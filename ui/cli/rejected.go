@@ -21,16 +21,16 @@ func (p *program) rejectedCommand() *cobra.Command {
 	const summary = "List what backends sent that gave no message, with its cure"
 	c := p.command("rejected", summary, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		if remove {
-			return p.change(ctx, func(hub editor) error { return hub.ClearRejections(ctx, source) })
+			return engine.OpClearRejections.Do(ctx, p.hub(), source)
 		}
-		db, err := p.readStore(ctx)
+		db, done, err := p.readStore(ctx)
 		if errors.Is(err, os.ErrNotExist) {
 			note("Nothing was rejected.")
 			return nil
 		} else if err != nil {
 			return err
 		}
-		defer db.Close()
+		defer done()
 		return listRejected(db.Rejected(ctx, source, 0), asJSON)
 	})
 	c.Long = "Lists the oldest first. Rejected input is read again when its source's config changes."
@@ -66,6 +66,6 @@ func listRejected(all iter.Seq2[store.Rejection, error], asJSON bool) error {
 func (p *program) dismissCommand() *cobra.Command {
 	const summary = "Take the notices of lost messages out of the status"
 	return p.command("dismiss [SOURCE]", summary, cobra.MaximumNArgs(1), func(ctx context.Context, args []string) error {
-		return p.change(ctx, func(hub editor) error { return hub.DismissLosses(ctx, strings.Join(args, "")) })
+		return engine.OpDismissLosses.Do(ctx, p.hub(), strings.Join(args, ""))
 	})
 }

@@ -40,7 +40,7 @@ func (p *program) debugFlag(c *cobra.Command) {
 }
 
 // openCommand is what Windows runs for a click on a toast. Any web page can make
-// such a link, so the app does no more than raise its window unless the link has its proof.
+// such a link, so the app does no more than raise its window unless the link is signed.
 func (p *program) openCommand() *cobra.Command {
 	c := p.command("open LINK", "Open the message that a notification links to", named("LINK"), func(ctx context.Context, args []string) error {
 		target, seq, err := link.Parse(args[0])
@@ -48,7 +48,7 @@ func (p *program) openCommand() *cobra.Command {
 			return wrongCallError{err}
 		}
 		desktop.AllowRaise()
-		err = engine.Remote{Home: target}.ShowPlace(ctx, engine.Place{Seq: seq, Link: args[0]})
+		err = engine.OpShow.Do(ctx, engine.Remote{Home: target}, engine.Place{Seq: seq, Link: args[0]})
 		if !errors.Is(err, engine.ErrNoWindow) && (!errors.Is(err, engine.ErrNotRunning) || target.Custom) {
 			return err
 		}

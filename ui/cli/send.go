@@ -20,6 +20,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/store/extra"
 )
@@ -152,7 +153,7 @@ func (p *program) send(ctx context.Context, m outgoing) error {
 	if err := encoder.Encode(m); err != nil {
 		return err
 	}
-	sent, err := p.remote().Send(ctx, object.Bytes())
+	sent, err := engine.OpSend.Call(ctx, p.hub(), object.Bytes())
 	if err != nil {
 		return err
 	}

@@ -72,7 +72,7 @@ func (p *program) addSourceCommand() *cobra.Command {
 }
 
 func (p *program) applyConfig(ctx context.Context, done string) error {
-	err := p.remote().Reload(ctx)
+	err := engine.OpReload.Do(ctx, p.hub(), engine.None{})
 	if errors.Is(err, engine.ErrNotRunning) {
 		note("%s. pushpipe is not running; start the app, or `pushpipe serve`.", done)
 		return nil
@@ -87,7 +87,7 @@ func (p *program) listSources(ctx context.Context, asJSON bool) error {
 	if err != nil {
 		return err
 	}
-	report, _ := p.remote().Report(ctx) // without a hub, none has a state
+	report, _ := engine.OpStatus.Call(ctx, p.hub(), engine.None{}) // without a hub, none has a state
 	var sources []engine.SourceStatus
 	for _, s := range c.Sources {
 		status := engine.SourceStatus{Name: s.Name, Kind: s.Kind, URL: s.PublicURL(), State: "not running"}

@@ -16,7 +16,7 @@ import (
 func (p *program) statusCommand() *cobra.Command {
 	var asJSON bool
 	c := p.command("status", "Show sources, products and counts", cobra.NoArgs, func(ctx context.Context, _ []string) error {
-		report, err := p.remote().Report(ctx)
+		report, err := engine.OpStatus.Call(ctx, p.hub(), engine.None{})
 		if err != nil {
 			return err
 		}
@@ -91,17 +91,16 @@ func printSources(sources []engine.SourceStatus) error {
 }
 
 func (p *program) controlCommands() []*cobra.Command {
-	control := func(use, short string, do func(engine.Remote, context.Context) error) *cobra.Command {
-		return p.command(use, short, cobra.NoArgs, func(ctx context.Context, _ []string) error { return do(p.remote(), ctx) })
-	}
-	pause := func(paused bool) func(engine.Remote, context.Context) error {
-		return func(r engine.Remote, ctx context.Context) error { return r.SetPaused(ctx, paused) }
+	control := func(use, short string, op *engine.Op[engine.None, engine.None]) *cobra.Command {
+		return p.command(use, short, cobra.NoArgs, func(ctx context.Context, _ []string) error { return op.Do(ctx, p.hub(), engine.None{}) })
 	}
 	return []*cobra.Command{
-		control("pause", "Keep storing, but neither forward nor notify", pause(true)),
-		control("resume", "Forward and notify again", pause(false)),
-		control("reconnect", "Connect every source anew, at once", engine.Remote.Reconnect),
-		control("quit", "Stop the hub", engine.Remote.Quit),
+		control("pause", "Keep storing, but neither forward nor notify", engine.OpPause),
+		control("resume", "Forward and notify again", engine.OpResume),
+		p.command("reconnect", "Connect every source anew, at once", cobra.NoArgs, func(ctx context.Context, _ []string) error {
+			return engine.OpReconnect.Do(ctx, p.hub(), "")
+		}),
+		control("quit", "Stop the hub", engine.OpQuit),
 	}
 }
 

@@ -21,7 +21,7 @@ type Server struct {
 	StoreID       func() string
 	Window        *WindowSlot
 	Watch         func() (changed <-chan struct{}, stop func())
-	// Command answers every op that needs no connection of its own.
+	// Command runs every op but subscribe, ack, attach and raised.
 	Command func(context.Context, pipe.Request) (json.RawMessage, error)
 }
 

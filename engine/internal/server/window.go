@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// However fast messages come, the window hears of changes this often at most.
+	// However fast messages come, the window is told of changes at most this often.
 	changedEvery = 250 * time.Millisecond
 	// A window that takes longer to come to the front counts as hung.
 	raiseWithin = 4 * time.Second
@@ -48,7 +48,7 @@ func (s *WindowSlot) swap(old, next *window) bool {
 }
 
 // Raise asks the window to come to the front at a place, and waits until it has.
-// One that hangs is dismissed, to make room for another.
+// One that hangs is detached, to make room for another.
 func (s *WindowSlot) Raise(place json.RawMessage) error {
 	w := s.current()
 	if w == nil {
@@ -63,14 +63,14 @@ func (s *WindowSlot) Raise(place json.RawMessage) error {
 	case <-time.After(raiseWithin):
 		w.Log.Warn("the window has stopped answering")
 	}
-	s.dismiss(w)
+	s.detach(w)
 	return pipe.ErrNoWindow
 }
 
-// Dismiss ends the window's connection, and with it the window.
-func (s *WindowSlot) Dismiss() { s.dismiss(s.current()) }
+// Detach ends the window's connection, and with it the window.
+func (s *WindowSlot) Detach() { s.detach(s.current()) }
 
-func (s *WindowSlot) dismiss(w *window) {
+func (s *WindowSlot) detach(w *window) {
 	if w != nil && s.swap(w, nil) {
 		_ = w.conn.Close()
 	}

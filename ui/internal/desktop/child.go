@@ -38,7 +38,7 @@ func startWindow(ctx context.Context, options Options, place engine.Place, flags
 	if err != nil {
 		return nil, cannotStart(err.Error())
 	}
-	encoded, _ := json.Marshal(place) // has a JSON form
+	encoded, _ := json.Marshal(place) // cannot fail
 	args := append([]string{"window", "--place", string(encoded)}, flags...)
 	if options.Demo {
 		args = append(args, "--demo")
@@ -71,14 +71,14 @@ func startWindow(ctx context.Context, options Options, place engine.Place, flags
 	return nil, cannotStart(os.ErrDeadlineExceeded.Error())
 }
 
-// failure is nil for a window that found another, and raised that.
+// failure says why the window ended. It is nil if the window only raised another one.
 func (p *windowProcess) failure() error {
-	said := string(p.stderr)
+	output := string(p.stderr)
 	switch {
 	case p.cmd.ProcessState.Success():
 		return nil
-	case !strings.Contains(said, "window creation error") && !strings.Contains(said, "initialise OpenGL"):
-		return cannotStart(cmp.Or(text.Short(said, 300), p.err.Error()))
+	case !strings.Contains(output, "window creation error") && !strings.Contains(output, "initialise OpenGL"):
+		return cannotStart(cmp.Or(text.Short(output, 300), p.err.Error()))
 	case runtime.GOOS == "windows":
 		return errors.New(i18n.T("The window needs OpenGL 2.1, which this desktop lacks. Install the graphics driver, or put Mesa's opengl32.dll beside pushpipe.exe. Messages still arrive."))
 	}

@@ -4,7 +4,6 @@ package desktop
 
 import (
 	"context"
-	"crypto/rand"
 	"slices"
 	"time"
 
@@ -20,21 +19,10 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 )
 
-// linkSecret is kept, since a toast can be clicked after a restart. Without one, no link counts as a click.
-func linkSecret(ctx context.Context, db *store.DB) string {
-	const name = "link_secret"
-	secret, err := db.State(ctx, name)
-	if err == nil && secret == "" {
-		secret = rand.Text()
-		_ = db.SetState(ctx, name, secret) // it serves for this run anyway
-	}
-	return secret
-}
-
 // clicked does what the user asked of a notification.
 func (d *desktop) clicked(ctx context.Context, click link.Click, token string) {
 	place := engine.Place{Page: pages.Messages, Token: token}
-	m, err := d.hub.Store().Message(ctx, click.Seq)
+	m, err := d.hub.Reader().Message(ctx, click.Seq)
 	if err != nil {
 		if click.Summary && click.Seq == 0 { // about a source
 			place.Page = pages.Sources
@@ -44,8 +32,7 @@ func (d *desktop) clicked(ctx context.Context, click link.Click, token string) {
 	}
 	if !click.Summary {
 		place.Seq = m.Seq
-		_ = d.hub.Store().MarkRead(ctx, store.One(m.Seq), true) // the status tells of a failing store
-		d.hub.Changed()
+		_ = engine.OpMarkRead.Do(ctx, d.hub, engine.MarkReadArgs{Query: store.One(m.Seq), Read: true}) // the status reports a failing store
 	}
 	var done bool
 	if click.Button != 0 {
@@ -53,19 +40,19 @@ func (d *desktop) clicked(ctx context.Context, click link.Click, token string) {
 		done, err = d.press(ctx, &m, click.Button-1)
 	} else {
 		place.App = m.App
-		done, err = d.follow(&m, click, token)
+		done, err = d.follow(ctx, &m, click, token)
 	}
 	if err != nil {
-		d.tell(ctx, notify.Toast{Title: i18n.T("That did not work"), Body: i18n.Error(err), Click: link.Click{Seq: m.Seq}})
+		d.showToast(ctx, notify.Toast{Title: i18n.T("That did not work"), Body: i18n.Error(err), Click: link.Click{Seq: m.Seq}})
 	} else if !done {
 		d.open(place)
 	}
 }
 
 // follow starts the message's product or opens its link, if the click means that.
-func (d *desktop) follow(m *store.Message, click link.Click, token string) (done bool, err error) {
+func (d *desktop) follow(ctx context.Context, m *store.Message, click link.Click, token string) (done bool, err error) {
 	AllowRaise()
-	if started, err := d.hub.StartProduct(m.Key, token); started {
+	if started, err := engine.OpStartProduct.Call(ctx, d.hub, engine.StartProductArgs{Key: m.Key, Token: token}); started {
 		return true, err
 	}
 	if target := text.WebLink(m.URL); target != nil && !click.Summary && d.hub.Config().App(m.App).OpenLink {
@@ -74,7 +61,7 @@ func (d *desktop) follow(m *store.Message, click link.Click, token string) (done
 	return false, nil
 }
 
-// press leaves to the window what needs the clipboard or a question.
+// press runs a message's action, unless it needs the window for the clipboard or for a question.
 func (d *desktop) press(ctx context.Context, m *store.Message, index int) (done bool, err error) {
 	if !slices.Contains(text.Buttons(m), index) {
 		return false, nil
@@ -85,25 +72,25 @@ func (d *desktop) press(ctx context.Context, m *store.Message, index int) (done 
 	case action.Kind == extra.View:
 		return true, browser.OpenURL(target.String())
 	case action.Kind == extra.HTTP && slices.Contains(d.hub.Config().App(m.App).AllowHosts, target.Host):
-		status, err := d.hub.Act(ctx, m.Seq, index)
+		status, err := engine.OpAct.Call(ctx, d.hub, engine.ActArgs{Seq: m.Seq, Action: index})
 		if err == nil {
-			d.tell(ctx, notify.Toast{Title: text.ButtonLabel(action), Body: i18n.Tf("Sent: %s", status), Silent: true, Click: link.Click{Seq: m.Seq}})
+			d.showToast(ctx, notify.Toast{Title: text.ButtonLabel(action), Body: i18n.Tf("Sent: %s", status), Silent: true, Click: link.Click{Seq: m.Seq}})
 		}
 		return true, err
 	}
 	return false, nil
 }
 
-func (d *desktop) tell(ctx context.Context, t notify.Toast) {
-	const patience = 5 * time.Second
-	ctx, cancel := context.WithTimeout(ctx, patience)
+func (d *desktop) showToast(ctx context.Context, t notify.Toast) {
+	const timeout = 5 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	if err := d.toaster.Show(ctx, t); err != nil {
 		d.hub.Log().Warn("cannot show a notification", "error", err)
 	}
 }
 
-// testToast is asked for by the window, which may be there before the toaster is.
+// testToast waits for the toaster, since a window can ask before there is one.
 func (d *desktop) testToast(ctx context.Context, app string) error {
 	select {
 	case <-d.started:

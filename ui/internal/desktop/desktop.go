@@ -31,9 +31,9 @@ type desktop struct {
 	quit    context.CancelFunc
 	wanted  chan engine.Place
 	toaster notify.Toaster
-	secret  string        // of links
+	secret  string        // signs the links in notifications
 	started chan struct{} // closed once there are a hub and a toaster
-	closed  chan struct{} // once the hub is
+	closed  chan struct{} // closed once the hub has stopped
 	workers sync.WaitGroup
 }
 
@@ -72,7 +72,7 @@ func (d *desktop) run(ctx context.Context) (err error) {
 	fynelog.To(slog.NewLogLogger(d.hub.Log().Handler(), slog.LevelDebug).Writer())
 	settings := d.hub.Config().Settings
 	i18n.Use(settings.Language)
-	d.secret = linkSecret(ctx, d.hub.Store())
+	d.secret, _ = engine.OpLinkSecret.Call(ctx, d.hub, engine.None{}) // without one, a link only raises the window
 	d.toaster = notify.NewToaster(notify.Options{
 		ID: d.ID, Home: d.Home, Secret: d.secret, Balloon: d.icon.Balloon,
 		Clicked: func(click link.Click, token string) { d.clicked(ctx, click, token) },
@@ -103,9 +103,9 @@ func (d *desktop) run(ctx context.Context) (err error) {
 }
 
 // startOrRaise returns no hub if another launch has it. That one may not be
-// listening yet, or may be on its way out.
+// listening yet, or may be stopping.
 func (d *desktop) startOrRaise(ctx context.Context) (*engine.WorkEngine, error) {
-	const patience, poll = 15 * time.Second, 50 * time.Millisecond
+	const timeout, poll = 15 * time.Second, 50 * time.Millisecond
 	waiting := func(cause *engine.Problem) {
 		go alert(ctx, d.Options, cause)
 		d.icon.Start()
@@ -118,14 +118,14 @@ func (d *desktop) startOrRaise(ctx context.Context) (*engine.WorkEngine, error) 
 	options := engine.Options{
 		Home: d.Home, Debug: d.Debug, ShowPlace: d.open, TestToast: d.testToast, Waiting: waiting, Upgrading: upgrading,
 	}
-	deadline := time.Now().Add(patience)
+	deadline := time.Now().Add(timeout)
 	for {
 		hub, err := engine.Start(ctx, options)
 		if !errors.Is(err, engine.ErrRunning) || time.Now().After(deadline) || ctx.Err() != nil {
 			return hub, err
 		}
 		AllowRaise()
-		err = engine.Remote{Home: d.Home}.ShowPlace(ctx, d.firstPlace())
+		err = engine.OpShow.Do(ctx, engine.Remote{Home: d.Home}, d.firstPlace())
 		if errors.Is(err, engine.ErrNoWindow) { // the hub is `serve`
 			_, err = startWindow(ctx, d.Options, d.firstPlace(), "--beside-serve")
 		}
@@ -178,7 +178,7 @@ func (d *desktop) keepWindow(ctx context.Context) {
 			go child.logCrash(d.hub.Log())
 		} else if ctx.Err() == nil {
 			d.hub.Log().Error("the window cannot start", "cause", err.Error())
-			d.tell(ctx, failure(d.Options, err))
+			d.showToast(ctx, failure(d.Options, err))
 		}
 	}
 }

@@ -80,7 +80,7 @@ func attach(ctx context.Context, remote engine.Remote, place engine.Place) (*eng
 		if !errors.Is(err, engine.ErrHasWindow) {
 			return attachment, err
 		}
-		if err := remote.ShowPlace(ctx, place); !errors.Is(err, engine.ErrNoWindow) {
+		if err := engine.OpShow.Do(ctx, remote, place); !errors.Is(err, engine.ErrNoWindow) {
 			return nil, err
 		}
 	}

@@ -17,7 +17,7 @@ func AppendHistoryLine(line []byte, m *store.Message) []byte { return feed.Appen
 // Line returns the report as `status --json` prints it. Like a message line, it
 // holds no character that a terminal would act on.
 func (r Report) Line() []byte {
-	compact, _ := json.Marshal(r) // every field has a JSON form
+	compact, _ := json.Marshal(r) // cannot fail
 	return append(feed.AppendJSON(nil, string(compact)), '\n')
 }
 
@@ -40,7 +40,7 @@ func RejectionLine(r store.Rejection) []byte {
 	} else {
 		line.Bytes = []byte(r.Input)
 	}
-	compact, _ := json.Marshal(line) // every field has a JSON form
+	compact, _ := json.Marshal(line) // cannot fail
 	return append(feed.AppendJSON(nil, string(compact)), '\n')
 }
 

@@ -33,14 +33,14 @@ func (e *WorkEngine) reload() error {
 	e.mu.Lock()
 	if err != nil {
 		defer e.mu.Unlock()
-		e.wishRetention(upkeep.Wish{})
+		e.setConfiguredRetention(upkeep.Wish{})
 		if p := problem.From(err, errConfig); !reflect.DeepEqual(p, e.configProblem) {
 			e.log.Error("the config was not applied", "error", err)
 			e.configProblem = p
 		}
 		return err
 	}
-	e.wishRetention(retentionWish(c))
+	e.setConfiguredRetention(retentionOf(c))
 	e.config, e.configKnown, e.configProblem = c, true, nil
 	e.mu.Unlock()
 
@@ -51,11 +51,11 @@ func (e *WorkEngine) reload() error {
 	return nil
 }
 
-// apply is called with e.reloading held.
+// apply starts and stops sources and outlets to match c. The caller holds e.reloading.
 func (e *WorkEngine) apply(c config.Config) {
 	e.subscriptions.SetOutlets(outletProducts(c))
-	e.outlets.update(e.running, c.Outlets, func(o config.Outlet) (*outletState, func(context.Context)) {
-		// Here, so that an outlet that starts at the present misses nothing of the sources below.
+	e.outlets.Update(e.running, c.Outlets, func(o config.Outlet) (*outletState, func(context.Context)) {
+		// Subscribe before the sources start, so that an outlet with from = "now" misses none of their messages.
 		_ = outlet.Subscribe(e.running, o, e.subscriptions) // Run tries again, and reports
 		state := &outletState{}
 		return state, func(ctx context.Context) {
@@ -68,18 +68,16 @@ func (e *WorkEngine) apply(c config.Config) {
 		}
 	})
 	hub := runner.Hub{File: e.file, DB: e.db, Intake: e.intake, Log: e.log.Logger, Changed: e.watchers.Notify, ID: e.hubID}
-	e.sources.update(e.running, c.Sources, func(s config.Source) (*runner.Runner, func(context.Context)) {
+	e.sources.Update(e.running, c.Sources, func(s config.Source) (*runner.Runner, func(context.Context)) {
 		r := runner.New(hub, s)
 		return r, r.Run
 	})
 }
 
-func (e *WorkEngine) applyInTurn(configs ...config.Config) {
+func (e *WorkEngine) stopSourcesAndOutlets() {
 	e.reloading.Lock()
 	defer e.reloading.Unlock()
-	for _, c := range configs {
-		e.apply(c)
-	}
+	e.apply(config.Config{})
 }
 
 func (e *WorkEngine) watchConfig(ctx context.Context) {
@@ -90,7 +88,10 @@ func (e *WorkEngine) watchConfig(ctx context.Context) {
 
 func (e *WorkEngine) restartSources(ctx context.Context) {
 	for e.restart.Wait(ctx) {
+		e.reloading.Lock()
 		c := e.Config()
-		e.applyInTurn(config.Config{Outlets: c.Outlets}, c)
+		e.apply(config.Config{Outlets: c.Outlets})
+		e.apply(c)
+		e.reloading.Unlock()
 	}
 }

@@ -13,11 +13,11 @@ import (
 func (p *program) listenCommand() *cobra.Command {
 	var options client.Options
 	var count uint
-	wishes := []string{client.Release, client.Wait, client.Notify, client.Launch}
+	whenClosed := []string{client.Release, client.Wait, client.Notify, client.Launch}
 	const summary = "Be a product: print an app's messages, one JSON object a line"
 	c := p.command("listen APP", summary, named("APP"), func(ctx context.Context, args []string) error {
 		options.App, options.Address = args[0], p.home.Address
-		if !slices.Contains(wishes, options.WhenClosed) || options.WhenClosed == client.Launch && len(options.Launch) == 0 {
+		if !slices.Contains(whenClosed, options.WhenClosed) || options.WhenClosed == client.Launch && len(options.Launch) == 0 {
 			return wrongCall("--when-closed is release, wait, notify, or launch together with --launch")
 		}
 		options.Waiting = func(error) { note("Waiting for pushpipe at %s", p.home.Address) }
@@ -46,7 +46,7 @@ func (p *program) listenCommand() *cobra.Command {
 	c.Flags().BoolVar(&options.Temporary, "temporary", false, "leave no subscription behind")
 	c.Flags().StringVar(&options.WhenClosed, "when-closed", client.Release, "what happens once it has ended: release, wait, notify or launch")
 	c.Flags().StringArrayVar(&options.Launch, "launch", nil, "the command that starts the product; repeat for each argument")
-	choices(c, "when-closed", wishes...)
+	choices(c, "when-closed", whenClosed...)
 	c.Flags().BoolVar(&options.FromNow, "from-now", false, "start a new subscription at the present")
 	return c
 }
