@@ -23,7 +23,7 @@ type layout struct {
 	Seq           int64 // the open message
 }
 
-func loadLayout(ctx context.Context, db *store.DB) layout {
+func loadLayout(ctx context.Context, db store.Reader) layout {
 	l := layout{Size: fyne.NewSize(1080, 680), Sidebar: 190, List: 390}
 	saved, _ := db.State(ctx, engine.WindowState)
 	_ = json.Unmarshal([]byte(saved), &l)
@@ -46,7 +46,9 @@ func (w *Window) saveLayout(done func()) {
 	}
 	current := w.layout
 	encoded, _ := json.Marshal(current)
-	save := func(ctx context.Context) error { return w.options.Hub.Remember(ctx, string(encoded)) }
+	save := func(ctx context.Context) error {
+		return engine.OpSaveWindowState.Do(ctx, w.options.Hub, string(encoded))
+	}
 	w.runner.Run(&view.Job{}, save, func(error) {
 		w.savedLayout = current
 		done()

@@ -22,14 +22,14 @@ type notice struct {
 }
 
 type noticeBar struct {
-	hub        HubClient
+	hub        engine.Hub
 	runner     *view.Runner
 	dialogs    *view.Dialogs
 	openConfig func()
 	list       *widgets.Repeater[notice]
 }
 
-func newNoticeBar(hub HubClient, runner *view.Runner, dialogs *view.Dialogs, openConfig func()) *noticeBar {
+func newNoticeBar(hub engine.Hub, runner *view.Runner, dialogs *view.Dialogs, openConfig func()) *noticeBar {
 	return &noticeBar{hub: hub, runner: runner, dialogs: dialogs, openConfig: openConfig, list: newNoticeList()}
 }
 
@@ -74,7 +74,9 @@ func (b *noticeBar) retentionNotice(p engine.PendingRetention) notice {
 	confirm := func() {
 		b.dialogs.Ask(i18n.T("Keep less?"), i18n.T("What is older is removed now, and cannot be brought back."),
 			view.Answer{Label: i18n.T("Remove"), Danger: true, Do: func() {
-				b.runner.Change(func(ctx context.Context) error { return b.hub.ConfirmRetention(ctx, p.HistoryDays, p.KeyDays) })
+				b.runner.Change(func(ctx context.Context) error {
+					return engine.OpConfirmRetention.Do(ctx, b.hub, engine.ConfirmRetentionArgs{HistoryDays: p.HistoryDays, KeyDays: p.KeyDays})
+				})
 			}})
 	}
 	return notice{
@@ -99,7 +101,7 @@ func (b *noticeBar) lossNotices(losses []store.Loss) []notice {
 		}
 	}
 	dismiss := func() {
-		b.runner.Change(func(ctx context.Context) error { return b.hub.DismissLosses(ctx, newest.Source) })
+		b.runner.Change(func(ctx context.Context) error { return engine.OpDismissLosses.Do(ctx, b.hub, newest.Source) })
 	}
 	return []notice{{cause: i18n.Loss(newest), cure: strings.Join(lines, "\n"), action: view.Answer{Label: i18n.T("Dismiss"), Do: dismiss}}}
 }

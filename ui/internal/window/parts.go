@@ -33,7 +33,8 @@ func (w *Window) newPage(page string) view.View {
 }
 
 func (w *Window) configFile() view.ConfigFile {
-	return view.ConfigFile{File: config.File(w.options.Home.Config), Reload: w.options.Hub.Reload}
+	reload := func(ctx context.Context) error { return engine.OpReload.Do(ctx, w.options.Hub, engine.None{}) }
+	return view.ConfigFile{File: config.File(w.options.Home.Config), Reload: reload}
 }
 
 func (w *Window) inboxEnv() *inbox.Env {
@@ -54,7 +55,10 @@ func (w *Window) inboxEnv() *inbox.Env {
 
 func (w *Window) setupEnv() *setup.Env {
 	return &setup.Env{
-		Hub: w.options.Hub, Config: w.configFile(), Runner: w.runner, Dialogs: w.dialogs,
+		Config: w.configFile(), Runner: w.runner, Dialogs: w.dialogs,
+		Reconnect: func(ctx context.Context, source string) error {
+			return engine.OpReconnect.Do(ctx, w.options.Hub, source)
+		},
 		OpenForm: w.openForm, CloseForm: w.closeForm, Focus: w.focus,
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
@@ -25,7 +26,7 @@ func (w *Window) watch(ctx context.Context) {
 		var step func()
 		select {
 		case <-w.changed:
-			state, err := w.options.Hub.State(ctx)
+			state, err := engine.OpState.Call(ctx, w.options.Hub, engine.None{})
 			if err != nil {
 				continue // if the hub is gone, the window's process ends anyway
 			}

@@ -6,6 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
@@ -19,11 +20,14 @@ type statusBar struct {
 	pause  *widgets.Button
 }
 
-func newStatusBar(hub HubClient, state view.State, runner *view.Runner) *statusBar {
+func newStatusBar(hub engine.Hub, state view.State, runner *view.Runner) *statusBar {
 	b := &statusBar{state: state, health: widgets.NewStatusDot(widgets.Style{Size: widgets.Small}), counts: widgets.NewLine("", widgets.Caption)}
 	b.pause = widgets.NewButton("", nil, widget.LowImportance, func() {
-		paused := !state.Status().Paused
-		runner.Change(func(ctx context.Context) error { return hub.SetPaused(ctx, paused) })
+		op := engine.OpPause
+		if state.Status().Paused {
+			op = engine.OpResume
+		}
+		runner.Change(func(ctx context.Context) error { return op.Do(ctx, hub, engine.None{}) })
 	})
 	health := widgets.Pad(widgets.Inset, 0, b.health.Container)
 	b.root = widgets.Background(widgets.Side, widgets.Row(widgets.GapLarge, health, widgets.Spacer(), b.counts, b.pause))

@@ -13,6 +13,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
@@ -24,8 +25,8 @@ import (
 // Options connects the window to the app around it.
 type Options struct {
 	App            fyne.App
-	Hub            HubClient
-	DB             *store.DB // read-only
+	Hub            engine.Hub
+	DB             store.Reader
 	Home           home.Home
 	Title, Version string
 	Demo           bool
@@ -63,7 +64,7 @@ type Window struct {
 
 // New returns a hidden window with the saved layout. Its jobs end with ctx.
 func New(ctx context.Context, options Options) (*Window, error) {
-	state, err := options.Hub.State(ctx)
+	state, err := engine.OpState.Call(ctx, options.Hub, engine.None{})
 	if err != nil {
 		return nil, err
 	}
@@ -132,5 +133,7 @@ func (w *Window) close() {
 
 // quit ends the hub, which ends the window.
 func (w *Window) quit() {
-	w.saveLayout(func() { w.runner.Change(w.options.Hub.Quit) })
+	w.saveLayout(func() {
+		w.runner.Change(func(ctx context.Context) error { return engine.OpQuit.Do(ctx, w.options.Hub, engine.None{}) })
+	})
 }

@@ -60,7 +60,7 @@ func TestClosingRemembersThePlaceAndAsksWithoutATray(t *testing.T) {
 	u.Control(fyne.KeyW)
 	u.Click("Quit")
 	u.Await("the hub to stop", func() bool {
-		_, err := engine.Remote{Home: hub.Home()}.State(t.Context())
+		_, err := engine.OpState.Call(t.Context(), engine.Remote{Home: hub.Home()}, engine.None{})
 		return err != nil
 	})
 }

@@ -9,6 +9,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/store/extra"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
@@ -73,7 +74,9 @@ func (d *detail) askToSend(m store.Message, index int) {
 
 func (d *detail) send(seq int64, index int) {
 	d.showResult(i18n.T("Sending…"), widgets.Faint)
-	request := func(ctx context.Context) (string, error) { return d.env.Hub.Act(ctx, seq, index) }
+	request := func(ctx context.Context) (string, error) {
+		return engine.OpAct.Call(ctx, d.env.Hub, engine.ActArgs{Seq: seq, Action: index})
+	}
 	view.Start(d.env.Runner, &d.actionJob, request, func(status string, err error) {
 		if err != nil {
 			d.showResult(i18n.Error(err), widgets.Bad)

@@ -83,7 +83,7 @@ func (d *detail) fetch(seq int64, then func()) {
 	if !d.file.exists {
 		d.showResult(i18n.T("Loading…"), widgets.Faint)
 	}
-	env.Runner.Run(&d.actionJob, func(ctx context.Context) error { return env.Hub.Fetch(ctx, seq) }, func(err error) {
+	env.Runner.Run(&d.actionJob, func(ctx context.Context) error { return engine.OpFetch.Do(ctx, env.Hub, seq) }, func(err error) {
 		if err != nil {
 			d.showResult(i18n.Error(err), widgets.Bad)
 			return

@@ -13,6 +13,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 	"github.com/tidwall/pretty"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
@@ -238,7 +239,9 @@ func (d *detail) newDeliveryRow() (fyne.CanvasObject, func(store.Delivery)) {
 		state.Set(deliveryState(delivery.State))
 		reason.Set(text.Block(delivery.Reason), widgets.Style{Color: widgets.Bad, Mono: true})
 		again.OnTapped = func() {
-			d.env.Runner.Change(func(ctx context.Context) error { return d.env.Hub.DeliverAgain(ctx, delivery.Product, delivery.Seq) })
+			d.env.Runner.Change(func(ctx context.Context) error {
+				return engine.OpDeliverAgain.Do(ctx, d.env.Hub, engine.DeliverAgainArgs{Product: delivery.Product, Seq: delivery.Seq})
+			})
 		}
 		widgets.SetVisible(again, delivery.State != store.Owed)
 	}

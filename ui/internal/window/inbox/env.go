@@ -8,6 +8,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
@@ -15,7 +16,7 @@ import (
 
 // Env is all that the inbox may use.
 type Env struct {
-	Hub     Hub
+	Hub     engine.Hub
 	Store   Store
 	Home    home.Home // for the hub's copies of attachments
 	State   view.State
@@ -33,15 +34,6 @@ type Env struct {
 	CheckFonts func(text string)
 	// AllowHost lets an app's buttons send requests to a host without asking.
 	AllowHost func(ctx context.Context, app, host string) error
-}
-
-// Hub is the operations that the inbox calls.
-type Hub interface {
-	MarkRead(ctx context.Context, q store.Query, read bool) error
-	Delete(context.Context, store.Query) error
-	DeliverAgain(ctx context.Context, p store.Product, seq int64) error
-	Fetch(ctx context.Context, seq int64) error
-	Act(ctx context.Context, seq int64, action int) (status string, err error)
 }
 
 // Store is what the inbox reads from [store.DB].

@@ -10,6 +10,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
@@ -187,7 +188,9 @@ func (v *Inbox) open(seq int64) {
 
 func (v *Inbox) markRead(seq int64, read bool) {
 	v.list.setUnread(seq, !read)
-	v.env.Runner.Change(func(ctx context.Context) error { return v.env.Hub.MarkRead(ctx, store.One(seq), read) })
+	v.env.Runner.Change(func(ctx context.Context) error {
+		return engine.OpMarkRead.Do(ctx, v.env.Hub, engine.MarkReadArgs{Query: store.One(seq), Read: read})
+	})
 }
 
 func (v *Inbox) deleteOpen() {
@@ -202,7 +205,7 @@ func (v *Inbox) deleteOpen() {
 	}
 	withRevisions := store.One(seq)
 	withRevisions.Current = true
-	v.env.Runner.Change(func(ctx context.Context) error { return v.env.Hub.Delete(ctx, withRevisions) })
+	v.env.Runner.Change(func(ctx context.Context) error { return engine.OpDelete.Do(ctx, v.env.Hub, withRevisions) })
 }
 
 // FocusSearch moves the focus to the search field, and selects its text.
@@ -251,7 +254,9 @@ func (v *Inbox) menu() *fyne.Menu {
 	env, q := v.env, v.query
 	return fyne.NewMenu("",
 		fyne.NewMenuItem(i18n.T("Mark all read"), func() {
-			env.Runner.Change(func(ctx context.Context) error { return env.Hub.MarkRead(ctx, q, true) })
+			env.Runner.Change(func(ctx context.Context) error {
+				return engine.OpMarkRead.Do(ctx, env.Hub, engine.MarkReadArgs{Query: q, Read: true})
+			})
 			v.list.slowSearch = false
 		}),
 		fyne.NewMenuItemSeparator(),
@@ -277,7 +282,7 @@ func (v *Inbox) askToClear() {
 			view.Answer{Label: i18n.T("Clear"), Danger: true, Do: func() {
 				v.detail.show(0)
 				v.list.slowSearch = false
-				v.env.Runner.Change(func(ctx context.Context) error { return v.env.Hub.Delete(ctx, q) })
+				v.env.Runner.Change(func(ctx context.Context) error { return engine.OpDelete.Do(ctx, v.env.Hub, q) })
 			}})
 	})
 }

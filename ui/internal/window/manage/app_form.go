@@ -53,7 +53,7 @@ func newAppForm(env *Env) *appForm {
 	f.hostsRow = widgets.Row(widgets.GapMedium, widgets.Grow(f.hosts.Container), container.NewCenter(askAgain))
 	test := view.Button(i18n.T("Send a test"), func() {
 		app := f.app
-		env.Runner.Change(func(ctx context.Context) error { return env.Hub.TestToast(ctx, app) })
+		env.Runner.Change(func(ctx context.Context) error { return engine.OpTestToast.Do(ctx, env.Hub, app) })
 	})
 
 	titleRow := widgets.Row(widgets.GapMedium, widgets.Grow(f.title), container.NewCenter(test))
@@ -93,7 +93,10 @@ func (f *appForm) Refresh() {
 	f.pictures.Set(app.LoadPictures)
 	f.hosts.Set(i18n.Tf("Its buttons send requests to %s without asking.", text.Short(strings.Join(app.AllowHosts, ", "), 200)), widgets.Caption)
 	widgets.SetVisible(f.hostsRow, len(app.AllowHosts) > 0)
-	view.Read(env.Runner, &f.job, env.Hub.Report, func(report engine.Report) {
+	read := func(ctx context.Context) (engine.Report, error) {
+		return engine.OpStatus.Call(ctx, env.Hub, engine.None{})
+	}
+	view.Read(env.Runner, &f.job, read, func(report engine.Report) {
 		f.why.Set(notificationStatus(env.State.Config(), f.app, report), widgets.Muted)
 		f.Relayout()
 	})

@@ -18,7 +18,7 @@ import (
 
 // Env is all that these pages may use.
 type Env struct {
-	Hub     Hub
+	Hub     engine.Hub
 	Store   Store
 	Config  view.ConfigFile
 	Home    home.Home
@@ -40,18 +40,6 @@ type Env struct {
 	// SetState replaces what State returns, and Refresh shows it in the whole window.
 	SetState func(engine.State)
 	Refresh  func()
-}
-
-// Hub is the operations that these pages call.
-type Hub interface {
-	State(context.Context) (engine.State, error)
-	Report(context.Context) (engine.Report, error)
-	DeliverAgain(ctx context.Context, p store.Product, seq int64) error
-	Forget(context.Context, store.Product) error
-	ClearRejections(ctx context.Context, source string) error
-	AllowLaunch(ctx context.Context, p store.Product, allowed bool) error
-	TestToast(ctx context.Context, app string) error
-	ReconnectSource(ctx context.Context, name string) error
 }
 
 // Store is what these pages read from [store.DB].

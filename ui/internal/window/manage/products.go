@@ -50,7 +50,7 @@ func (v *productsView) Refresh() {
 		setAside []store.Delivery
 	}
 	view.Read(v.env.Runner, &v.job, func(ctx context.Context) (l listing, err error) {
-		report, err := v.env.Hub.Report(ctx)
+		report, err := engine.OpStatus.Call(ctx, v.env.Hub, engine.None{})
 		l.products = report.Products
 		if err == nil {
 			l.setAside, err = v.env.Store.SetAsides(ctx, setAsideShown)
@@ -76,7 +76,9 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 	command := widgets.NewParagraph("", widgets.Caption)
 	launch := widgets.NewCheck("", func(allowed bool) {
 		product := p.Product()
-		v.env.Runner.Change(func(ctx context.Context) error { return v.env.Hub.AllowLaunch(ctx, product, allowed) })
+		v.env.Runner.Change(func(ctx context.Context) error {
+			return engine.OpAllowLaunch.Do(ctx, v.env.Hub, engine.AllowLaunchArgs{Product: product, Allowed: allowed})
+		})
 	})
 	whenClosed := widgets.Column(widgets.GapTiny, checkRow(launch), command.Container)
 	return widgets.Card(top, whenClosed, problem.root, away.Container), func(status engine.ProductStatus) {
@@ -134,7 +136,7 @@ func (v *productsView) askToForget(p engine.ProductStatus) {
 					return err
 				}
 			}
-			return env.Hub.Forget(ctx, p.Product())
+			return engine.OpForget.Do(ctx, env.Hub, p.Product())
 		})
 	}})
 }
@@ -145,7 +147,9 @@ func (v *productsView) newSetAsideCard() (fyne.CanvasObject, func(store.Delivery
 	open := view.Button(i18n.T("Open"), func() { v.env.OpenMessage(d.Seq) })
 	again := view.Button(i18n.T("Deliver again"), func() {
 		product, seq := d.Product, d.Seq
-		v.env.Runner.Change(func(ctx context.Context) error { return v.env.Hub.DeliverAgain(ctx, product, seq) })
+		v.env.Runner.Change(func(ctx context.Context) error {
+			return engine.OpDeliverAgain.Do(ctx, v.env.Hub, engine.DeliverAgainArgs{Product: product, Seq: seq})
+		})
 	})
 	top := widgets.Row(widgets.GapControls, widgets.Grow(name), open, again)
 	return widgets.Card(top, reason.Container), func(delivery store.Delivery) {

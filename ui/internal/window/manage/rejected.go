@@ -37,7 +37,7 @@ func Rejected(env *Env) view.View {
 func (v *rejectedView) askToClear() {
 	env := v.env
 	remove := func() {
-		env.Runner.Change(func(ctx context.Context) error { return env.Hub.ClearRejections(ctx, "") })
+		env.Runner.Change(func(ctx context.Context) error { return engine.OpClearRejections.Do(ctx, env.Hub, "") })
 	}
 	env.Dialogs.Ask(i18n.T("Clear all rejected input?"), i18n.T("It can then no longer become messages."),
 		view.Answer{Label: i18n.T("Clear"), Danger: true, Do: remove})

@@ -27,7 +27,7 @@ func (s *saver) save(env *Env, write func(context.Context) error) {
 		if err := write(ctx); err != nil {
 			return engine.State{}, err
 		}
-		return env.Hub.State(ctx)
+		return engine.OpState.Call(ctx, env.Hub, engine.None{})
 	}, func(state engine.State, err error) {
 		s.pending--
 		if err == nil {

@@ -91,7 +91,7 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 }
 
 func (v *sourcesView) reconnect(name string) {
-	v.env.Runner.Change(func(ctx context.Context) error { return v.env.Hub.ReconnectSource(ctx, name) })
+	v.env.Runner.Change(func(ctx context.Context) error { return engine.OpReconnect.Do(ctx, v.env.Hub, name) })
 }
 
 func (v *sourcesView) edit(name string) {

@@ -12,18 +12,15 @@ import (
 
 // Env is all that setting up may use.
 type Env struct {
-	Hub     Hub
 	Config  view.ConfigFile
 	Runner  *view.Runner
 	Dialogs *view.Dialogs
+
+	// Reconnect has the hub connect to a source again.
+	Reconnect func(ctx context.Context, source string) error
 
 	// OpenForm shows a form in place of a page, and CloseForm returns to that page.
 	OpenForm  func(page string, form view.View)
 	CloseForm func()
 	Focus     func(fyne.Focusable)
-}
-
-// Hub is the operations that the forms call.
-type Hub interface {
-	ReconnectSource(ctx context.Context, name string) error
 }

@@ -62,8 +62,11 @@ func TestTheFormFindsTheKindAndAppliesTheMapping(t *testing.T) {
 	u.Fill("Name", "shop")
 	u.Fill("URL", backend.URL)
 	u.Click("Test")
-	backend.Accept() // the question for its kind
-	backend.Accept().Send(parcel)
+	for range 2 { // the probe for its kind and the test itself, which Accept may give in either order
+		if conn := backend.Accept(); conn.Request.Header.Get("Sec-WebSocket-Protocol") == "" {
+			conn.Send(parcel)
+		}
+	}
 	u.Sees("all that it has sent would be rejected", "This should read it:", "data.items")
 	u.Click("Apply")
 	backend.Accept().Send(parcel)

@@ -230,7 +230,7 @@ func (f *sourceForm) save() {
 		if err != nil || adding {
 			return err
 		}
-		return env.Hub.ReconnectSource(ctx, s.Name) // a new secret in the keyring leaves the config as it was
+		return env.Reconnect(ctx, s.Name) // a new secret in the keyring leaves the config as it was
 	}, func() {
 		f.close()
 		if inFile {
