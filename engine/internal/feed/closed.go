@@ -9,10 +9,11 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// temporary stands in the place of a subscription's wish for while it is closed: it never is.
+// temporary is stored as the WhenClosed of a subscription that ends with its connection.
 const temporary = "temporary"
 
-func (s Start) whileClosed() (wish, command string) {
+// stored returns WhenClosed and Launch as the store keeps them.
+func (s Start) stored() (whenClosed, command string) {
 	if len(s.Launch) > 0 {
 		encoded, _ := json.Marshal(s.Launch) // has a JSON form
 		command = string(encoded)
@@ -43,25 +44,26 @@ func (f *Feed) markShown(ctx context.Context, page []store.Message) error {
 	return err
 }
 
-// endIfTemporary remembers what the subscription took, or that would be announced after all.
+// endIfTemporary removes a temporary subscription. Its last state stays in memory,
+// so that the messages it acknowledged are not shown as notifications afterwards.
 func (r *Registry) endIfTemporary(s *slot) {
 	const remembered = 64
 	r.mu.Lock()
-	ended := State{Subscription: s.Subscription}
+	last := State{Subscription: s.Subscription}
 	r.mu.Unlock()
-	if ended.WhenClosed != temporary || r.db.Forget(context.Background(), ended.Product) != nil {
+	if last.WhenClosed != temporary || r.db.Forget(context.Background(), last.Product) != nil {
 		return
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	s.ID, s.unsaved = 0, false
-	r.departed = append(r.departed[max(len(r.departed)+1-remembered, 0):], ended)
+	r.ended = append(r.ended[max(len(r.ended)+1-remembered, 0):], last)
 }
 
 // Claim says who tells the user of a message.
 type Claim struct {
-	Taken bool           // a product does
-	For   *store.Product // a closed product has asked the hub to
+	Taken bool           // a product does, or will when it is back
+	For   *store.Product // the hub does, for this closed product
 }
 
 // Claims is the subscriptions at one moment, by app.
@@ -71,7 +73,7 @@ type Claims map[string][]State
 func (r *Registry) Claims() Claims {
 	states := r.States()
 	r.mu.Lock()
-	states = append(states, r.departed...)
+	states = append(states, r.ended...)
 	r.mu.Unlock()
 	claims := Claims{}
 	for _, s := range states {
@@ -98,8 +100,8 @@ func (c Claims) Of(key store.Key, seq int64) (claim Claim) {
 
 // WithClaims runs use while no product can subscribe.
 func (r *Registry) WithClaims(use func(Claims) error) error {
-	r.arriving.Lock()
-	defer r.arriving.Unlock()
+	r.subscribing.Lock()
+	defer r.subscribing.Unlock()
 	return use(r.Claims())
 }
 
@@ -112,6 +114,6 @@ func (r *Registry) AllowLaunch(p store.Product, allowed bool) error {
 		return fmt.Errorf("the subscription was %w", store.ErrNotFound)
 	}
 	s.LaunchOff = !allowed
-	r.touch(s)
+	r.markUnsaved(s)
 	return nil
 }

@@ -12,26 +12,26 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// ErrRevoked ends a feed whose place no longer holds. Its holder subscribes again.
+// ErrRevoked ends a feed whose cursor belongs to a store that was replaced. Its holder subscribes again.
 var ErrRevoked = errors.New("the store was replaced")
 
-// Feed is a subscription in the hands of its one holder.
+// Feed delivers a subscription to the one connection or outlet that holds it.
 type Feed struct {
-	registry   *Registry
-	product    store.Product
-	slot       *slot
-	id         int64
-	updates    bool
-	tellsShown bool
-	cursor     int64 // Run has read the log up to here
-	sent       atomic.Int64
-	wake       wait.Flag
-	live       atomic.Bool // it has read the store to its end, so all that follows is in the tail
-	revoked    atomic.Bool
-	released   chan struct{}
+	registry    *Registry
+	product     store.Product
+	slot        *slot
+	id          int64
+	updates     bool
+	reportShown bool
+	cursor      int64 // Run has read the log up to here
+	sent        atomic.Int64
+	wake        wait.Flag
+	caughtUp    atomic.Bool // it has read the store to its end, so all that follows is in the tail
+	revoked     atomic.Bool
+	released    chan struct{}
 }
 
-func (f *Feed) position(ctx context.Context, start Start) error {
+func (f *Feed) seek(ctx context.Context, start Start) error {
 	r := f.registry
 	r.mu.Lock()
 	s := f.slot.Subscription
@@ -39,26 +39,26 @@ func (f *Feed) position(ctx context.Context, start Start) error {
 	var err error
 	if s.ID == 0 {
 		initial := store.Subscription{Product: f.product, Outlet: start.Outlet}
-		initial.WhenClosed, initial.Launch = start.whileClosed()
+		initial.WhenClosed, initial.Launch = start.stored()
 		s, err = r.db.SubscribeWith(ctx, initial, start.FromNow)
 	}
 	if err == nil && start.After != nil {
 		s.Acked, err = r.db.LastSeq(ctx)
-		s.Acked = min(max(*start.After, 0), s.Acked) // a place in the future would skip what is to come
+		s.Acked = min(max(*start.After, 0), s.Acked) // a later seq would skip messages to come
 	}
 	if err != nil {
 		return err
 	}
 	s.LastSeen = r.now().Unix()
-	s.WhenClosed, s.Launch = start.whileClosed()
-	f.tellsShown = s.WhenClosed == pipe.Notify || s.WhenClosed == pipe.Launch
+	s.WhenClosed, s.Launch = start.stored()
+	f.reportShown = s.WhenClosed == pipe.Notify || s.WhenClosed == pipe.Launch
 	f.id, f.cursor = s.ID, s.Acked
 	f.sent.Store(s.Acked)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	s.LaunchOff = f.slot.LaunchOff
 	f.slot.Subscription = s
-	r.touch(f.slot)
+	r.markUnsaved(f.slot)
 	return nil
 }
 
@@ -97,7 +97,7 @@ func (f *Feed) read(ctx context.Context) ([]store.Message, int64, error) {
 	if r.Paused() {
 		return nil, f.cursor, nil
 	}
-	if f.live.Swap(true) { // before the store is read, so that a Reread during it counts
+	if f.caughtUp.Swap(true) { // before the store is read, so that a Reread during it counts
 		if page, next, reaches := r.tail.owed(f.product, f.cursor); reaches {
 			return page, next, nil
 		}
@@ -105,11 +105,11 @@ func (f *Feed) read(ctx context.Context) ([]store.Message, int64, error) {
 	end := r.tail.end()
 	// A page is read in a moment, and a query that can be cancelled costs a goroutine.
 	page, next, err := r.db.Owed(context.WithoutCancel(ctx), f.id, f.cursor)
-	if err == nil && f.tellsShown {
+	if err == nil && f.reportShown {
 		err = f.markShown(context.WithoutCancel(ctx), page)
 	}
 	if err != nil || next != f.cursor {
-		f.live.Store(false)
+		f.caughtUp.Store(false)
 	} else {
 		next = max(next, end) // the tail may still have what was deleted
 	}
@@ -126,7 +126,7 @@ func (f *Feed) deliverPage(page []store.Message, next int64, deliver func(*store
 		if f.registry.Paused() {
 			return nil
 		}
-		if f.current(m) {
+		if f.deliverable(m) {
 			f.sent.Store(m.Seq)
 			if err := deliver(m); err != nil {
 				return err
@@ -141,9 +141,9 @@ func (f *Feed) deliverPage(page []store.Message, next int64, deliver func(*store
 
 // Wants reports whether a message is still to be delivered now: the hub is not
 // paused and the message has not expired. A holder that waits asks again.
-func (f *Feed) Wants(m *store.Message) bool { return !f.registry.Paused() && f.current(m) }
+func (f *Feed) Wants(m *store.Message) bool { return !f.registry.Paused() && f.deliverable(m) }
 
-func (f *Feed) current(m *store.Message) bool {
+func (f *Feed) deliverable(m *store.Message) bool {
 	if m.Collapse != "" {
 		return f.updates && !m.Outdated
 	}
@@ -160,7 +160,7 @@ func (f *Feed) Ack(seq int64) {
 	if seq > f.slot.Acked {
 		f.slot.Acked, f.slot.LastAck = seq, r.now().Unix()
 		f.slot.LastSeen = f.slot.LastAck
-		r.touch(f.slot)
+		r.markUnsaved(f.slot)
 	}
 }
 
@@ -181,7 +181,7 @@ func (f *Feed) Release() {
 	f.slot.holder, f.slot.LastSeen = nil, r.now().Unix()
 	f.slot.sent = max(f.slot.sent, f.sent.Load())
 	if f.slot.ID != 0 {
-		r.touch(f.slot)
+		r.markUnsaved(f.slot)
 	} else if r.slots[f.product] == f.slot {
 		delete(r.slots, f.product)
 	}

@@ -13,7 +13,7 @@ import (
 // withReceipts adds recv_last and recv_cnt, as in the history.
 //
 // It is written by hand because encoding/json would parse each payload again,
-// which took as long as storing the message. client.Message reads the result.
+// which takes as long as storing the message. client.Message reads the result.
 func AppendLine(line []byte, m *store.Message, withReceipts bool) []byte {
 	line = appendText(line, `{"type":`, cmp.Or(m.Collapse, "message"))
 	line = appendNumber(line, `,"seq":`, m.Seq)

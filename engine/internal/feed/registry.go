@@ -27,7 +27,7 @@ const (
 	saveInterval = 200 * time.Millisecond
 )
 
-// Registry holds every subscription's place, ahead of the store by the unsaved acks.
+// Registry holds every subscription's cursor in memory, and saves acks to the store soon after.
 type Registry struct {
 	db      *store.DB
 	log     *slog.Logger
@@ -40,14 +40,15 @@ type Registry struct {
 	tail      tail
 	saving    sync.Mutex // keeps an older save from landing after a newer one
 
-	// arriving is held exclusively while the user is told of a closed product's
-	// message, so that the product finds it either shown or not to be.
-	arriving sync.RWMutex
+	// subscribing is locked exclusively while a closed product's message is shown.
+	// A product that connects then waits, and so learns whether the message was shown.
+	subscribing sync.RWMutex
 
-	mu       sync.Mutex
-	slots    map[store.Product]*slot
-	outlets  []store.Product // those in the config
-	departed []State         // the last temporary subscriptions
+	mu      sync.Mutex
+	version int64 // the last that was given to a slot
+	slots   map[store.Product]*slot
+	outlets []store.Product // those in the config
+	ended   []State         // the last temporary subscriptions
 }
 
 // slot is guarded by Registry.mu.
@@ -56,6 +57,7 @@ type slot struct {
 	unsaved            bool
 	holder             *Feed
 	sent               int64 // the newest seq that a holder was given
+	version            int64 // see [State]
 }
 
 // NewRegistry returns a registry that calls changed whenever a subscription does.
@@ -85,13 +87,14 @@ func (r *Registry) Load(ctx context.Context) error {
 			continue
 		}
 		r.slots[s.Product] = &slot{Subscription: s}
+		r.signal(r.slots[s.Product])
 	}
 	return nil
 }
 
 // Start says where a feed begins, and what it carries. Its zero value is the messages after the last ack.
 type Start struct {
-	Updates bool   // also withdrawals, and word that a message was read
+	Updates bool   // also deliver withdrawals and read marks
 	FromNow bool   // for a new subscription only
 	After   *int64 // counts as the last ack
 
@@ -115,16 +118,17 @@ func (r *Registry) Hold(ctx context.Context, p store.Product, start Start) (*Fee
 		f.Release()
 		return nil, err
 	}
-	r.arriving.RLock()
-	defer r.arriving.RUnlock()
+	r.subscribing.RLock()
+	defer r.subscribing.RUnlock()
 	f.updates = start.Updates
-	if err := f.position(ctx, start); err != nil {
+	if err := f.seek(ctx, start); err != nil {
 		f.Release()
 		return nil, err
 	}
 	r.mu.Lock()
 	f.slot.Outlet = start.Outlet
-	r.touch(f.slot)
+	r.signal(f.slot) // its cursor may have moved back
+	r.markUnsaved(f.slot)
 	r.mu.Unlock()
 	r.changed()
 	return f, nil
@@ -132,7 +136,7 @@ func (r *Registry) Hold(ctx context.Context, p store.Product, start Start) (*Fee
 
 func (r *Registry) take(ctx context.Context, p store.Product) (*Feed, error) {
 	f := &Feed{registry: r, product: p, wake: wait.NewFlag(), released: make(chan struct{})}
-	patience := time.After(handoverWait)
+	timeout := time.After(handoverWait)
 	for {
 		r.mu.Lock()
 		f.slot = r.slots[p]
@@ -150,7 +154,7 @@ func (r *Registry) take(ctx context.Context, p store.Product) (*Feed, error) {
 		}
 		select {
 		case <-holder.released:
-		case <-patience:
+		case <-timeout:
 			return nil, ErrInUse
 		case <-ctx.Done():
 			return nil, ctx.Err()
@@ -181,28 +185,33 @@ func (r *Registry) Publish(fresh []*store.Message) {
 	for _, m := range fresh {
 		apps[m.App] = true
 	}
-	r.eachFeed(func(f *Feed) {
-		if apps[f.product.App] {
-			f.wake.Raise()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for p, s := range r.slots {
+		if apps[p.App] {
+			r.signal(s)
 		}
-	})
+	}
 }
 
 // Reread tells the feeds that the store has something that was not published.
 func (r *Registry) Reread() {
-	r.eachFeed(func(f *Feed) {
-		f.live.Store(false)
-		f.wake.Raise()
-	})
-}
-
-func (r *Registry) eachFeed(do func(*Feed)) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, s := range r.slots {
 		if s.holder != nil {
-			do(s.holder)
+			s.holder.caughtUp.Store(false)
 		}
+		r.signal(s)
+	}
+}
+
+// signal notes that a subscription may be owed something new, and wakes its feed.
+func (r *Registry) signal(s *slot) {
+	r.version++
+	s.version = r.version
+	if s.holder != nil {
+		s.holder.wake.Raise()
 	}
 }
 
@@ -220,7 +229,9 @@ func (r *Registry) Paused() bool { return r.paused.Load() }
 type State struct {
 	store.Subscription
 	Held bool
-	Sent int64 // since the hub started
+	Sent int64 // the newest seq delivered since the hub started
+	// Version rises whenever the subscription may be owed something new.
+	Version int64
 }
 
 // States lists the subscriptions, in no order.
@@ -229,7 +240,7 @@ func (r *Registry) States() (states []State) {
 	defer r.mu.Unlock()
 	for _, s := range r.slots {
 		if s.ID != 0 {
-			states = append(states, State{s.Subscription, s.holder != nil, s.sent})
+			states = append(states, State{s.Subscription, s.holder != nil, s.sent, s.version})
 		}
 	}
 	return states
@@ -268,12 +279,12 @@ func (r *Registry) Save(ctx context.Context) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, s := range slots {
-		r.touch(s)
+		r.markUnsaved(s)
 	}
 	return err
 }
 
-func (r *Registry) touch(s *slot) {
+func (r *Registry) markUnsaved(s *slot) {
 	if !s.unsaved {
 		s.unsaved = true
 		r.dirty.Raise()

@@ -7,14 +7,14 @@ import (
 	"github.com/pushpipe/pushpipe/store"
 )
 
-// SetOutlets says which outlets the config has. The place of any other may go to its new name.
+// SetOutlets says which outlets the config has. Any other outlet may have been renamed.
 func (r *Registry) SetOutlets(outlets []store.Product) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.outlets = outlets
 }
 
-// followRename gives an outlet that has no place yet the one that it had under another name.
+// followRename gives an outlet with no subscription the one that it had under its former name.
 func (r *Registry) followRename(ctx context.Context, f *Feed, outlet string) error {
 	name, found := r.formerName(f, outlet)
 	if !found {
@@ -33,12 +33,12 @@ func (r *Registry) followRename(ctx context.Context, f *Feed, outlet string) err
 	f.slot.Subscription, f.slot.sent = former.slot.Subscription, former.slot.sent
 	f.slot.Product = f.product
 	former.slot.ID, former.slot.unsaved = 0, false
-	r.touch(f.slot)
+	r.markUnsaved(f.slot)
 	return nil
 }
 
 // formerName finds the oldest outlet that has left the config, took the same
-// messages, and delivered them to the same place.
+// messages, and delivered them to the same target.
 func (r *Registry) formerName(f *Feed, outlet string) (name store.Product, found bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -8,9 +8,9 @@ import (
 
 const tailBytes = 8 << 20 // the most that a commit holds, bar a single huge delivery
 
-// tail is the end of the log, as it was just committed. It spares the feeds that
-// keep up from reading it back, which took a third of a message's way. It is only
-// a short cut: a feed that has fallen behind it reads the store.
+// tail caches the newest committed messages. Feeds that keep up read them here,
+// since reading them from the store would be a third of a message's latency.
+// A feed that has fallen behind reads the store.
 type tail struct {
 	mu       sync.Mutex
 	messages []*store.Message // with no gap in their seqs

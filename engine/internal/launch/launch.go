@@ -19,18 +19,18 @@ import (
 var (
 	errCannotStart = problem.New("The product cannot be started",
 		"Start it by hand once, so that it gives its command again. pushpipe keeps trying, ever more slowly.")
-	errNoShow = problem.New("The product was started, and did not take its messages",
+	errNeverSubscribed = problem.New("The product was started, and did not take its messages",
 		"Start it by hand to see why. pushpipe keeps trying, ever more slowly.")
 	errNoAck = problem.New("The product ended before it acknowledged its messages",
 		"Start it by hand to see why. pushpipe keeps trying, ever more slowly.")
 )
 
 const (
-	// A product has this long to acknowledge a message, and three times as long after each miss.
-	firstPatience   = 10 * time.Second
-	longestPatience = time.Hour
-	// Messages and acks can come very fast, and are looked at together.
-	restBetween = 100 * time.Millisecond
+	// A product has this long to acknowledge a message, and three times as long after each failed start.
+	firstBackoff = 10 * time.Second
+	maxBackoff   = time.Hour
+	// Messages and acks can come very fast, so checks are at least this far apart.
+	minInterval = 100 * time.Millisecond
 )
 
 // Launcher watches the subscriptions whose products want to be started.
@@ -41,16 +41,19 @@ type Launcher struct {
 	Address       string // of the pipe
 	Changed       func()
 
-	mu    sync.Mutex
-	tries map[int64]*try // by subscription
+	// idleAt has, for subscriptions that were owed nothing, their Version at that check. Only Run uses it.
+	idleAt map[int64]int64
+
+	mu       sync.Mutex
+	attempts map[int64]*attempt // by subscription
 }
 
-// try is a start after which the product has not acknowledged a message yet.
-type try struct {
-	acked    int64 // how far it had got
-	patience time.Duration
-	again    time.Time
-	failure  *problem.Problem // of the command itself
+// attempt is a start after which the product has not acknowledged a message yet.
+type attempt struct {
+	acked   int64 // its last ack at the start
+	backoff time.Duration
+	retryAt time.Time
+	failure *problem.Problem // set if the command could not be run
 }
 
 // Run works until ctx ends. changed is ready whenever a product may be owed something new.
@@ -64,24 +67,30 @@ func (l *Launcher) Run(ctx context.Context, changed <-chan struct{}) {
 			return
 		}
 		due = nil
-		if next := l.wake(ctx, time.Now()); !next.IsZero() {
+		if next := l.startDue(ctx, time.Now()); !next.IsZero() {
 			due = time.After(time.Until(next))
 		}
-		wait.Sleep(ctx, restBetween)
+		wait.Sleep(ctx, minInterval)
 	}
 }
 
-// wake starts the products that are due, and returns when one is next, if any.
-func (l *Launcher) wake(ctx context.Context, now time.Time) (next time.Time) {
+// startDue starts the products that are due, and returns when one is next, if any.
+func (l *Launcher) startDue(ctx context.Context, now time.Time) (next time.Time) {
+	idleAt := map[int64]int64{}
 	for _, s := range l.Subscriptions.States() {
 		if s.WhenClosed != pipe.Launch || s.LaunchOff || s.Held || l.Subscriptions.Paused() {
 			continue
 		}
-		owed, _, err := l.DB.Backlog(ctx, s.Subscription, now)
+		if version, idle := l.idleAt[s.ID]; idle && version == s.Version {
+			idleAt[s.ID] = version
+			continue
+		}
+		owed, err := l.DB.HasBacklog(ctx, s.Subscription, now)
 		if err != nil {
 			continue
 		}
-		if owed == 0 {
+		if !owed {
+			idleAt[s.ID] = s.Version
 			l.endBackoff(s)
 			continue
 		}
@@ -89,14 +98,15 @@ func (l *Launcher) wake(ctx context.Context, now time.Time) (next time.Time) {
 			next = again
 		}
 	}
+	l.idleAt = idleAt
 	return next
 }
 
 func (l *Launcher) endBackoff(s feed.State) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.tries[s.ID] != nil {
-		delete(l.tries, s.ID)
+	if l.attempts[s.ID] != nil {
+		delete(l.attempts, s.ID)
 		l.Changed()
 	}
 }
@@ -104,40 +114,40 @@ func (l *Launcher) endBackoff(s feed.State) {
 func (l *Launcher) startIfDue(s feed.State, now time.Time) (again time.Time) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.tries == nil {
-		l.tries = map[int64]*try{}
+	if l.attempts == nil {
+		l.attempts = map[int64]*attempt{}
 	}
-	t := l.tries[s.ID]
+	t := l.attempts[s.ID]
 	switch {
 	case t == nil || s.Acked > t.acked:
-		t = &try{acked: s.Acked, patience: firstPatience}
-		l.tries[s.ID] = t
-	case now.Before(t.again):
-		return t.again
+		t = &attempt{acked: s.Acked, backoff: firstBackoff}
+		l.attempts[s.ID] = t
+	case now.Before(t.retryAt):
+		return t.retryAt
 	default:
-		t.patience = min(3*t.patience, longestPatience)
+		t.backoff = min(3*t.backoff, maxBackoff)
 	}
-	t.again, t.failure = now.Add(t.patience), nil
+	t.retryAt, t.failure = now.Add(t.backoff), nil
 	if err := l.Start(s, ""); err != nil {
 		t.failure = problem.From(err, errCannotStart)
 	}
 	l.Changed()
-	return t.again
+	return t.retryAt
 }
 
 // Problem says why a closed product does not get its messages, if it was to be started.
 func (l *Launcher) Problem(s feed.State) *problem.Problem {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	switch t := l.tries[s.ID]; {
+	switch t := l.attempts[s.ID]; {
 	case t == nil || s.Held || s.LaunchOff || s.WhenClosed != pipe.Launch || s.Acked > t.acked:
 		return nil
 	case t.failure != nil:
 		return t.failure
 	case s.Sent > s.Acked:
 		return errNoAck
-	case t.patience > firstPatience:
-		return errNoShow
+	case t.backoff > firstBackoff:
+		return errNeverSubscribed
 	}
 	return nil
 }

@@ -45,9 +45,14 @@ func newFixture(t *testing.T) *fixture {
 }
 
 func (f *fixture) arrive(id string, expiresAt int64) {
-	m := store.Message{Key: store.Key{App: "mail", MsgID: id}, ExpiresAt: expiresAt}
-	_, err := f.DB.Store(f.t.Context(), slices.Values([]store.Message{m}))
-	require.NoError(f.t, err)
+	f.Subscriptions.Publish(f.store(store.Message{Key: store.Key{App: "mail", MsgID: id}, ExpiresAt: expiresAt}))
+}
+
+func (f *fixture) store(m store.Message) []*store.Message {
+	require.NoError(f.t, f.DB.Update(f.t.Context(), func(tx *store.Tx) error {
+		return tx.Store(slices.Values([]store.Message{m}), func(stored *store.Message) { m = *stored })
+	}))
+	return []*store.Message{&m}
 }
 
 // runProduct reads all that is owed, acknowledges up to a seq, and ends.
@@ -64,7 +69,7 @@ func (f *fixture) runProduct(ack int64) {
 // startsAfter returns how often the product has been started, once this much more time has passed.
 func (f *fixture) startsAfter(d time.Duration) int {
 	f.now = f.now.Add(d)
-	f.wake(f.t.Context(), f.now)
+	f.startDue(f.t.Context(), f.now)
 	return strings.Count(f.log.String(), "started a product")
 }
 
@@ -93,9 +98,49 @@ func TestTheBackoffEndsOnceNothingIsOwed(t *testing.T) {
 	f.arrive("a", f.now.Unix()+15)
 	require.Equal(t, 1, f.startsAfter(0))
 	require.Equal(t, 2, f.startsAfter(10*time.Second))
-	require.Equal(t, errNoShow, f.problem())
+	require.Equal(t, errNeverSubscribed, f.problem())
 	require.Equal(t, 2, f.startsAfter(10*time.Second))
 	require.Nil(t, f.problem())
 	f.arrive("b", 0)
 	require.Equal(t, 3, f.startsAfter(0))
+}
+
+func TestAProductIsNotStartedWhilePausedTurnedOffOrConnected(t *testing.T) {
+	f, mail := newFixture(t), store.Product{App: "mail"}
+	f.arrive("a", 0)
+	f.Subscriptions.SetPaused(true)
+	require.Zero(t, f.startsAfter(0))
+	f.Subscriptions.SetPaused(false)
+
+	require.NoError(t, f.Subscriptions.AllowLaunch(mail, false))
+	f.runProduct(0)
+	require.Zero(t, f.startsAfter(0), "a product cannot undo the user's choice")
+	require.NoError(t, f.Subscriptions.AllowLaunch(mail, true))
+
+	held, err := f.Subscriptions.Hold(t.Context(), mail, feed.Start{WhenClosed: pipe.Launch, Launch: []string{os.Args[0], "-test.run=^$"}})
+	require.NoError(t, err)
+	require.Zero(t, f.startsAfter(0))
+	held.Release()
+	require.Equal(t, 1, f.startsAfter(0))
+}
+
+func TestACommandThatCannotRunIsReported(t *testing.T) {
+	f := newFixture(t)
+	start := feed.Start{WhenClosed: pipe.Launch, Launch: []string{filepath.Join(os.Args[0], "missing")}}
+	held, err := f.Subscriptions.Hold(t.Context(), store.Product{App: "mail"}, start)
+	require.NoError(t, err)
+	held.Release()
+	f.arrive("a", 0)
+	require.Zero(t, f.startsAfter(0))
+	require.ErrorContains(t, f.problem(), "cannot be started")
+}
+
+func TestAnotherAppsMessageDoesNotMakeTheLauncherAskTheStore(t *testing.T) {
+	f := newFixture(t)
+	require.Zero(t, f.startsAfter(0))
+	f.store(store.Message{Key: store.Key{App: "mail", MsgID: "only a query finds this"}})
+	f.Subscriptions.Publish(f.store(store.Message{Key: store.Key{App: "chat", MsgID: "a"}}))
+	require.Zero(t, f.startsAfter(0))
+	f.Subscriptions.Reread()
+	require.Equal(t, 1, f.startsAfter(0))
 }
