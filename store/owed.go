@@ -85,7 +85,8 @@ func (db *DB) Backlog(ctx context.Context, s Subscription, now time.Time) (owed,
 	if err != nil {
 		return 0, 0, err
 	}
-	count := `(SELECT count(*)` + from + waitingSQL + unexpiredSQL + `)`
+	// Along the log, comparisons are faster than the lists of values that the index needs.
+	count := `(SELECT count(*)` + from + ` AND ` + hasContentSQL + ` AND r.role != ` + roleUpdate + notDeletedEarlierSQL + unexpiredSQL + `)`
 	if from == byChannelSQL {
 		// Two counts that need only an index are faster than one that reads each row.
 		count = `(SELECT count(*)` + from + waitingSQL + `) - (SELECT count(*) FROM receipt r INDEXED BY receipt_expiring
@@ -110,9 +111,10 @@ func (db *DB) HasBacklog(ctx context.Context, s Subscription, now time.Time) (ow
 
 // Parts of the statements above, in which ?3 is the time.
 const (
-	waitingSQL      = ` AND ` + backlogSQL + ` AND ?1 <= ` + lastSubscriptionSQL
-	unexpiredSQL    = ` AND r.expires_at NOT BETWEEN 1 AND ?3`
-	redeliveriesSQL = ` FROM redelivery WHERE subscription = ?1 AND seq > ?2`
+	waitingSQL           = ` AND ` + backlogSQL + notDeletedEarlierSQL
+	notDeletedEarlierSQL = ` AND ?1 <= ` + lastSubscriptionSQL
+	unexpiredSQL         = ` AND r.expires_at NOT BETWEEN 1 AND ?3`
+	redeliveriesSQL      = ` FROM redelivery WHERE subscription = ?1 AND seq > ?2`
 )
 
 // backlogPath picks the cheaper way through all that follows the last ack.
