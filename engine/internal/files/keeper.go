@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -27,7 +29,7 @@ const (
 	lookBack = 3 * time.Hour
 )
 
-// retryAfter is when a failure that can pass is tried again.
+// retryAfter is the delay before each retry of a temporary failure.
 var retryAfter = [...]time.Duration{time.Second, 10 * time.Second, time.Minute, 10 * time.Minute}
 
 // Options connects a [Keeper] to its hub.
@@ -40,12 +42,13 @@ type Options struct {
 	Changed func() // a file has come
 }
 
-// Keeper fetches files behind the messages' backs: nothing waits for it.
+// Keeper fetches files in the background. No delivery waits for it.
 type Keeper struct {
 	Options
 	queue    chan task
-	underWay sync.Map // of paths, since many messages share an icon
+	inFlight sync.Map // the paths being fetched, since many messages share an icon
 	sweep    wait.Flag
+	room     atomic.Int64 // bytes that may be fetched before the next sweep; 0 before the first
 
 	mu       sync.Mutex
 	limiters map[string]*rate.Limiter // by the host of an ntfy server
@@ -87,13 +90,13 @@ func (k *Keeper) path(t task) string {
 
 func (k *Keeper) enqueue(t task) {
 	path := k.path(t)
-	if _, taken := k.underWay.LoadOrStore(path, nil); taken && t.tries == 0 && !t.reserved {
+	if _, taken := k.inFlight.LoadOrStore(path, nil); taken && t.tries == 0 && !t.reserved {
 		return
 	}
 	select {
 	case k.queue <- t:
 	default:
-		k.underWay.Delete(path)
+		k.inFlight.Delete(path)
 	}
 }
 
@@ -110,7 +113,11 @@ func (k *Keeper) Run(ctx context.Context) {
 		}
 	}
 	for k.sweep.Wait(ctx) {
-		if err := sweep(ctx, k.DB, k.Dir, maxCache); err != nil && ctx.Err() == nil {
+		k.room.Store(0) // a file that comes meanwhile may be missed, and then asks for another sweep
+		used, err := sweep(ctx, k.DB, k.Dir, maxCache)
+		if err == nil {
+			k.room.Add(maxCache - used)
+		} else if ctx.Err() == nil {
 			k.Log.Warn("cannot remove old files", "error", err)
 		}
 		wait.Sleep(ctx, time.Second)
@@ -136,7 +143,7 @@ func (k *Keeper) attempt(ctx context.Context, t task) {
 	if !t.reserved {
 		delay, ok := k.reserve(t)
 		if !ok {
-			k.underWay.Delete(k.path(t))
+			k.inFlight.Delete(k.path(t))
 			return
 		}
 		if delay > 0 {
@@ -146,23 +153,23 @@ func (k *Keeper) attempt(ctx context.Context, t task) {
 		}
 	}
 	err := k.fetch(ctx, t, k.Config().App(t.message.App).LoadPictures)
-	if !canPass(err) || t.tries == len(retryAfter) {
-		k.underWay.Delete(k.path(t))
+	if !isTemporary(err) || t.tries == len(retryAfter) {
+		k.inFlight.Delete(k.path(t))
 		return
 	}
 	t.tries, t.reserved = t.tries+1, false
 	time.AfterFunc(retryAfter[t.tries-1], func() { k.enqueue(t) })
 }
 
-func canPass(err error) bool {
-	lasting := []error{nil, errNoWebLink, errElsewhere, errPublishes, errTooLarge, errNotThere}
-	return !slices.ContainsFunc(lasting, func(kind error) bool { return errors.Is(err, kind) })
+func isTemporary(err error) bool {
+	permanent := []error{nil, errNoWebLink, errElsewhere, errPublishes, errTooLarge, errNotThere}
+	return !slices.ContainsFunc(permanent, func(kind error) bool { return errors.Is(err, kind) })
 }
 
 // Fetch gets a message's files now, wherever they are, because the user has asked.
 func (k *Keeper) Fetch(ctx context.Context, m *store.Message) error {
 	if m.Icon != "" {
-		_ = k.fetch(ctx, task{message: m, icon: true}, true) // the initial stands in for it
+		_ = k.fetch(ctx, task{message: m, icon: true}, true) // without it, the app's initial is shown
 	}
 	if m.Attachment == "" {
 		return nil
@@ -191,9 +198,28 @@ func (k *Keeper) fetch(ctx context.Context, t task, asked bool) error {
 	if err := keep(ctx, t.message, asked); err != nil {
 		return err
 	}
-	k.Sweep()
+	k.sweepIfNeeded(ctx, t)
 	k.Changed()
 	return nil
+}
+
+// sweepIfNeeded follows a download. A sweep looks at every file and every app, so
+// it is asked for only if the cache may be full, or the message was deleted meanwhile.
+func (k *Keeper) sweepIfNeeded(ctx context.Context, t task) {
+	written := []string{k.path(t), Of(k.Dir, t.message).Picture}
+	if t.icon {
+		written[1] = AppIcon(k.Dir, t.message.App)
+	}
+	var size int64
+	for _, path := range written {
+		if info, err := os.Stat(path); err == nil {
+			size += info.Size()
+		}
+	}
+	kept, _ := k.DB.Kept(ctx, []int64{t.message.Seq}) // on an error, sweep
+	if k.room.Add(-size) < 0 || len(kept) == 0 {
+		k.Sweep()
+	}
 }
 
 func (k *Keeper) keepAttachment(ctx context.Context, m *store.Message, asked bool) error {

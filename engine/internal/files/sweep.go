@@ -14,15 +14,15 @@ import (
 )
 
 // sweep removes the files of messages and apps that have left the history, and
-// then the oldest, until the rest fit the limit.
-func sweep(ctx context.Context, db *store.DB, dir string, limit int64) error {
+// then the oldest, until the rest fit the limit. It returns the bytes that are left.
+func sweep(ctx context.Context, db *store.DB, dir string, limit int64) (used int64, err error) {
 	entries, _ := os.ReadDir(dir) // there may be none yet
 	if len(entries) == 0 {
-		return nil
+		return 0, nil
 	}
-	owners, err := livingOwners(ctx, db, entries)
+	owners, err := ownersInHistory(ctx, db, entries)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	var kept []fs.FileInfo
 	for _, entry := range entries {
@@ -37,9 +37,11 @@ func sweep(ctx context.Context, db *store.DB, dir string, limit int64) error {
 		limit -= info.Size()
 		if limit < 0 {
 			err = errors.Join(err, os.Remove(filepath.Join(dir, info.Name())))
+		} else {
+			used += info.Size()
 		}
 	}
-	return err
+	return used, err
 }
 
 // owner is the start of a file's name: a message's seq, or an app's icon prefix.
@@ -48,7 +50,7 @@ func owner(entry fs.DirEntry) string {
 	return start
 }
 
-func livingOwners(ctx context.Context, db *store.DB, entries []fs.DirEntry) (map[string]bool, error) {
+func ownersInHistory(ctx context.Context, db *store.DB, entries []fs.DirEntry) (map[string]bool, error) {
 	var seqs []int64
 	for _, entry := range entries {
 		if seq, err := strconv.ParseInt(owner(entry), 10, 64); err == nil {

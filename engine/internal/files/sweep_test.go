@@ -31,6 +31,31 @@ func TestTheOldestFilesGoWhenTheCacheIsFull(t *testing.T) {
 		require.NoError(t, os.Chtimes(path, time.Time{}, time.Unix(1e9+seq, 0)))
 		paths = append(paths, path)
 	}
-	require.NoError(t, sweep(t.Context(), db, filepath.Join(dir, "files"), 25))
+	used, err := sweep(t.Context(), db, filepath.Join(dir, "files"), 25)
+	require.NoError(t, err)
+	require.EqualValues(t, 20, used)
 	require.Equal(t, []bool{false, true, true}, []bool{exists(paths[0]), exists(paths[1]), exists(paths[2])})
+}
+
+func TestADownloadAsksForASweepOnlyIfTheCacheIsFullOrItsMessageIsGone(t *testing.T) {
+	dir, err := os.MkdirTemp("", "files")
+	require.NoError(t, err)
+	defer os.RemoveAll(dir)
+	db, err := store.Open(t.Context(), filepath.Join(dir, "pushpipe.db"))
+	require.NoError(t, err)
+	defer db.Close()
+	m := store.Message{Key: store.Key{App: "cam", MsgID: "a"}, Receipt: store.Receipt{Seq: 1}, Attachment: "https://example.com/a"}
+	_, err = db.Store(t.Context(), slices.Values([]store.Message{m}))
+	require.NoError(t, err)
+	k := New(Options{Dir: filepath.Join(dir, "files"), DB: db})
+	require.NoError(t, write(Of(k.Dir, &m).Attachment, make([]byte, 10)))
+	sweepsWith := func(room int64) bool {
+		k.room.Store(room)
+		k.sweepIfNeeded(t.Context(), task{message: &m})
+		return k.sweep.Lower()
+	}
+	require.False(t, sweepsWith(10))
+	require.True(t, sweepsWith(9))
+	require.NoError(t, db.Delete(t.Context(), store.One(1)))
+	require.True(t, sweepsWith(10))
 }

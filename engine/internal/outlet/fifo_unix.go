@@ -97,9 +97,9 @@ func (f *fifo) awaitReader(ctx context.Context, wanted func() bool) error {
 	return nil
 }
 
-// renew puts a fresh FIFO at the path, and leaves the open one to its reader. The
-// next reader then cannot slip in after half a line, before we see that this one
-// has left. Where the folder forbids it, that moment remains.
+// renew puts a new FIFO at the path, and leaves the open one to its reader.
+// Otherwise, if that reader left in mid-line, the next could open the FIFO before
+// we notice and read the rest. In a folder that we cannot write, that race remains.
 func (f *fifo) renew() {
 	path, err := filepath.EvalSymlinks(f.path)
 	if err != nil {

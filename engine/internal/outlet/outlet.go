@@ -22,7 +22,7 @@ const retryDelay = time.Second
 
 // target is a FIFO or a command.
 type target interface {
-	// prepare says what would keep every message from being delivered.
+	// prepare returns an error if no message at all can be delivered.
 	prepare() error
 	// deliver returns nil once the program has the line. It gives up with
 	// errInterrupted if wanted turns false while it waits.
@@ -42,7 +42,7 @@ func Product(o config.Outlet) store.Product {
 	return store.Product{App: o.App, UID: o.UID, Name: o.Name}
 }
 
-// Subscribe makes sure that the outlet has its place, on disk.
+// Subscribe makes sure that the outlet has a subscription, and that it is on disk.
 func Subscribe(ctx context.Context, o config.Outlet, subscriptions *feed.Registry) error {
 	f, err := hold(ctx, o, subscriptions)
 	if err != nil {

@@ -17,11 +17,11 @@ var errNotPending = problem.New("The config does not ask for this retention", "L
 
 const (
 	retentionState = "retention"
-	// maxDays stands for ever. A time.Duration holds little more.
+	// maxDays means "for ever". A time.Duration holds little more.
 	maxDays = 100_000
 )
 
-// Days is a retention. Its zero value is none that is known, which keeps everything.
+// Days is a retention. Its zero value means unknown, and keeps everything.
 type Days struct {
 	History int `json:"history"`
 	Keys    int `json:"keys"`
@@ -57,8 +57,8 @@ type record struct {
 	Waited  time.Duration `json:"waited"` // running time since Next was asked for
 }
 
-// want applies at once what is longer, and makes what is shorter wait.
-func (r *record) want(days Days) {
+// request applies at once what is longer, and makes what is shorter wait.
+func (r *record) request(days Days) {
 	r.Stated = true
 	if r.InForce != (Days{}) {
 		r.InForce = Days{max(r.InForce.History, days.History), max(r.InForce.Keys, days.Keys)}
@@ -70,7 +70,7 @@ func (r *record) want(days Days) {
 	}
 }
 
-// Policy decides which retention is in force, so that no slip in the config removes anything.
+// Policy decides which retention is in force, so that no mistake in the config removes anything.
 type Policy struct {
 	DB   *store.DB
 	Log  *slog.Logger
@@ -111,7 +111,7 @@ func (p *Policy) Retention(ctx context.Context) (store.Retention, error) {
 	if err != nil {
 		return store.Retention{}, err
 	}
-	return r.InForce.retention(), p.announce(ctx, r)
+	return r.InForce.retention(), p.updatePending(ctx, r)
 }
 
 // Confirm ends the wait, if these days are still what the config asks for.
@@ -125,7 +125,7 @@ func (p *Policy) Confirm(ctx context.Context, days Days) error {
 	if r.InForce != days {
 		return errNotPending
 	}
-	return p.announce(ctx, r)
+	return p.updatePending(ctx, r)
 }
 
 // Run saves the running time while a shorter retention waits, until ctx ends.
@@ -140,7 +140,7 @@ func (p *Policy) Run(ctx context.Context) {
 }
 
 // advance brings the record up to date with the time and the config. It returns
-// the zero record while the config is away, so that nothing is pruned or waits.
+// the zero record while the config is missing or broken, so that nothing is pruned or waits.
 func (p *Policy) advance(ctx context.Context, confirmed Days) (record, error) {
 	saved, err := p.load(ctx)
 	if err != nil {
@@ -152,7 +152,7 @@ func (p *Policy) advance(ctx context.Context, confirmed Days) (record, error) {
 		r.Waited += min(now.Sub(p.counted), 2*p.Step)
 	}
 	if wish.Stated {
-		r.want(wish.Days)
+		r.request(wish.Days)
 	}
 	due := wish.Stated && r.Next != (Days{}) && (r.Waited >= p.Delay || r.Next == confirmed)
 	if due {
@@ -178,7 +178,7 @@ func (p *Policy) advance(ctx context.Context, confirmed Days) (record, error) {
 	return r, nil
 }
 
-// load finds no retention in a store that was upgraded, restored or salvaged.
+// load finds no retention in a store that was upgraded or restored, or that lost its id in a salvage.
 func (p *Policy) load(ctx context.Context) (r record, err error) {
 	text, err := p.DB.State(ctx, retentionState)
 	if json.Unmarshal([]byte(text), &r) != nil || r.Store != p.DB.ID() {
@@ -192,7 +192,7 @@ func (p *Policy) save(ctx context.Context, r record) error {
 	return p.DB.SetState(ctx, retentionState, string(encoded))
 }
 
-func (p *Policy) announce(ctx context.Context, r record) (err error) {
+func (p *Policy) updatePending(ctx context.Context, r record) (err error) {
 	var pending *Pending
 	if r.Next != (Days{}) {
 		pending = &Pending{Days: r.Next, Due: p.Now().Add(p.Delay - r.Waited)}

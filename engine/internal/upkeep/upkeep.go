@@ -39,7 +39,7 @@ func (p Pruner) Run(ctx context.Context) {
 			return
 		case <-p.Asked:
 		case <-ticker.C:
-			// Of two readings an interval apart, the lower one is not ahead.
+			// Trust the earlier of two readings: a clock that jumped ahead briefly spoils only one.
 			now := p.Now().Round(0)
 			if now.Before(earlier) {
 				earlier = now
