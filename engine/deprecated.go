@@ -105,13 +105,6 @@ func (r Remote) Remember(ctx context.Context, state string) error {
 	return OpSaveWindowState.Do(ctx, r, state)
 }
 
-// ConfirmRetention puts a shorter retention in force at once.
-//
-// Deprecated: Use [OpConfirmRetention].
-func (r Remote) ConfirmRetention(ctx context.Context, historyDays, keyDays int) error {
-	return OpConfirmRetention.Do(ctx, r, ConfirmRetentionArgs{historyDays, keyDays})
-}
-
 // Forget removes a subscription.
 //
 // Deprecated: Use [OpForget].

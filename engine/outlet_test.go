@@ -28,13 +28,13 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// handler notes each run in dir, and does as the message's msgid says until dir has a file named mended.
+// handler notes each run in dir, and does as the message's msgid says until dir has a file named fixed.
 func handler(dir string, args []string) int {
 	line, _ := io.ReadAll(os.Stdin)
 	id := gjson.GetBytes(line, "msgid").Str
 	runs, _ := os.OpenFile(filepath.Join(dir, "runs"), os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
 	fmt.Fprintln(runs, id, strings.Join(args, "|"))
-	if _, err := os.Stat(filepath.Join(dir, "mended")); err == nil {
+	if _, err := os.Stat(filepath.Join(dir, "fixed")); err == nil {
 		return 0
 	}
 	switch id {
@@ -66,7 +66,7 @@ func TestExecRetriesSetsAsideAndDeliversAgain(t *testing.T) {
 	require.Equal(t, []store.Delivery{{Product: job, Seq: 2, State: store.SetAside, Reason: "exit status 3\ncannot parse it"}},
 		Must(hub.Store().SetAsides(t.Context(), 10))(t))
 
-	require.NoError(t, os.WriteFile(filepath.Join(dir, "mended"), nil, 0o600))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "fixed"), nil, 0o600))
 	require.NoError(t, engine.OpDeliverAgain.Do(t.Context(), hub, engine.DeliverAgainArgs{Product: job, Seq: 2}))
 	require.Equal(t, "$(touch x),fail,fail,fail,behind,fail,", runs())
 	require.Zero(t, products(t, hub)[0].SetAside)

@@ -101,7 +101,7 @@ func Start(t testing.TB, options engine.Options) *engine.WorkEngine {
 // Wine is set when a Windows build runs under Wine, which has faults of its own.
 var Wine = runtime.GOOS == "windows" && os.Getenv("WINEPREFIX") != ""
 
-// Knock is a pipe's first client, which Wine never accepts.
+// Knock connects once and hangs up under Wine, which never accepts a pipe's first client.
 func Knock(address string) {
 	if Wine {
 		if conn, err := pipe.Dial(context.Background(), address); err == nil {

@@ -12,7 +12,7 @@ import (
 
 // Home is the set of paths of one hub. All are absolute.
 type Home struct {
-	Dir     string // holds everything but, in the default home, the config
+	Dir     string // holds all files, except the config of the default home
 	Config  string
 	Address string // of the pipe
 	Custom  bool   // named by the user, rather than the system's usual folders

@@ -35,7 +35,7 @@ func address(dir, defaultDir string) (string, error) {
 	return name, nil
 }
 
-// privateDir leaves the rights of a folder that holds other things than a hub's.
+// privateDir does not change the rights of a folder that holds more than a hub's files.
 func privateDir(dir string) error {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err

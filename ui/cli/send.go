@@ -41,7 +41,7 @@ type outgoing struct {
 	extra.Fields
 }
 
-// sendFlags are those that a message has in another form.
+// sendFlags are the flags that must be converted before they go in the message.
 type sendFlags struct {
 	bodyFile, expires string
 	withdraw          bool

@@ -17,7 +17,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 )
 
-// detectKind has the URL tell the kind.
+// detectKind is the value of --kind that detects the kind from the URL.
 const detectKind = "auto"
 
 // sourceFlags has a flag for each key of a source.
@@ -26,7 +26,7 @@ type sourceFlags struct {
 	typed     map[string]func() string // by key
 }
 
-// flagNames are those that name one item of a key with several.
+// flagNames has the singular flag for each key that holds a list.
 var flagNames = map[string]string{"fields": "field", "headers": "header", "subprotocols": "subprotocol"}
 
 func newSourceFlags(c *cobra.Command, usualKind string) *sourceFlags {
@@ -73,13 +73,13 @@ func flagHelp(key config.Key) string {
 	return help
 }
 
-// source has no kind if that is to be detected.
+// source returns what the flags describe. Its kind is empty if it is to be detected.
 func (f *sourceFlags) source(name string) (config.Source, error) {
 	s := config.Source{Name: name, Kind: f.kind, URL: f.url}
 	for _, key := range config.AllKeys() {
 		typed := f.typed[key.Name]()
 		var err error
-		// In the config, a path would start at its folder, and not at the working one.
+		// The config would resolve a relative path from its own folder.
 		if key.Form == config.Path && typed != "" && !strings.HasPrefix(typed, "~") {
 			typed, err = filepath.Abs(typed)
 		}

@@ -13,7 +13,7 @@ import (
 )
 
 // Listen opens the socket for this user alone. The caller must hold the
-// instance lock, since a socket that nobody answers is taken for a leftover.
+// home's lock, since Listen removes a socket on which nobody answers.
 func Listen(ctx context.Context, address string) (net.Listener, error) {
 	if err := prepareDir(filepath.Dir(address)); err != nil {
 		return nil, err
@@ -21,7 +21,7 @@ func Listen(ctx context.Context, address string) (net.Listener, error) {
 	if err := removeStale(ctx, address); err != nil {
 		return nil, err
 	}
-	// Linux gives the file the socket's mode, which leaves no moment before the chmod.
+	// Linux gives the file the socket's mode, so it is private even before the chmod.
 	config := net.ListenConfig{Control: func(_, _ string, conn syscall.RawConn) error {
 		return conn.Control(func(fd uintptr) { _ = syscall.Fchmod(int(fd), 0o600) })
 	}}

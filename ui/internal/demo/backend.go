@@ -25,8 +25,8 @@ var script string
 
 func frames() []string { return strings.Split(strings.TrimSpace(script), "\n") }
 
-// asSent spreads the script over the last hours, with links to this server.
-func asSent(server string, now time.Time) []string {
+// scriptFrames spreads the script over the last hours, with links to this server.
+func scriptFrames(server string, now time.Time) []string {
 	const apart = 23 * time.Minute
 	all := frames()
 	for i, frame := range all {
@@ -82,7 +82,7 @@ func startBackend(ctx context.Context, say func(string, ...any)) (*backend, erro
 		return nil, err
 	}
 	b := &backend{url: "ws://" + listener.Addr().String() + "/stream", say: say, begin: make(chan struct{}), finished: make(chan struct{})}
-	b.frames = asSent("http://"+listener.Addr().String(), time.Now())
+	b.frames = scriptFrames("http://"+listener.Addr().String(), time.Now())
 	routes := http.NewServeMux()
 	routes.Handle("/stream", b)
 	routes.HandleFunc("/week.png", func(w http.ResponseWriter, _ *http.Request) { _ = png.Encode(w, chart()) })

@@ -27,7 +27,7 @@ type Demo struct {
 	out     io.Writer
 }
 
-// New starts the backend. What happens is told to out.
+// New starts the backend. It prints what happens to out.
 func New(ctx context.Context, out io.Writer) (_ *Demo, err error) {
 	dir, err := os.MkdirTemp("", "pushpipe-demo-")
 	if err != nil {
