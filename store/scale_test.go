@@ -64,7 +64,7 @@ func TestTheSameIsOwedWithFewUIDsAndWithMany(t *testing.T) {
 }
 
 func TestPruningOneRevisionKeepsTheSearchIndex(t *testing.T) {
-	db, all := openTemp(t), mails(indexStepMessages)
+	db, all := openTemp(t), mails(2*indexStepMessages)
 	for i := range all {
 		all[i].CollapseKey = "disk"
 	}
