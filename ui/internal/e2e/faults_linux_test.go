@@ -103,7 +103,10 @@ func TestAFullOrReadOnlyDiskIsNamedAndRecoveredFrom(t *testing.T) {
 		sh.fails(1, cause, "status")
 		fault[1]()
 		backend.Accept().Send(Frames("mail", 1, 50)...)
-		Await(t, "the replay", func() bool { r, _ := engine.Remote{Home: sh.home}.Report(t.Context()); return r.Repeated == 50 })
+		Await(t, "the replay", func() bool {
+			r, _ := engine.OpStatus.Call(t.Context(), engine.Remote{Home: sh.home}, engine.None{})
+			return r.Repeated == 50
+		})
 	}
 }
 
