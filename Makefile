@@ -52,9 +52,9 @@ soak: test-tools ## Kill the hub 1,000 times, run the model test long, and fuzz 
 	go test -run '^$$' -fuzz FuzzEvents -fuzztime=1m ./engine/internal/source/sse
 	go test -run '^$$' -fuzz FuzzPackets -fuzztime=1m ./engine/internal/source/mqtt
 
-bench: $(TOOLS)/mosquitto ## Measure beside NATS JetStream; BENCH=Million, Growth, Idle, Window, Fleet or . picks others
+bench: $(TOOLS)/mosquitto ## Measure beside NATS JetStream, and with many apps and uids; BENCH=Million, Growth, Idle, Window, Fleet or . picks others
 	@$(NEED) $(TO_BUILD) sqlite3 xclip
-	go test -run '^$$' -bench '$(or $(BENCH),JetStream|Launch|CatchUp)' -benchtime=1x -timeout=1h $(E2E)
+	go test -run '^$$' -bench '$(or $(BENCH),JetStream|Launch|CatchUp|Scale)' -benchtime=1x -timeout=1h $(E2E)
 
 lint: $(TOOLS)/golangci-lint $(TOOLS)/apidiff ## Run golangci-lint and go vet for Linux and Windows, and check the released Go API
 	@$(NEED) $(TO_BUILD) $(TO_CROSS)

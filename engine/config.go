@@ -33,7 +33,7 @@ func (e *WorkEngine) reload() error {
 	e.mu.Lock()
 	if err != nil {
 		defer e.mu.Unlock()
-		e.setConfiguredRetention(upkeep.Wish{})
+		e.setConfiguredRetention(upkeep.Configured{})
 		if p := problem.From(err, errConfig); !reflect.DeepEqual(p, e.configProblem) {
 			e.log.Error("the config was not applied", "error", err)
 			e.configProblem = p

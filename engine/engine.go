@@ -70,7 +70,7 @@ type WorkEngine struct {
 	config              config.Config
 	configKnown         bool
 	configProblem       *Problem
-	configuredRetention upkeep.Wish
+	configuredRetention upkeep.Configured
 	losses              []store.Loss
 
 	loadingLosses sync.Mutex // keeps an older result from overwriting a newer one

@@ -28,23 +28,23 @@ func (e *WorkEngine) pendingRetention() *PendingRetention {
 }
 
 // setConfiguredRetention tells the policy what the config asks for. The caller holds e.mu.
-func (e *WorkEngine) setConfiguredRetention(configured upkeep.Wish) {
+func (e *WorkEngine) setConfiguredRetention(configured upkeep.Configured) {
 	if configured != e.configuredRetention {
 		e.configuredRetention = configured
 		e.prune.Raise()
 	}
 }
 
-func retentionOf(c config.Config) upkeep.Wish {
+func retentionOf(c config.Config) upkeep.Configured {
 	history, keys := c.Settings.Days()
-	return upkeep.Wish{Days: upkeep.Days{History: history, Keys: keys}, Stated: !reflect.ValueOf(c).IsZero()}
+	return upkeep.Configured{Days: upkeep.Days{History: history, Keys: keys}, Stated: !reflect.ValueOf(c).IsZero()}
 }
 
 func (e *WorkEngine) startRetention(ctx context.Context) {
 	e.retention = &upkeep.Policy{
 		DB: e.db, Log: e.log.Logger, Now: e.options.Now, Delay: 24 * time.Hour, Step: time.Minute,
 		Waiting: wait.NewFlag(), Prune: e.prune, Changed: e.watchers.Notify,
-		Wish: func() upkeep.Wish {
+		Configured: func() upkeep.Configured {
 			e.mu.Lock()
 			defer e.mu.Unlock()
 			return e.configuredRetention

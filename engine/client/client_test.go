@@ -40,7 +40,7 @@ func TestItFindsWaitsForAndReconnectsToTheHub(t *testing.T) {
 	first.Ack()
 	Send(t, hub, Frame("mail", "3"))
 	require.Equal(t, "3", Must(next())(t).MsgID)
-	hub.SetPaused(true)
+	require.NoError(t, engine.OpPause.Do(t.Context(), hub, engine.None{}))
 	Send(t, hub, Frame("mail", "4"))
 	require.NoError(t, hub.Close())
 	second.Ack()

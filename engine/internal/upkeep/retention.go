@@ -35,8 +35,8 @@ func (d Days) retention() store.Retention {
 	return store.Retention{History: time.Duration(min(d.History, maxDays)) * day, Keys: time.Duration(min(d.Keys, maxDays)) * day}
 }
 
-// Wish is what the config says of retention. A broken one gives the zero value.
-type Wish struct {
+// Configured is what the config says of retention. A broken one gives the zero value.
+type Configured struct {
 	Days   Days
 	Stated bool // false for a missing or empty config, whose Days are the defaults
 }
@@ -72,10 +72,10 @@ func (r *record) request(days Days) {
 
 // Policy decides which retention is in force, so that no mistake in the config removes anything.
 type Policy struct {
-	DB   *store.DB
-	Log  *slog.Logger
-	Now  func() time.Time
-	Wish func() Wish
+	DB         *store.DB
+	Log        *slog.Logger
+	Now        func() time.Time
+	Configured func() Configured
 	// Delay is the running time for which a shorter retention waits. It is saved every Step.
 	Delay, Step time.Duration
 	Waiting     wait.Flag // wakes Run
@@ -92,7 +92,7 @@ type Policy struct {
 func (p *Policy) Pending() *Pending { return p.pending.Load() }
 
 // Start gives a store that has had no message its retention at once. Call it before any can arrive.
-func (p *Policy) Start(ctx context.Context, wish Wish) error {
+func (p *Policy) Start(ctx context.Context, configured Configured) error {
 	r, err := p.load(ctx)
 	if err != nil || r.InForce != (Days{}) {
 		return err
@@ -100,7 +100,7 @@ func (p *Policy) Start(ctx context.Context, wish Wish) error {
 	if last, err := p.DB.LastSeq(ctx); err != nil || last > 0 {
 		return err
 	}
-	return p.save(ctx, record{Store: r.Store, InForce: wish.Days, Stated: wish.Stated})
+	return p.save(ctx, record{Store: r.Store, InForce: configured.Days, Stated: configured.Stated})
 }
 
 // Retention returns what may be pruned, and brings [Policy.Pending] up to date.
@@ -146,15 +146,15 @@ func (p *Policy) advance(ctx context.Context, confirmed Days) (record, error) {
 	if err != nil {
 		return record{}, err
 	}
-	r, wish, now := saved, p.Wish(), time.Now()
+	r, configured, now := saved, p.Configured(), time.Now()
 	if !p.counted.IsZero() {
 		// The monotonic clock cannot be set, but on some systems it runs on during sleep.
 		r.Waited += min(now.Sub(p.counted), 2*p.Step)
 	}
-	if wish.Stated {
-		r.request(wish.Days)
+	if configured.Stated {
+		r.request(configured.Days)
 	}
-	due := wish.Stated && r.Next != (Days{}) && (r.Waited >= p.Delay || r.Next == confirmed)
+	due := configured.Stated && r.Next != (Days{}) && (r.Waited >= p.Delay || r.Next == confirmed)
 	if due {
 		r.InForce, r.Next, r.Waited = r.Next, Days{}, 0
 	}
@@ -168,7 +168,7 @@ func (p *Policy) advance(ctx context.Context, confirmed Days) (record, error) {
 		p.Prune.Raise()
 	}
 	p.counted = time.Time{}
-	if wish == (Wish{}) || r.Stated && !wish.Stated {
+	if configured == (Configured{}) || r.Stated && !configured.Stated {
 		return record{}, nil
 	}
 	if r.Next != (Days{}) {

@@ -16,18 +16,18 @@ import (
 )
 
 var (
-	long     = Wish{Days{3650, 3650}, true}
-	short    = Wish{Days{7, 30}, true}
-	noConfig = Wish{Days: Days{90, 365}}
-	broken   = Wish{}
+	long     = Configured{Days{3650, 3650}, true}
+	short    = Configured{Days{7, 30}, true}
+	noConfig = Configured{Days: Days{90, 365}}
+	broken   = Configured{}
 	forEver  = Days{}
 )
 
 // policyRun is one run of a hub, whose running time the test moves.
 type policyRun struct {
 	*Policy
-	t    *testing.T
-	wish Wish
+	t          *testing.T
+	configured Configured
 }
 
 // tempPath does not use t.TempDir, whose clean-up fails under Wine.
@@ -47,21 +47,21 @@ func openStore(t *testing.T, path string) *store.DB {
 	return db
 }
 
-func startPolicy(t *testing.T, db *store.DB, wish Wish) *policyRun {
+func startPolicy(t *testing.T, db *store.DB, configured Configured) *policyRun {
 	t.Helper()
-	r := &policyRun{t: t, wish: wish}
+	r := &policyRun{t: t, configured: configured}
 	r.Policy = &Policy{
-		DB: db, Log: slog.Default(), Now: time.Now, Wish: func() Wish { return r.wish }, Delay: 24 * time.Hour, Step: 12 * time.Hour,
+		DB: db, Log: slog.Default(), Now: time.Now, Configured: func() Configured { return r.configured }, Delay: 24 * time.Hour, Step: 12 * time.Hour,
 		Waiting: wait.NewFlag(), Prune: wait.NewFlag(), Changed: func() {},
 	}
-	require.NoError(t, r.Start(t.Context(), wish))
+	require.NoError(t, r.Start(t.Context(), configured))
 	return r
 }
 
 // after edits the config, lets running time pass, and checks what is then in force.
-func (r *policyRun) after(wish Wish, running time.Duration, want Days) {
+func (r *policyRun) after(configured Configured, running time.Duration, want Days) {
 	r.t.Helper()
-	r.wish = wish
+	r.configured = configured
 	_, err := r.Retention(r.t.Context())
 	require.NoError(r.t, err)
 	if !r.counted.IsZero() {
@@ -81,7 +81,7 @@ func TestAShorterRetentionWaitsForADayOfRunningSummedOverRuns(t *testing.T) {
 	r.after(short, 10*time.Hour, long.Days)
 	require.WithinDuration(t, r.Now().Add(4*time.Hour), r.Pending().Due, 10*time.Minute)
 
-	for _, away := range []Wish{noConfig, broken} {
+	for _, away := range []Configured{noConfig, broken} {
 		r.after(away, 20*time.Hour, forEver)
 		require.Nil(t, r.Pending())
 	}
@@ -92,10 +92,10 @@ func TestAShorterRetentionWaitsForADayOfRunningSummedOverRuns(t *testing.T) {
 }
 
 func TestEachEditStartsTheWaitAgainAndWhatIsLongerAppliesAtOnce(t *testing.T) {
-	r := startPolicy(t, openStore(t, tempPath(t)), Wish{Days{90, 365}, true})
+	r := startPolicy(t, openStore(t, tempPath(t)), Configured{Days{90, 365}, true})
 	r.after(short, 23*time.Hour, Days{90, 365})
-	r.after(Wish{Days{1, 1}, true}, 23*time.Hour, Days{90, 365})
-	r.after(Wish{Days{1, 730}, true}, 0, Days{90, 730})
+	r.after(Configured{Days{1, 1}, true}, 23*time.Hour, Days{90, 365})
+	r.after(Configured{Days{1, 730}, true}, 0, Days{90, 730})
 	r.after(long, 0, long.Days)
 	require.Nil(t, r.Pending())
 	r.after(short, 23*time.Hour, long.Days)
@@ -119,7 +119,7 @@ func TestAHugeRetentionDoesNotOverflow(t *testing.T) {
 
 func TestRunningTimeEndsTheWaitByItself(t *testing.T) {
 	r := startPolicy(t, openStore(t, tempPath(t)), long)
-	r.Delay, r.Step, r.wish = 50*time.Millisecond, 10*time.Millisecond, short
+	r.Delay, r.Step, r.configured = 50*time.Millisecond, 10*time.Millisecond, short
 	ctx, stop := context.WithTimeout(t.Context(), time.Minute)
 	defer stop()
 	_, err := r.Retention(ctx)

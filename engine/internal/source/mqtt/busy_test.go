@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
@@ -27,7 +28,7 @@ func TestAnEditDoesNotTakeTelemetryForABacklog(t *testing.T) {
 	Await(t, "a reading", func() bool { return hub.Status().New > 0 })
 
 	Replace(t, hub.Home().Config, Source("mqtt", address, filter))
-	require.NoError(t, hub.Reload())
+	require.NoError(t, engine.OpReload.Do(t.Context(), hub, engine.None{}))
 	AwaitConnected(t, hub)
 	sender.publish("full")
 	require.Equal(t, []string{"full"}, Bodies(diskReader(t, hub), 1))

@@ -176,7 +176,7 @@ func TestAStopOrAReconnectInABacklogRepeatsNothing(t *testing.T) {
 			hub = Restart(t, hub)
 			Await(t, "a first message", func() bool { return hub.Status().New > 0 })
 		}
-		hub.Reconnect()
+		require.NoError(t, engine.OpReconnect.Do(t.Context(), hub, ""))
 		requireEachOnce(t, hub, sender, *backlogSize)
 	})
 }

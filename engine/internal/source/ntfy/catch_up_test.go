@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	. "github.com/pushpipe/pushpipe/engine/internal/source/sourcetest"
@@ -56,7 +57,7 @@ func TestNtfyAPollThatEndsInAnErrorIsNotClean(t *testing.T) {
 	})
 	hub := Hub(t, Source("ntfy", server.URL+"/mail", ""))
 	AwaitProblem(t, hub, "The server broke off its reply (error 42905)")
-	hub.Reconnect()
+	require.NoError(t, engine.OpReconnect.Do(t.Context(), hub, ""))
 	require.Equal(t, IDs(1, 2), Bodies(MailReader(t, hub), 2))
 }
 
@@ -72,7 +73,7 @@ func TestNtfyATruncatedReplayIsToldUntilDismissed(t *testing.T) {
 	require.Equal(t, "office: The server sent only its newest messages", loss.Source+": "+loss.Cause)
 	require.InDelta(t, time.Now().Add(-time.Hour).Unix(), loss.To, Patience.Seconds())
 
-	require.NoError(t, hub.DismissLosses(t.Context(), "office"))
+	require.NoError(t, engine.OpDismissLosses.Do(t.Context(), hub, "office"))
 	server.publish(0, "later")
 	require.Equal(t, []string{"4", "5", "later"}, Bodies(MailReader(t, hub), 3))
 	require.Empty(t, hub.Status().Losses)

@@ -72,7 +72,7 @@ func reusedMsgID(f *fixture) {
 	f.want = []string{"packed"}
 	f.checkStored()
 	var rejected []string
-	for r, err := range f.hub.Store().Rejected(f.t.Context(), f.Source.Name, 0) {
+	for r, err := range f.hub.Reader().Rejected(f.t.Context(), f.Source.Name, 0) {
 		require.NoError(f.t, err)
 		rejected = append(rejected, r.Input)
 	}
@@ -167,7 +167,7 @@ func restore(f *fixture) {
 	f.start()
 	f.publish(f.next(5)...)
 	f.check()
-	require.NoError(f.t, f.hub.Store().Backup(f.t.Context(), backup))
+	require.NoError(f.t, f.hub.Reader().Backup(f.t.Context(), backup))
 	inBackup := slices.Clone(f.want)
 	f.publish(f.next(5)...)
 	f.check()

@@ -46,7 +46,7 @@ func TestSTOMPErrorsAreTold(t *testing.T) {
 	hub := Hub(t, backend.Source(stompSource))
 	backend.Accept().Send("ERROR\nmessage:Bad CONNECT\n\nAccess refused\x00")
 	AwaitProblem(t, hub, "refused the login (Bad CONNECT Access refused)")
-	hub.Reconnect()
+	require.NoError(t, engine.OpReconnect.Do(t.Context(), hub, ""))
 	backend.Accept().Send("CONNECTED\nversion:1.2\n\n\x00", "ERROR\nmessage:not_found\n\n\x00")
 	AwaitProblem(t, hub, "The broker reports an error (not_found)")
 }

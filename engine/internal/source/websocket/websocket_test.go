@@ -170,7 +170,7 @@ func TestARefusedLoginOrARateLimitIsNotRetriedFast(t *testing.T) {
 		require.Greater(t, AwaitProblem(t, hub, http.StatusText(status)).RetryAt, time.Now().Add(least).Unix())
 
 		refusing.Store(false)
-		hub.Reconnect() // as after a wake from sleep
+		require.NoError(t, engine.OpReconnect.Do(t.Context(), hub, "")) // as after a wake from sleep
 		AwaitConnected(t, hub)
 	}
 }
