@@ -34,6 +34,22 @@ func jsonForm[Args any]() wireForm[Args] {
 	}
 }
 
+// importWire has the path as bytes, since a JSON string cannot hold a file name that is not UTF-8.
+type importWire struct {
+	Source string
+	Path   []byte
+}
+
+var importForm = wireForm[ImportArgs]{
+	encode: func(args ImportArgs) (pipe.Request, error) {
+		return jsonForm[importWire]().encode(importWire{args.Source, []byte(args.Path)})
+	},
+	decode: func(r pipe.Request) (ImportArgs, error) {
+		args, err := jsonForm[importWire]().decode(r)
+		return ImportArgs{args.Source, string(args.Path)}, err
+	},
+}
+
 // These operations were released with arguments in other fields of the request,
 // and must stay so. A new operation needs no entry here.
 var (

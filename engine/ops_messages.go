@@ -27,7 +27,7 @@ var (
 	// the response. Call it only when the user asks.
 	OpAct = newOp("act", 0, (*WorkEngine).act).withWire(actForm)
 	// OpImport is [store.DB.Import]. It reports its progress; see [WithProgress].
-	OpImport = newOp("import", writes|slow|offline, (*WorkEngine).importKeys)
+	OpImport = newOp("import", writes|slow|offline, (*WorkEngine).importKeys).withWire(importForm)
 )
 
 // Sent says what became of a message that was handed to the hub.
@@ -123,7 +123,7 @@ func (e *WorkEngine) act(ctx context.Context, args ActArgs) (string, error) {
 // ImportArgs is the arguments of [OpImport].
 type ImportArgs struct {
 	Source string
-	Path   string // absolute, since the hub has a working directory of its own
+	Path   string // absolute, and not in /dev/fd, since the hub may be another process
 }
 
 func (e *WorkEngine) importKeys(ctx context.Context, args ImportArgs) (store.ImportReport, error) {

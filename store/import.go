@@ -8,6 +8,7 @@ import (
 	"math"
 	"net/url"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,6 +43,10 @@ func (r ImportReport) Done() int64 {
 // calls progress after each; if it is cut short, running it again completes it.
 func (db *DB) Import(ctx context.Context, source, path string, progress func(ImportReport)) (ImportReport, error) {
 	report := ImportReport{Skipped: map[string]int64{}}
+	path, err := db.importPath(path)
+	if err != nil {
+		return report, err
+	}
 	file, query, err := openLegacy(ctx, path)
 	if err != nil {
 		return report, err
@@ -128,14 +133,38 @@ func (tx *Tx) addKeys(chunk []arrival) (int64, error) {
 	return added, tx.exec(`UPDATE receipt SET imported = unixepoch() WHERE seq > ?`, seq-added)
 }
 
+// importPath returns the path by which a file is safe to open in the store's own
+// process. Opening a FIFO can block for ever. Closing one of the store's files drops
+// the process's POSIX locks on it, unless SQLite has opened it as a database.
+func (db *DB) importPath(path string) (string, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return "", err
+	}
+	own, err := filepath.EvalSymlinks(db.path) // the WAL and its index lie beside a link's target
+	if err != nil {
+		own = db.path
+	}
+	isOwn := func(suffix string) bool {
+		other, err := os.Stat(own + suffix)
+		return err == nil && os.SameFile(info, other)
+	}
+	switch {
+	case info.IsDir():
+		return "", fmt.Errorf("%s is a folder, not an SQLite database", path)
+	case !info.Mode().IsRegular():
+		return "", fmt.Errorf("%s is a pipe or a device; save the database to a file, and import that", path)
+	case isOwn("-shm"):
+		return "", fmt.Errorf("%s is not an SQLite database, but the index of pushpipe's own WAL", path)
+	case isOwn(""):
+		return own, nil // by this name isIdleWAL finds the WAL, and does not open the file
+	}
+	return path, nil
+}
+
 // openLegacy returns the file and a query for its rows as text, with equal keys
 // next to each other.
 func openLegacy(ctx context.Context, path string) (*sql.DB, string, error) {
-	if info, err := os.Stat(path); err != nil {
-		return nil, "", err
-	} else if info.IsDir() {
-		return nil, "", fmt.Errorf("%s is a folder, not an SQLite database", path)
-	}
 	params := url.Values{"mode": {"ro"}, "_pragma": {busyTimeout}}
 	if isIdleWAL(path) {
 		params.Set("immutable", "1") // or SQLite would create files beside it

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"time"
 
@@ -25,7 +26,7 @@ func (p *program) importCommand() *cobra.Command {
 		if source == "" {
 			return wrongCall("--source needs the name of the source that these messages come from")
 		}
-		path, err := filepath.Abs(args[0])
+		path, err := pathForHub(args[0])
 		if err != nil {
 			return err
 		}
@@ -53,6 +54,30 @@ file. Its messages are then never delivered. The file is not changed, and a seco
 func newProgressBar(what string) *progressbar.ProgressBar {
 	return progressbar.NewOptions(100, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetVisibility(isTerminal(os.Stderr)),
 		progressbar.OptionSetDescription(what), progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish())
+}
+
+// pathForHub returns a path that names the same file in another process. The hub
+// has its own working directory, and its own /dev/stdin and /dev/fd.
+func pathForHub(name string) (string, error) {
+	if runtime.GOOS == "windows" {
+		return filepath.Abs(name)
+	}
+	if _, err := os.Stat(name); err != nil {
+		return "", err
+	}
+	path := name
+	if !filepath.IsAbs(name) {
+		dir, err := os.Getwd()
+		if err != nil {
+			return "", err
+		}
+		path = dir + "/" + name // filepath.Join would drop a link together with the ".." after it
+	}
+	path, err := filepath.EvalSymlinks(path)
+	if err != nil {
+		return "", fmt.Errorf("%s is not a file on disk; save the database to one, and import that", name)
+	}
+	return path, nil
 }
 
 func printImport(r store.ImportReport) {
