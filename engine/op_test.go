@@ -43,6 +43,17 @@ func TestImportReportsProgressWithAndWithoutAHub(t *testing.T) {
 	require.ErrorIs(t, engine.OpPause.Do(t.Context(), engine.RemoteOrStore{Home: Home(t, "")}, engine.None{}), engine.ErrNotRunning)
 }
 
+func TestImportGoesToItsOwnHomeWhenTheAddressIsThatOfAnother(t *testing.T) {
+	other, h, file := Hub(t, ""), Home(t, ""), filepath.Join(TempDir(t), "old.db")
+	Send(t, other, Frames("mail", 1, 3)...)
+	require.NoError(t, other.Reader().Backup(t.Context(), file))
+	h.Address = other.Home().Address
+	args := engine.ImportArgs{Source: "office", Path: file, HomeDir: h.Dir}
+	require.EqualValues(t, 3, Must(engine.OpImport.Call(t.Context(), engine.RemoteOrStore{Home: h}, args))(t).Imported)
+	require.EqualValues(t, 3, Must(other.Reader().LastSeq(t.Context()))(t), "the other hub would take these keys for seen")
+	require.FileExists(t, h.Database())
+}
+
 func TestAHubWaitsForACommandThatHasItsHome(t *testing.T) {
 	h := Home(t, "")
 	lock := Must(homelock.ForCommand(t.Context(), h))(t)

@@ -34,19 +34,19 @@ func jsonForm[Args any]() wireForm[Args] {
 	}
 }
 
-// importWire has the path as bytes, since a JSON string cannot hold a file name that is not UTF-8.
+// importWire has the paths as bytes, since a JSON string cannot hold a file name that is not UTF-8.
 type importWire struct {
-	Source string
-	Path   []byte
+	Source        string
+	Path, HomeDir []byte
 }
 
 var importForm = wireForm[ImportArgs]{
 	encode: func(args ImportArgs) (pipe.Request, error) {
-		return jsonForm[importWire]().encode(importWire{args.Source, []byte(args.Path)})
+		return jsonForm[importWire]().encode(importWire{args.Source, []byte(args.Path), []byte(args.HomeDir)})
 	},
 	decode: func(r pipe.Request) (ImportArgs, error) {
 		args, err := jsonForm[importWire]().decode(r)
-		return ImportArgs{args.Source, string(args.Path)}, err
+		return ImportArgs{args.Source, string(args.Path), string(args.HomeDir)}, err
 	},
 }
 

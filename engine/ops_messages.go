@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
@@ -27,7 +28,7 @@ var (
 	// the response. Call it only when the user asks.
 	OpAct = newOp("act", 0, (*WorkEngine).act).withWire(actForm)
 	// OpImport is [store.DB.Import]. It reports its progress; see [WithProgress].
-	OpImport = newOp("import", writes|slow|offline, (*WorkEngine).importKeys).withWire(importForm)
+	OpImport = newOp("import", writes|slow|offline, (*WorkEngine).importKeys).withWire(importForm).withAfterRemote(skipOtherHome)
 )
 
 // Sent says what became of a message that was handed to the hub.
@@ -124,9 +125,30 @@ func (e *WorkEngine) act(ctx context.Context, args ActArgs) (string, error) {
 type ImportArgs struct {
 	Source string
 	Path   string // absolute, and not in /dev/fd, since the hub may be another process
+	// HomeDir, if set, is the home that the keys are for. The hub of another home,
+	// which PUSHPIPE_ADDRESS can lead to, then counts as not running.
+	HomeDir string
+}
+
+var errOtherHome = errors.New("the hub at this address has another home")
+
+func skipOtherHome(_ context.Context, _ Remote, err error) error {
+	if err != nil && err.Error() == errOtherHome.Error() { // only its text crosses the pipe
+		return ErrNotRunning
+	}
+	return err
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 func (e *WorkEngine) importKeys(ctx context.Context, args ImportArgs) (store.ImportReport, error) {
+	if args.HomeDir != "" && !sameFile(args.HomeDir, e.Home().Dir) {
+		return store.ImportReport{}, errOtherHome
+	}
 	return e.db.Import(ctx, args.Source, args.Path, func(r store.ImportReport) {
 		pipe.ReportProgress(ctx, pipe.Progress{Done: r.Done(), Total: r.Total})
 	})

@@ -35,7 +35,7 @@ func (p *program) importCommand() *cobra.Command {
 			bar.ChangeMax64(max(total, 1))
 			_ = bar.Set64(done) // a bar that cannot be drawn is no failure
 		})
-		report, err := engine.OpImport.Call(ctx, p.hub(), engine.ImportArgs{Source: source, Path: path})
+		report, err := engine.OpImport.Call(ctx, p.hub(), engine.ImportArgs{Source: source, Path: path, HomeDir: p.home.Dir})
 		_ = bar.Finish()
 		if err != nil {
 			return err
