@@ -71,11 +71,12 @@ func printProducts(products []engine.ProductStatus) error {
 	t := newTable("APP", "UID", "NAME", "STATE", "OWED", "SET ASIDE", "LAST ACK")
 	for _, s := range products {
 		state := "closed"
-		if s.Outlet {
+		switch {
+		case s.Outlet:
 			state = "outlet"
-		} else if s.Removed {
+		case s.Removed:
 			state = "removed"
-		} else if s.Connected {
+		case s.Connected:
 			state = "connected"
 		}
 		t.add(s.App, s.UID, s.Name, state, number(s.Owed), number(s.SetAside), moment(s.LastAck))
