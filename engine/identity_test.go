@@ -34,13 +34,15 @@ func TestAReusedMsgidStandsUnderRejectedUntilItsCure(t *testing.T) {
 		t.Run(identify, func(t *testing.T) {
 			backend := NewBackend(t)
 			hub := Hub(t, backend.Source("ack = true"))
-			replay := func(conn *Conn, try int) {
-				conn.Send(order("packed", try), order("shipped", try), order("delivered", try))
-				require.Equal(t, []string{"7", "7", "7"}, conn.Acks(3), "an ack names a message as its backend did")
+			replay := func(tries ...int) {
+				conn := backend.Accept()
+				for _, try := range tries {
+					conn.Send(order("packed", try), order("shipped", try), order("delivered", try))
+					require.Equal(t, []string{"7", "7", "7"}, conn.Acks(3), "an ack names a message as its backend did")
+				}
+				go func() { _, _, _ = conn.ReadMessage() }() // answers the hub's goodbye
 			}
-			conn := backend.Accept()
-			replay(conn, 1)
-			replay(conn, 2)
+			replay(1, 2)
 			require.Equal(t, []string{"packed"}, storedBodies(t, hub))
 			require.Equal(t, engine.Counts{New: 1, Repeated: 5, Rejected: 2}, hub.Status().Counts)
 			rejected := Must(hub.Store().Rejections(t.Context()))(t)
@@ -48,12 +50,12 @@ func TestAReusedMsgidStandsUnderRejectedUntilItsCure(t *testing.T) {
 			require.Regexp(t, `identify = "id\+content".*identify = "id"`, engine.Explain(rejected[0]).Cure)
 
 			hub = Restart(t, hub)
-			replay(backend.Accept(), 3)
+			replay(3)
 			require.Equal(t, rejected, Must(hub.Store().Rejections(t.Context()))(t))
 
 			product := MailReader(t, hub)
 			Replace(t, hub.Home().Config, backend.Source(fmt.Sprintf("ack = true\nidentify = %q", identify)))
-			replay(backend.Accept(), 4)
+			replay(4)
 			require.Equal(t, want, storedBodies(t, hub))
 			require.Empty(t, Must(hub.Store().Rejections(t.Context()))(t))
 			for _, stored := range History(t, hub.Store(), store.Query{OldestFirst: true}) {

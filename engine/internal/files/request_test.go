@@ -87,8 +87,17 @@ func (s *recorder) source(kind string) config.Source {
 
 func newKeeper(t *testing.T, sources ...config.Source) *Keeper {
 	t.Helper()
+	db, err := store.Open(t.Context(), filepath.Join(tempDir(t), "pushpipe.db"))
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = db.Close() })
+	_, err = db.Store(t.Context(), func(yield func(store.Message) bool) { // or the files would be swept at once
+		for seq := 1; seq <= 200 && yield(store.Message{Key: store.Key{App: "cam", MsgID: fmt.Sprint(seq)}}); seq++ {
+			continue
+		}
+	})
+	require.NoError(t, err)
 	return New(Options{
-		Dir: tempDir(t), Log: slog.New(slog.DiscardHandler), Changed: func() {},
+		DB: db, Dir: tempDir(t), Log: slog.New(slog.DiscardHandler), Changed: func() {},
 		Config: func() config.Config { return config.Config{Sources: sources} },
 	})
 }

@@ -58,7 +58,7 @@ func (f *fixture) configure(source config.Source) {
 // edit changes the source under the running hub.
 func (f *fixture) edit(source config.Source) {
 	f.configure(source)
-	require.NoError(f.t, f.hub.Reload())
+	require.NoError(f.t, engine.OpReload.Do(f.t.Context(), f.hub, engine.None{}))
 	f.awaitConnected()
 }
 

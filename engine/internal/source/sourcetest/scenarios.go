@@ -80,7 +80,7 @@ func reusedMsgID(f *fixture) {
 	require.Contains(f.t, strings.Join(rejected, ""), "shipped")
 	require.Contains(f.t, strings.Join(rejected, ""), "delivered")
 
-	require.NoError(f.t, f.hub.ClearRejections(f.t.Context(), ""))
+	require.NoError(f.t, engine.OpClearRejections.Do(f.t.Context(), f.hub, ""))
 	cured := f.Source
 	cured.Identify = "id+content"
 	f.withMsgIDs = true
@@ -259,7 +259,7 @@ func dropped(f *fixture) {
 	require.Equal(f.t, f.Source.Name, losses[0].Source)
 	require.LessOrEqual(f.t, losses[0].From, losses[0].To)
 
-	require.NoError(f.t, f.hub.DismissLosses(f.t.Context(), ""))
+	require.NoError(f.t, engine.OpDismissLosses.Do(f.t.Context(), f.hub, ""))
 	f.stop()
 	f.start()
 	f.check() // it is told once
