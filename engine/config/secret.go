@@ -13,6 +13,7 @@ import (
 	"unicode"
 
 	"github.com/godbus/dbus/v5"
+	"github.com/tidwall/gjson"
 	"github.com/zalando/go-keyring"
 
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
@@ -98,11 +99,26 @@ func (f File) runForToken(ctx context.Context, command []string) (string, error)
 		return "", errTokenCommand.With(err.Error())
 	}
 	output, _ = decodeText(output)
-	token := trimmed(string(output))
+	token := tokenIn(trimmed(string(output)))
 	if token == "" || strings.ContainsFunc(token, unicode.IsControl) {
 		return "", errTokenCommand.With(command[0])
 	}
 	return token, nil
+}
+
+// tokenIn returns the token in the JSON that login servers answer with, and any other text as it is.
+func tokenIn(output string) string {
+	if !strings.HasPrefix(output, "{") || !gjson.Valid(output) {
+		return output
+	}
+	for _, parent := range []string{"", "data.", "result."} {
+		for _, name := range []string{"access_token", "accessToken", "token", "id_token"} {
+			if token := gjson.Get(output, parent+name).Str; token != "" {
+				return token
+			}
+		}
+	}
+	return output
 }
 
 // account includes the path, so that two homes can each have a source of one name.
