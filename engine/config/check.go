@@ -50,6 +50,7 @@ func (s *Source) normalize() {
 	trim(&s.Name, &s.Kind, &s.URL, &s.Token, &s.TokenEnv, &s.TokenFile, &s.User, &s.Heartbeat, &s.App,
 		&s.Stream, &s.Subject, &s.Consumer, &s.CredsFile, &s.Proxy, &s.CAFile, &s.CertFile, &s.KeyFile)
 	trim(&s.Identify, &s.Encoding, &s.Domain, &s.Protocol, &s.ClientID)
+	s.Subjects = lines(strings.Join(s.Subjects, "\n"))
 	s.Kind, s.Identify, s.Protocol = strings.ToLower(s.Kind), strings.ToLower(s.Identify), strings.ToLower(s.Protocol)
 	// Browsers show and copy an address without its scheme.
 	if s.URL != "" && !strings.Contains(s.URL, ":/") {

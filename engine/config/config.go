@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -54,12 +55,13 @@ type Source struct {
 	Ping         string   `toml:"ping"`
 	On           []Rule   `toml:"on"`
 
-	Stream    string `toml:"stream"`
-	Subject   string `toml:"subject"`
-	Consumer  string `toml:"consumer"`
-	Domain    string `toml:"domain"`
-	ClientID  string `toml:"client_id"`
-	CredsFile string `toml:"creds_file"`
+	Stream    string   `toml:"stream"`
+	Subject   string   `toml:"subject"`
+	Subjects  []string `toml:"subjects"`
+	Consumer  string   `toml:"consumer"`
+	Domain    string   `toml:"domain"`
+	ClientID  string   `toml:"client_id"`
+	CredsFile string   `toml:"creds_file"`
 
 	Proxy    string            `toml:"proxy"`
 	CAFile   string            `toml:"ca_file"`
@@ -140,6 +142,11 @@ func (s Source) URLs() []string {
 		return []string{s.URL}
 	}
 	return strings.FieldsFunc(s.URL, func(r rune) bool { return r == ',' || r == ' ' })
+}
+
+// Filters lists the topic filters of an MQTT source, from Subject and Subjects.
+func (s Source) Filters() []string {
+	return slices.DeleteFunc(append([]string{s.Subject}, s.Subjects...), func(filter string) bool { return filter == "" })
 }
 
 // PublicURL is the URL without the parts that can hold a secret.

@@ -37,6 +37,7 @@ const (
 var (
 	keyProtocol = Key{Name: "protocol", Label: "Protocol", Help: "what the WebSocket carries", Choices: []string{SocketIO, STOMP}}
 	keySubject  = Key{Name: "subject", Label: "Subject", Help: "what to take: a subject, topic filter, destination or event"}
+	keySubjects = Key{Name: "subjects", Label: "More topic filters", Help: "another topic filter", Example: "home/+/door", Form: Lines}
 	keyStream   = Key{Name: "stream", Label: "Stream", Help: "the stream", Example: "PUSH", required: true}
 	keyAck      = Key{
 		Name: "ack", Label: "Acknowledge each message to the backend", Help: "acknowledge each message once it is on disk", Form: Tick,
@@ -80,11 +81,6 @@ var commonKeys = []Key{
 
 func (k Key) like(example string) Key {
 	k.Example = example
-	return k
-}
-
-func (k Key) needed() Key {
-	k.required = true
 	return k
 }
 

@@ -53,7 +53,7 @@ var kinds = []Kind{
 	},
 	{
 		Name: MQTT, Title: "MQTT", Example: "mqtts://broker.example.com", schemes: append([]string{"mqtts", "mqtt"}, web...),
-		keys: slices.Concat([]Key{keySubject.like("alerts/#").needed()}, frameKeys, []Key{keyClientID}),
+		keys: slices.Concat([]Key{keySubject.like("alerts/#"), keySubjects}, frameKeys, []Key{keyClientID}), check: checkMQTT,
 	},
 	{
 		Name: SSE, Title: "Server-Sent Events", Example: "https://push.example.com/events", schemes: web,
@@ -102,6 +102,8 @@ func hasProtocol(s Source) bool { return s.Protocol != "" }
 func checkWebSocket(s *Source, c *checker) {
 	c.require(s.Protocol != STOMP || s.Subject != "", "subject", errMissing)
 }
+
+func checkMQTT(s *Source, c *checker) { c.require(len(s.Filters()) > 0, "subject", errMissing) }
 
 var ntfyTopics = regexp.MustCompile(`^[-_A-Za-z0-9]{1,64}(, ?[-_A-Za-z0-9]{1,64})*$`)
 

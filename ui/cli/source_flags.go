@@ -39,6 +39,11 @@ func newSourceFlags(c *cobra.Command, usualKind string) *sourceFlags {
 	for _, key := range config.AllKeys() {
 		name, help := cmp.Or(flagNames[key.Name], strings.ReplaceAll(key.Name, "_", "-")), flagHelp(key)
 		switch {
+		case key.Name == "subjects": // --subject, repeated
+		case key.Name == "subject":
+			values := flags.StringArray(name, nil, help+"; for mqtt, repeat for more")
+			f.typed["subject"] = func() string { return subjectsIf(len(*values) == 1, *values) }
+			f.typed["subjects"] = func() string { return subjectsIf(len(*values) > 1, *values) }
 		case key.Form == config.Tick:
 			value := flags.Bool(name, false, help)
 			f.typed[key.Name] = func() string { return strconv.FormatBool(*value) }
@@ -54,6 +59,13 @@ func newSourceFlags(c *cobra.Command, usualKind string) *sourceFlags {
 		}
 	}
 	return f
+}
+
+func subjectsIf(applies bool, values []string) string {
+	if !applies {
+		return ""
+	}
+	return strings.Join(values, "\n")
 }
 
 func flagHelp(key config.Key) string {

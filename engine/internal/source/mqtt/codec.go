@@ -27,9 +27,10 @@ type connectOptions struct {
 
 // incoming is a packet from the broker, in either version.
 type incoming struct {
-	kind byte
-	code byte   // of a CONNACK or DISCONNECT, as version 5 has it
-	id   uint16 // 0 for QoS 0
+	kind   byte
+	code   byte   // of a CONNACK or DISCONNECT, as version 5 has it
+	reason string // the broker's own words for that code
+	id     uint16 // 0 for QoS 0
 
 	// Of a CONNACK.
 	present       bool // the broker still has the session
@@ -72,16 +73,6 @@ const (
 
 // The broker drops the session of a desktop that is gone for this many seconds.
 const sessionExpiry = 90 * 24 * 60 * 60
-
-// The codes of version 5 that we tell apart.
-const (
-	firstFailure = 0x80
-	badVersion   = 0x84
-	badLogin     = 0x86
-	notAllowed   = 0x87
-	unavailable  = 0x88
-	takenOver    = 0x8e
-)
 
 // These are the same in both versions.
 var (
@@ -139,6 +130,9 @@ func (version5) decode(packet []byte) (incoming, error) {
 	if len(packet) == 4 && packet[0] == v5.CONNACK<<4 { // a broker of 3.1.1 has answered
 		return incoming{kind: v5.CONNACK, code: badVersion}, nil
 	}
+	if len(packet) <= 3 && packet[0] == v5.DISCONNECT<<4 { // Paho needs the properties, which may be left out
+		return incoming{kind: v5.DISCONNECT, code: packet[len(packet)-1]}, nil
+	}
 	read, err := v5.ReadPacket(bytes.NewReader(packet))
 	if err != nil {
 		return incoming{}, err
@@ -147,6 +141,7 @@ func (version5) decode(packet []byte) (incoming, error) {
 	switch p := read.Content.(type) {
 	case *v5.Connack:
 		in.code, in.present = p.ReasonCode, p.SessionPresent
+		in.reason = p.Properties.ReasonString
 		in.sessionExpiry = p.Properties.SessionExpiryInterval
 		in.tagsMessages = p.Properties.SubIDAvailable == nil || *p.Properties.SubIDAvailable == 1
 		if p.Properties.ServerKeepAlive != nil {
@@ -155,7 +150,7 @@ func (version5) decode(packet []byte) (incoming, error) {
 	case *v5.Suback:
 		in.id, in.granted = p.PacketID, p.Reasons
 	case *v5.Disconnect:
-		in.code = p.ReasonCode
+		in.code, in.reason = p.ReasonCode, p.Properties.ReasonString
 	case *v5.Publish:
 		in.topic, in.payload, in.id, in.retained = p.Topic, string(p.Payload), p.PacketID, packet[0]&1 == 1
 		in.expiry = p.Properties.MessageExpiry

@@ -97,8 +97,8 @@ func (c *connection) Listen(ctx context.Context, acks *source.Acks) error {
 			}
 		case in.kind == v5.UNSUBACK:
 			err = c.unsubscribed(ctx)
-		case in.kind == v5.DISCONNECT && in.code == takenOver:
-			return errTakenOver
+		case in.kind == v5.DISCONNECT:
+			return explain(in, errEnded)
 		default:
 			err = c.notePresence(ctx)
 		}
@@ -214,6 +214,9 @@ func (c *connection) receive(ctx context.Context, in incoming, acks *source.Acks
 }
 
 func (c *connection) deliver(ctx context.Context, in incoming, last source.Delivery) error {
+	if !c.wants(in.topic) {
+		return c.link.Deliver(ctx, last)
+	}
 	id, marks := c.retained.identify(ctx, in)
 	envelope := frame.Envelope{Carried: true, App: in.topic, ID: id}
 	if in.expiry != nil {

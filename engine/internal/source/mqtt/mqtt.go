@@ -22,9 +22,8 @@ import (
 )
 
 var (
-	errNotMQTT   = problem.New("The server does not speak MQTT here", "Check the port, and whether it wants mqtts:// or ws://.")
-	errBroker    = problem.New("The broker refused the connection", "Its log says why.")
-	errTakenOver = problem.New("Another client has taken this session", "Give each desktop a client_id of its own.").Waiting(10 * time.Second)
+	errNotMQTT = problem.New("The server does not speak MQTT here", "Check the port, and whether it wants mqtts:// or ws://.")
+	errVersion = errors.New("the broker refuses this version")
 )
 
 type broker struct{ dialer *dial.Dialer }
@@ -35,22 +34,19 @@ func New(d *dial.Dialer) source.Source {
 	return broker{d}
 }
 
-// Run asks for version 5, and then for 3.1.1 if the broker refuses that or hangs up.
-// It connects again by itself only to get what the broker holds back.
+// Run connects again by itself only to get what the broker holds back.
 func (b broker) Run(ctx context.Context, link source.Link) error {
+	filters := b.dialer.Source.Filters()
+	if err := checkFilters(filters); err != nil {
+		return err
+	}
 	clientID, err := b.clientID(ctx, link)
 	if err != nil {
 		return err
 	}
-	session := loadSession(ctx, link, clientID, b.dialer.URL().Host, []string{b.dialer.Source.Subject})
+	session := loadSession(ctx, link, clientID, b.dialer.URL().Host, filters)
 	for {
-		err := source.Converse(ctx, link, func(ctx context.Context) (source.Conversation, error) {
-			c, older, err := b.open(ctx, session, version5{})
-			if older {
-				c, _, err = b.open(ctx, session, version3{})
-			}
-			return c, err
-		})
+		err := source.Converse(ctx, link, func(ctx context.Context) (source.Conversation, error) { return b.negotiate(ctx, session) })
 		if !errors.Is(err, errHeldBack) {
 			return err
 		}
@@ -66,11 +62,27 @@ func (b broker) clientID(ctx context.Context, link source.Link) (string, error) 
 		_, err := link.Slot(ctx, resource, "") // for the session's mark, whatever the subject
 		return own.ClientID, err
 	}
-	slot, err := link.Slot(ctx, resource, own.Subject)
+	slot, err := link.Slot(ctx, resource, strings.Join(own.Filters(), "\n"))
 	return fmt.Sprintf("pushpipe%x", sha256.Sum256([]byte(link.HubID()+slot.Founder)))[:23], err
 }
 
-func (b broker) open(ctx context.Context, s *session, d codec) (c *connection, tryOlder bool, err error) {
+// negotiate asks for version 5, and for 3.1.1 if the broker refuses that. Some refuse
+// by hanging up, but so does one that is starting, so a hang-up counts only the second time.
+func (b broker) negotiate(ctx context.Context, s *session) (*connection, error) {
+	c, hungUp, err := b.open(ctx, s, version5{})
+	if hungUp {
+		c, hungUp, err = b.open(ctx, s, version5{})
+	}
+	if hungUp || errors.Is(err, errVersion) {
+		c, _, err = b.open(ctx, s, version3{})
+	}
+	if errors.Is(err, errVersion) {
+		return nil, errNotMQTT
+	}
+	return c, err
+}
+
+func (b broker) open(ctx context.Context, s *session, d codec) (c *connection, hungUp bool, err error) {
 	stream, err := b.dialer.Stream(ctx, "1883", "8883")
 	if err != nil {
 		return nil, false, err
@@ -89,10 +101,13 @@ func (b broker) open(ctx context.Context, s *session, d codec) (c *connection, t
 	}))
 	answer, err := readPacket(c.reader, d)
 	switch {
-	case err != nil || answer.kind != v5.CONNACK || answer.code == badVersion:
-		return nil, true, notConnected(err)
+	case err != nil || answer.kind != v5.CONNACK:
+		err = notConnected(err)
+		return nil, errors.Is(err, errNotMQTT), err
+	case answer.code == badVersion:
+		return nil, false, errVersion
 	case answer.code >= firstFailure:
-		return nil, false, explain(answer.code)
+		return nil, false, explain(answer, errBroker)
 	case answer.keepAlive > 0:
 		c.beat = min(c.beat, answer.keepAlive/2)
 	}
@@ -113,15 +128,4 @@ func notConnected(err error) error {
 		return ended
 	}
 	return errNotMQTT
-}
-
-func explain(code byte) error {
-	detail := fmt.Sprintf("MQTT 0x%02x", code)
-	switch code {
-	case badLogin, notAllowed:
-		return dial.ErrLogin.With(detail)
-	case takenOver:
-		return errTakenOver
-	}
-	return errBroker.With(detail)
 }

@@ -1,15 +1,15 @@
 package mqtt
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
-	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
-	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 	"github.com/pushpipe/pushpipe/store"
@@ -47,7 +47,8 @@ type session struct {
 	link     source.Link
 	clientID string
 	address  string
-	filters  []string // the wanted ones
+	wanted   []string // the config's filters
+	filters  []string // those to subscribe to, which may be wider
 	retained *retainedTexts
 	ids      packetIDs
 	resumed  bool  // this is not the run's first connection
@@ -57,9 +58,8 @@ type session struct {
 	record     sessionRecord
 	subscribed bool // in this run
 	short      *problem.Problem
+	comma      *problem.Problem // until a message shows that it was meant
 }
-
-var sharedPrefix = regexp.MustCompile(`^\$(share/[^/]+|queue)/`)
 
 func loadSession(ctx context.Context, link source.Link, clientID, host string, filters []string) *session {
 	s := &session{link: link, clientID: clientID, address: clientID + "@" + host, retained: newRetainedTexts(link)}
@@ -67,8 +67,10 @@ func loadSession(ctx context.Context, link source.Link, clientID, host string, f
 		if link.Trial() { // a member of the group would take its share of the messages
 			filter = sharedPrefix.ReplaceAllString(filter, "")
 		}
-		s.filters = append(s.filters, filter)
+		s.wanted = append(s.wanted, filter)
 	}
+	s.filters = disjoint(s.wanted)
+	s.comma = commaWarning(filters)
 	_ = json.Unmarshal([]byte(link.Mark(ctx, source.SessionMark)), &s.record) // at first there is none
 	return s
 }
@@ -135,10 +137,14 @@ func (s *session) granted(ctx context.Context, codes []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for i, filter := range s.filters {
-		if i >= len(codes) || codes[i] >= firstFailure {
+		code := byte(firstFailure)
+		if i < len(codes) {
+			code = codes[i]
+		}
+		if code >= firstFailure {
 			s.record.Granted = false
 			_ = s.save(ctx, nil) // the refusal matters more
-			return dial.ErrForbidden.With(filter)
+			return explainSubscribe(filter, code)
 		}
 	}
 	s.subscribed, s.record.QoS0 = true, slices.Contains(codes, 0)
@@ -168,7 +174,21 @@ func (s *session) warning() *problem.Problem {
 	if s.record.QoS0 {
 		return errQoS0
 	}
-	return s.short
+	return cmp.Or(s.comma, s.short)
+}
+
+// wants is false of a topic that has come only because a filter was widened.
+func (s *session) wants(topic string) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.comma != nil && strings.ContainsAny(topic, ",，") {
+		s.comma = nil
+		s.link.Connected(s.warning())
+	}
+	if len(s.filters) == len(s.wanted) {
+		return true
+	}
+	return matchesAny(s.wanted, topic) || matchesAny(s.dropped(), topic) || !matchesAny(s.filters, topic)
 }
 
 func (s *session) notePresence(ctx context.Context) error {
