@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/internal/frame"
 )
 
 // ConnectTimeout bounds a connection attempt, handshakes included.
@@ -31,6 +32,8 @@ const maxRedirects = 5
 type Dialer struct {
 	Source config.Source
 	TLS    *tls.Config
+	// Values fill the placeholders of the source's URLs and headers.
+	Values frame.Placeholders
 	// TokenHeader, if set, carries the token, and leaves Authorization to the URL's own login.
 	TokenHeader string
 	// NoReadTimeout is for a stream that may be silent for hours. TCP's keep-alive watches it instead.
@@ -42,6 +45,7 @@ type Dialer struct {
 // New returns the dialer for a source whose secrets and paths are resolved.
 func New(s config.Source) (*Dialer, error) {
 	d := &Dialer{Source: s, TLS: &tls.Config{MinVersion: tls.VersionTLS12}}
+	d.Values.Token = s.Token + s.Password
 	if s.CAFile != "" {
 		pem, err := os.ReadFile(s.CAFile)
 		if err != nil {
@@ -67,9 +71,18 @@ func New(s config.Source) (*Dialer, error) {
 	return d, nil
 }
 
+// URLs are the source's addresses, with their placeholders filled in.
+func (d *Dialer) URLs() []string {
+	urls := d.Source.URLs()
+	for i := range urls {
+		urls[i] = d.Values.URL(urls[i])
+	}
+	return urls
+}
+
 // URL is the source's address as http or https, without a user and password.
 func (d *Dialer) URL() *url.URL {
-	u, _ := url.Parse(d.Source.URLs()[0]) // the config has checked it
+	u, _ := url.Parse(d.URLs()[0]) // the config has checked it
 	u.User, u.Fragment = nil, ""
 	return withHTTPScheme(u)
 }
@@ -92,7 +105,7 @@ func (d *Dialer) Note(sent bool, text string) {
 
 // Login returns the user and the secret, from the URL if the config has none.
 func (d *Dialer) Login() (user, secret string) {
-	u, _ := url.Parse(d.Source.URLs()[0])
+	u, _ := url.Parse(d.URLs()[0])
 	password, _ := u.User.Password()
 	return cmp.Or(d.Source.User, u.User.Username()), cmp.Or(d.Source.Password, password)
 }
@@ -101,18 +114,19 @@ func (d *Dialer) Login() (user, secret string) {
 func (d *Dialer) ExtraHeader() http.Header {
 	header := http.Header{"User-Agent": {"pushpipe"}}
 	for name, value := range d.Source.Headers {
-		header.Set(name, value)
+		header.Set(name, d.Values.Line(value))
 	}
 	return header
 }
 
 func (d *Dialer) header() http.Header {
 	header, s := d.ExtraHeader(), d.Source
-	u, _ := url.Parse(s.URLs()[0])
+	u, _ := url.Parse(d.URLs()[0])
 	if s.Token != "" && d.TokenHeader != "" {
 		header.Set(d.TokenHeader, s.Token)
 	}
 	switch {
+	case d.Values.Token != "" && strings.Contains(header.Get("Authorization"), d.Values.Token): // in a scheme of the user's own
 	case s.Token != "" && d.TokenHeader == "":
 		header.Set("Authorization", "Bearer "+s.Token)
 	case s.User != "":

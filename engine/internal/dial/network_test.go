@@ -200,3 +200,11 @@ func TestACertificateWithOnlyACommonNameIsToldSo(t *testing.T) {
 	require.ErrorContains(t, err, "has no subjectAltName")
 	require.ErrorContains(t, err, "-addext")
 }
+
+func TestPlaceholdersAreFilledInHeaders(t *testing.T) {
+	backend := NewBackend(t)
+	Hub(t, backend.Source("token = 'a/b'\nheaders = { Cookie = 'id={{token}}', Authorization = 'Token {{token}}', X-Desk = '{{hub}}' }"))
+	header := backend.Accept().Request.Header
+	require.Equal(t, []string{"id=a/b", "Token a/b"}, []string{header.Get("Cookie"), header.Get("Authorization")})
+	require.Regexp(t, `^\w{8,}$`, header.Get("X-Desk"))
+}

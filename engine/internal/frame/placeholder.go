@@ -59,13 +59,22 @@ func (p Placeholders) URL(template string) string {
 	return p.fill(template, func(_, text, _ string) string { return strings.ReplaceAll(url.QueryEscape(text), "+", "%20") })
 }
 
+// Line fills in a header, so that it stays one line.
+func (p Placeholders) Line(template string) string {
+	return p.fill(template, func(_, text, _ string) string { return oneLine(text) })
+}
+
+func oneLine(text string) string {
+	return strings.Join(strings.FieldsFunc(text, unicode.IsControl), " ")
+}
+
 // Text fills in a frame. In JSON each value stays one value, and in other text one line.
 func (p Placeholders) Text(template string) string {
 	isJSON := strings.ContainsAny(placeholder.ReplaceAllString(template, ""), "{[")
 	return p.fill(template, func(before, text, asJSON string) string {
 		switch {
 		case !isJSON:
-			return strings.Join(strings.FieldsFunc(text, unicode.IsControl), " ")
+			return oneLine(text)
 		case !endsInString(before):
 			return asJSON
 		}

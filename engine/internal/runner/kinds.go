@@ -24,6 +24,12 @@ var kinds = map[string]func(*dial.Dialer) source.Source{
 	config.SSE:       sse.New,
 }
 
+// runSource makes one connection of the dialer's source.
+func runSource(ctx context.Context, d *dial.Dialer, link source.Link) error {
+	d.Values.Hub = link.HubID()
+	return kinds[d.Source.Kind](d).Run(ctx, link)
+}
+
 // redactor hides one source's secrets.
 type redactor struct {
 	all      dial.Secrets // whatever might be one

@@ -115,7 +115,7 @@ func (r *Runner) attempt(ctx context.Context) (cause *problem.Problem, requested
 		requested = r.reconnect.Wait(ctx)
 		cancel()
 	})
-	cause = withDialer(ctx, r.hub.File, r.source, func(d *dial.Dialer, redact redactor) error { return kinds[r.source.Kind](d).Run(ctx, link{r, redact}) })
+	cause = withDialer(ctx, r.hub.File, r.source, func(d *dial.Dialer, redact redactor) error { return runSource(ctx, d, link{r, redact}) })
 	cancel()
 	watcher.Wait()
 	return cause, requested

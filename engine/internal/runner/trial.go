@@ -75,7 +75,7 @@ func Try(ctx context.Context, file config.File, s config.Source, listen time.Dur
 	})
 	failure := withDialer(listening, file, s, func(d *dial.Dialer, redact redactor) error {
 		l.redact, d.Trace = redact, l.trace
-		return kinds[s.Kind](d).Run(listening, trialLink{l})
+		return runSource(listening, d, trialLink{l})
 	})
 	l.mu.Lock()
 	defer l.mu.Unlock()

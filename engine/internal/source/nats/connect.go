@@ -28,7 +28,7 @@ var (
 func connect(ctx context.Context, d *dial.Dialer, read *atomic.Int64) (*nats.Conn, error) {
 	s := d.Source
 	var urls []string
-	for _, raw := range s.URLs() {
+	for _, raw := range d.URLs() {
 		if rest, ok := strings.CutPrefix(raw, "http"); ok {
 			raw = "ws" + rest
 		}

@@ -51,7 +51,7 @@ func (s *server) connect(ctx context.Context, link source.Link) (*http.Response,
 	dialer := *s.dialer // the next request fills the placeholders anew
 	own := &dialer.Source
 	lastID := strings.TrimPrefix(link.Checkpoint(), idPrefix)
-	own.URL = frame.Placeholders{Token: own.Token + own.Password, Cursor: lastID, Hub: link.HubID()}.URL(own.URL)
+	dialer.Values.Cursor = lastID
 	headers := map[string]string{"Accept": ContentType, "Cache-Control": "no-cache"}
 	if lastID != "" && httpguts.ValidHeaderFieldValue(lastID) {
 		headers["Last-Event-ID"] = lastID

@@ -29,12 +29,12 @@ type connection struct {
 // open connects with the placeholders of the URL filled in. adapt may change that URL.
 func open(ctx context.Context, dialer *dial.Dialer, link source.Link, adapt func(*url.URL)) (*connection, error) {
 	s := dialer.Source
+	dialer.Values.Cursor = link.Checkpoint()
 	d := &connection{
 		source: s, link: link, reader: frame.NewReader(s), wrap: func(text string) string { return text },
-		values: frame.Placeholders{Token: s.Token + s.Password, Cursor: link.Checkpoint(), Hub: link.HubID()},
+		values: dialer.Values,
 	}
 	d.reader.Matched = d.matched
-	dialer.Source.URL = d.values.URL(s.URL)
 	target := dialer.URL()
 	adapt(target)
 	var err error
