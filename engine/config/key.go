@@ -35,7 +35,7 @@ const (
 )
 
 var (
-	keyProtocol = Key{Name: "protocol", Label: "Protocol", Help: "what the WebSocket carries", Choices: []string{SocketIO, STOMP}}
+	keyProtocol = Key{Name: "protocol", Label: "Protocol", Help: "what the WebSocket carries", Choices: []string{SocketIO, STOMP, SignalR, ActionCable, GraphQL}}
 	keySubject  = Key{Name: "subject", Label: "Subject", Help: "what to take: a subject, topic filter, destination or event"}
 	keySubjects = Key{Name: "subjects", Label: "More topic filters", Help: "another topic filter", Example: "home/+/door", Form: Lines}
 	keyStream   = Key{Name: "stream", Label: "Stream", Help: "the stream", Example: "PUSH", required: true}

@@ -18,8 +18,11 @@ const (
 
 // The protocols that a WebSocket can carry.
 const (
-	SocketIO = "socket.io"
-	STOMP    = "stomp"
+	SocketIO    = "socket.io"
+	STOMP       = "stomp"
+	SignalR     = "signalr"
+	ActionCable = "actioncable"
+	GraphQL     = "graphql-ws"
 )
 
 // Kind describes a kind of source. The checks, the window's form and the
@@ -100,7 +103,8 @@ func AllKeys() (all []Key) {
 func hasProtocol(s Source) bool { return s.Protocol != "" }
 
 func checkWebSocket(s *Source, c *checker) {
-	c.require(s.Protocol != STOMP || s.Subject != "", "subject", errMissing)
+	needsSubject := slices.Contains([]string{STOMP, ActionCable, GraphQL}, s.Protocol)
+	c.require(!needsSubject || s.Subject != "", "subject", errMissing)
 }
 
 func checkMQTT(s *Source, c *checker) { c.require(len(s.Filters()) > 0, "subject", errMissing) }

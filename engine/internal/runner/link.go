@@ -32,6 +32,7 @@ func (l link) Deliver(ctx context.Context, d source.Delivery) error {
 	err := l.hub.Intake.Submit(ctx, l.forIntake(d, l.redact.all))
 	if err == nil && d.Checkpoint != "" {
 		l.checkpoint = d.Checkpoint
+		l.hasCheckpoint.Store(true)
 	}
 	return err
 }

@@ -37,6 +37,7 @@ type Status struct {
 	Since   time.Time        // when it connected, or last ceased to be connected
 	Problem *problem.Problem // why it is offline, or what does not work while connected
 	RetryAt time.Time
+	CatchUp CatchUp
 }
 
 // Hub is what runners share.
@@ -57,6 +58,7 @@ type Runner struct {
 	source         config.Source
 	checkpointName string
 	checkpoint     string
+	hasCheckpoint  atomic.Bool // the same, for other goroutines
 	reconnect      wait.Flag
 	// onlyRejectedBefore carries the warning over a restart, which clears the counts.
 	onlyRejectedBefore atomic.Bool
@@ -77,6 +79,7 @@ func New(hub Hub, s config.Source) *Runner {
 // Run connects, and reconnects for ever, until ctx ends.
 func (r *Runner) Run(ctx context.Context) {
 	r.checkpoint = r.loadCheckpoint(ctx)
+	r.hasCheckpoint.Store(r.checkpoint != "")
 	r.reread(ctx)
 	var backoff wait.Backoff
 	for {
@@ -135,6 +138,7 @@ func (r *Runner) Status() Status {
 	r.mu.Lock()
 	status := r.status
 	r.mu.Unlock()
+	status.CatchUp = catchUpOf(r.source, r.hasCheckpoint.Load(), status.Problem)
 	rejected := r.Counts.Rejected.Load() > r.cleared.Load() || r.onlyRejectedBefore.Load()
 	if status.State == Connected && status.Problem == nil && rejected && r.Counts.New.Load()+r.Counts.Repeated.Load() == 0 {
 		status.Problem = errAllRejected

@@ -16,7 +16,8 @@ import (
 )
 
 var (
-	errQoS0 = problem.New("The broker grants only QoS 0, and keeps nothing while pushpipe is away",
+	// ErrQoS0 is a warning.
+	ErrQoS0 = problem.New("The broker grants only QoS 0, and keeps nothing while pushpipe is away",
 		"Allow QoS 1 on the broker.")
 	errShortSession = problem.New("The broker keeps messages only for a short absence",
 		"Allow sessions of 90 days on the broker. Until then, a longer absence is told as a loss.")
@@ -172,7 +173,7 @@ func (s *session) settle(ctx context.Context) error {
 
 func (s *session) warning() *problem.Problem {
 	if s.record.QoS0 {
-		return errQoS0
+		return ErrQoS0
 	}
 	return cmp.Or(s.comma, s.short)
 }

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
@@ -52,6 +53,15 @@ var (
 	// durableHeader matches the headers with which brokers name a client or a subscription, or keep one.
 	durableHeader = regexp.MustCompile(`(?i)^(client-)?id$|durable|persistent|auto-delete|queue|subscription`)
 )
+
+// Spring keeps nothing for a user's own destinations either.
+var transient = regexp.MustCompile(`^/(topic|exchange|user|temp-queue)/`)
+
+// STOMPKeepsMessages reports whether a source reads a queue, or has a durable subscription.
+func STOMPKeepsMessages(s config.Source) bool {
+	hello := strings.ToLower(s.Hello)
+	return !transient.MatchString(s.Subject) || strings.Contains(hello, "durable") || strings.Contains(hello, "subscriptionname")
+}
 
 // STOMPSubprotocols are those that a STOMP server chooses from.
 var STOMPSubprotocols = []string{"v12.stomp", "v11.stomp"}
