@@ -55,6 +55,10 @@ const (
 	Offline    = string(runner.Offline)
 )
 
+// CatchUp says whether what is sent to a source while the hub is away will be
+// fetched: "yes", "briefly", "unknown" or "no".
+type CatchUp = runner.CatchUp
+
 // SourceStatus is how one source is doing.
 type SourceStatus struct {
 	Name    string   `json:"name"`
@@ -64,6 +68,7 @@ type SourceStatus struct {
 	Since   int64    `json:"since"`
 	RetryAt int64    `json:"retry_at,omitempty"`
 	Problem *Problem `json:"problem,omitempty"` // also set while connected, if a part does not work
+	CatchUp CatchUp  `json:"catch_up"`
 	Counts
 }
 
@@ -82,7 +87,8 @@ func (e *WorkEngine) Status() Status {
 		now := w.State.Status()
 		s.Sources = append(s.Sources, SourceStatus{
 			Name: w.Config.Name, Kind: w.Config.Kind, URL: w.Config.PublicURL(), State: string(now.State),
-			Since: now.Since.Unix(), RetryAt: max(now.RetryAt.Unix(), 0), Problem: now.Problem, Counts: countsOf(&w.State.Counts),
+			Since: now.Since.Unix(), RetryAt: max(now.RetryAt.Unix(), 0), Problem: now.Problem,
+			CatchUp: now.CatchUp, Counts: countsOf(&w.State.Counts),
 		})
 	}
 	return s

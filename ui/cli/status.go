@@ -78,6 +78,11 @@ func printSources(sources []engine.SourceStatus) error {
 	}
 	err := t.flush()
 	for _, s := range sources {
+		if line := s.CatchUp.Line(); line != "" { // an older hub has none
+			fmt.Printf("%s: %s.\n", text.Line(s.Name), line)
+		}
+	}
+	for _, s := range sources {
 		if s.Problem == nil {
 			continue
 		}

@@ -33,6 +33,7 @@ func TestAThousandMessagesOverFiveReconnectsAndARestart(t *testing.T) {
 	}
 	replay()
 	require.Contains(t, sh.run("status"), "received 6000, new 1000, repeated 5000, rejected 0")
+	require.Contains(t, sh.run("status"), "office: What is sent while pushpipe is away is")
 	require.Equal(t, IDs(1, 1000), field(product.succeeds(), "msgid"))
 	sh.run("quit")
 	hub.succeeds()

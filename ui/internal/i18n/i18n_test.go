@@ -19,11 +19,11 @@ import (
 
 const literal = `("(?:[^"\\]|\\.)*")`
 
-// What the window translates: its own texts, problems, reasons for a rejection, losses, and the labels of keys.
+// What the window translates: its own texts, problems, reasons for a rejection, losses, fixed lines, and the labels of keys.
 var translatable = regexp.MustCompile(strings.Join([]string{
 	`\bTf?\(` + literal,
 	`\b(?:problem\.New|reason)\(` + literal + `,\s+` + literal,
-	`\bloss[A-Z]\w+ += ` + literal,
+	`\b(?:loss|line)[A-Z]\w+ += ` + literal,
 	`Name: "\w+", Label: ` + literal,
 }, "|"))
 

@@ -70,7 +70,8 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 	remove := view.Button(i18n.T("Remove"), func() { v.askToRemove(s.Name) })
 	actions := widgets.Row(widgets.GapControls, widgets.Grow(counts), reconnect, edit, remove)
 	top := widgets.Row(widgets.GapLarge, widgets.Grow(name), state.Container)
-	head := widgets.Column(widgets.GapTiny, top, address)
+	catchUp := widgets.NewParagraph("", widgets.Caption)
+	head := widgets.Column(widgets.GapTiny, top, address, catchUp.Container)
 	return widgets.Card(head, problem.root, actions), func(status engine.SourceStatus) {
 		s = status
 		name.SetText(text.Line(s.Name))
@@ -86,6 +87,7 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 		}
 		state.Set(color, words)
 		problem.set(s.Problem)
+		catchUp.Set(i18n.T(s.CatchUp.Line()), widgets.Caption)
 		counts.SetText(i18n.Tf("%s new, %s repeated, %s rejected", i18n.Number(s.New), i18n.Number(s.Repeated), i18n.Number(s.Rejected)))
 	}
 }
