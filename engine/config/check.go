@@ -49,7 +49,7 @@ func (c *Config) normalize() {
 func (s *Source) normalize() {
 	trim(&s.Name, &s.Kind, &s.URL, &s.Token, &s.TokenEnv, &s.TokenFile, &s.User, &s.Heartbeat, &s.App,
 		&s.Stream, &s.Subject, &s.Consumer, &s.CredsFile, &s.Proxy, &s.CAFile, &s.CertFile, &s.KeyFile)
-	trim(&s.Identify, &s.Encoding, &s.Domain, &s.Protocol, &s.ClientID)
+	trim(&s.Identify, &s.Encoding, &s.Domain, &s.Protocol, &s.ClientID, &s.MissedURL, &s.Every)
 	s.Subjects = lines(strings.Join(s.Subjects, "\n"))
 	s.Kind, s.Identify, s.Protocol = strings.ToLower(s.Kind), strings.ToLower(s.Identify), strings.ToLower(s.Protocol)
 	// Browsers show and copy an address without its scheme.
@@ -184,6 +184,7 @@ func (s *Source) check() (c checker) {
 		key.check(key.Get(*s), &c)
 	}
 	s.checkRules(&c)
+	s.checkList(&c)
 	c.duration("heartbeat", s.Heartbeat)
 	_, known := codePage(s.Encoding)
 	c.require(known, "encoding", errCodePage)

@@ -50,6 +50,9 @@ type Source struct {
 	Identify  string `toml:"identify"`
 	Encoding  string `toml:"encoding"`
 
+	MissedURL string `toml:"missed_url"`
+	Every     string `toml:"every"`
+
 	Protocol     string   `toml:"protocol"`
 	Subprotocols []string `toml:"subprotocols"`
 	Ping         string   `toml:"ping"`

@@ -60,6 +60,9 @@ var (
 		Help: "the durable consumer's name (default: one of this desktop's own)", Advanced: true}
 	keyDomain    = Key{Name: "domain", Label: "Domain", Help: "the JetStream domain", Advanced: true}
 	keyClientID  = Key{Name: "client_id", Label: "Client id", Help: "the session's name (default: one of this desktop's own)", Advanced: true}
+	keyMissedURL = Key{Name: "missed_url", Label: "List of missed messages", Help: "a URL that lists what was missed, oldest first",
+		Example: "https://api.example.com/notes?after={{cursor}}", Advanced: true}
+	keyEvery     = Key{Name: "every", Label: "Read every", Help: "read the list this often", Example: "1m"}
 	keyCredsFile = Key{Name: "creds_file", Help: "a credentials file", Form: Path, Login: true}
 )
 

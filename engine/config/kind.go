@@ -14,6 +14,7 @@ const (
 	NATS      = "nats"
 	MQTT      = "mqtt"
 	SSE       = "sse"
+	HTTP      = "http"
 )
 
 // The protocols that a WebSocket can carry.
@@ -39,6 +40,8 @@ type Kind struct {
 var (
 	web       = []string{"https", "http", "wss", "ws"}
 	frameKeys = []Key{keyFields, keyApp, keyIdentify, keyOn, keyEncoding}
+	// liveKeys are for a kind that reads frames from a connection.
+	liveKeys = append([]Key{keyMissedURL}, frameKeys...)
 )
 
 var kinds = []Kind{
@@ -46,21 +49,25 @@ var kinds = []Kind{
 		Name: WebSocket, Title: "WebSocket", Example: "wss://push.example.com/stream",
 		schemes: []string{"wss", "ws", "https", "http"}, check: checkWebSocket,
 		keys: slices.Concat([]Key{keyProtocol, keySubject.like("/queue/alice").only(hasProtocol), keyAck, keyHello},
-			frameKeys, []Key{keyPing, keySubprotocols}),
+			liveKeys, []Key{keyPing, keySubprotocols}),
 	},
 	{Name: Ntfy, Title: "ntfy", Example: "https://ntfy.example.com/alerts,backups", schemes: web, check: checkTopics},
 	{Name: Gotify, Title: "Gotify", Example: "https://gotify.example.com", schemes: web},
 	{
 		Name: NATS, Title: "NATS JetStream", Example: "wss://nats.example.com", schemes: append([]string{"nats", "tls"}, web...),
-		keys: slices.Concat([]Key{keyStream, keySubject.like("push.alice.>"), keyCredsFile}, frameKeys, []Key{keyConsumer, keyDomain}),
+		keys: slices.Concat([]Key{keyStream, keySubject.like("push.alice.>"), keyCredsFile}, liveKeys, []Key{keyConsumer, keyDomain}),
 	},
 	{
 		Name: MQTT, Title: "MQTT", Example: "mqtts://broker.example.com", schemes: append([]string{"mqtts", "mqtt"}, web...),
-		keys: slices.Concat([]Key{keySubject.like("alerts/#"), keySubjects}, frameKeys, []Key{keyClientID}), check: checkMQTT,
+		keys: slices.Concat([]Key{keySubject.like("alerts/#"), keySubjects}, liveKeys, []Key{keyClientID}), check: checkMQTT,
 	},
 	{
 		Name: SSE, Title: "Server-Sent Events", Example: "https://push.example.com/events", schemes: web,
-		keys: slices.Concat([]Key{keySubject.like("notification")}, frameKeys),
+		keys: slices.Concat([]Key{keySubject.like("notification")}, liveKeys),
+	},
+	{
+		Name: HTTP, Title: "HTTP list", Example: "https://api.example.com/notes?after={{cursor}}", schemes: listSchemes,
+		keys: append([]Key{keyEvery}, frameKeys...),
 	},
 }
 
