@@ -16,8 +16,13 @@ func init() {
 		channel, _ := args[0].(int64)
 		return keyHash(channel, textOf(args[1]))
 	})
+	// Formats 1 and 2 stored no fallback body. A replay has one, and must match the digest.
 	register("pushpipe_digest", 3, func(args []driver.Value) driver.Value {
-		return int64(digestOf(textOf(args[0]), textOf(args[1]), textOf(args[2])).bits)
+		title, body, payload := textOf(args[0]), textOf(args[1]), textOf(args[2])
+		if body == "" {
+			body = FallbackBody(title, payload)
+		}
+		return int64(digestOf(title, body, payload).bits)
 	})
 	register("pushpipe_fold", 1, func(args []driver.Value) driver.Value {
 		return strings.Clone(fold(textOf(args[0])))

@@ -130,6 +130,9 @@ func (v *values) message(key store.Key, object string) (m store.Message) {
 	m.Payload = object
 	m.Title = Text(v[title])
 	m.Body = Text(v[body])
+	if m.Body == "" {
+		m.Body = store.FallbackBody(m.Title, object)
+	}
 	m.URL = Text(v[link])
 	m.Priority = priorityOf(v[priority])
 	m.Markdown = v[markdown] == "true" || IsMarkdown(Text(v[markdown])) || IsMarkdown(Text(v[contentType]))
