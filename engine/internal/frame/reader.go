@@ -27,6 +27,8 @@ type Envelope struct {
 	// ExpiresAt is for a body that names no time of its own.
 	ExpiresAt int64 `json:"expires_at,omitempty"`
 	InList    bool  `json:"in_list,omitempty"` // it is an element of fields.list
+	// Words are the plain values of a [Call], for a message that has no body.
+	Words string `json:"words,omitempty"`
 	// Unpacked means that the text is UTF-8 by now, whatever the source's encoding.
 	Unpacked bool `json:"unpacked,omitempty"`
 	// Taken has a hash of each message that the frame has given already.
@@ -279,7 +281,12 @@ func (r *reading) complete(m *store.Message, input string) bool {
 	if m.App == "" && r.takesText() {
 		m.App = r.source.Name
 	}
-	r.identify(m, input)
+	content := input
+	if m.Body == "" && r.envelope.Words != "" {
+		m.Body = r.envelope.Words
+		content += "\n" + m.Body
+	}
+	r.identify(m, content)
 	if rejection := CheckKey(m.Key, input); rejection != nil {
 		return r.reject(rejection)
 	}

@@ -60,6 +60,11 @@ func Reject(reason, text string) *Rejection {
 func RejectReused(m *store.Message) *Rejection {
 	r := Reject(ReasonReusedID, m.Payload)
 	r.Envelope = Envelope{App: m.App, SentAt: m.SentAt, ExpiresAt: m.ExpiresAt, InList: true, Unpacked: true}
+	if m.Mapping != nil {
+		if _, own := m.Mapping.Text(m.Payload); own == "" {
+			r.Envelope.Words = m.Body
+		}
+	}
 	r.ListedAs = fmt.Sprintf("%q", []string{m.App, m.UID, m.MsgID, m.Title, m.Body})
 	return r
 }
