@@ -79,7 +79,7 @@ func (s Style) cut(runes []rune, styles []*text.Span, offset int) (p paragraph) 
 		next := piece{Span: *styles[at], offset: offset, level: levels[at], breaks: breaks[at]}
 		next.Text = cluster
 		wideInCode := s.of(&next).Mono && runewidth.StringWidth(cluster) > 1
-		next.alone = cluster == "\t" || isKeycap(cluster) || wideInCode || next.level > 0 && cluster == " "
+		next.alone = cluster == "\t" || isKeycap(cluster) || wideInCode || next.level > 0 && cluster == " " || next.isReversedMark()
 		offset += len(cluster)
 		if last := len(p.pieces) - 1; last >= 0 && !next.breaks && (clusters < longestWord || next.level > 0) && p.pieces[last].joins(next) {
 			p.pieces[last].Text += cluster
@@ -93,6 +93,10 @@ func (s Style) cut(runes []rune, styles []*text.Span, offset int) (p paragraph) 
 	}
 	return p
 }
+
+// isReversedMark is true of punctuation and symbols that run from right to left.
+// Fyne takes them from another font than the letters, and would put them on the wrong side.
+func (p piece) isReversedMark() bool { return p.level == 1 && !text.HasRightToLeft(p.Text) }
 
 func (p piece) joins(next piece) bool {
 	next.Text = p.Text
@@ -206,8 +210,12 @@ func (s Style) draw(p *piece, y float32) *canvas.Text {
 	if drawn(p.Text) != p.Text {
 		_, own = style.shape("M")
 	}
+	words := p.Text
+	if p.isReversedMark() {
+		words = text.Mirrored(words)
+	}
 	object := &canvas.Text{
-		Text: drawn(p.Text), Color: theme.Color(style.color()), TextSize: theme.Size(style.size()),
+		Text: drawn(words), Color: theme.Color(style.color()), TextSize: theme.Size(style.size()),
 		TextStyle: style.font(p.Text), FontSource: fontSource(p.Text),
 	}
 	setBounds(object, p.x, y+baseline-own, size.Width, size.Height)

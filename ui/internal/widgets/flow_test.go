@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/test"
 	"github.com/stretchr/testify/require"
 
@@ -49,4 +50,25 @@ func TestADragSelects(t *testing.T) {
 	width := Style{}.measure("4821").Width
 	r.Dragged(&fyne.DragEvent{PointEvent: fyne.PointEvent{Position: fyne.NewPos(width, 1.5*r.rowHeight())}, Dragged: fyne.NewDelta(width, 0)})
 	require.Equal(t, "4821", selected)
+}
+
+// The wanted order is that of the Unicode bidirectional algorithm, which toasts follow.
+func TestMarksAndBracketsStandOnTheirSideOfRightToLeftWords(t *testing.T) {
+	for given, want := range map[string]string{
+		"שלום!":            "!|שלום",
+		"שלום (עולם)!":     "!|(|עולם|)| |שלום",
+		"השרת [db1] נפל.":  ".|נפל| |[|db1|]| |השרת",
+		"השרת db1 (main)":  "db1| |(main)| |השרת",
+		"שגיאה f(x)!":      "!|f(x)| |שגיאה",
+		"to אב (גד) now":   "to |(|גד|)| |אב| now",
+		"to אב (12), now!": "to |(|12|)| |אב|, now!",
+		"مرحبا، «علي»؟":    "؟|«|علي|»| |،|مرحبا",
+	} {
+		r, _ := laidOut(t, given, 600)
+		var shown []string
+		for _, object := range r.words() {
+			shown = append(shown, text.Block(object.(*canvas.Text).Text))
+		}
+		require.Equal(t, want, strings.Join(shown, "|"), given)
+	}
 }
