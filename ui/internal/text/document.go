@@ -29,7 +29,7 @@ const (
 type Part struct {
 	Kind   Kind
 	Spans  []Span
-	Rows   [][]Cell // of a table, whose first row is its head
+	Rows   [][]Cell // of a table, all of one length; the first is its head
 	Level  int      // of a heading, from 1
 	Quote  int      // how many quotes it is in
 	Indent int      // how many lists it is in
@@ -59,18 +59,19 @@ func Joined(spans []Span) string {
 
 // String is the part as plain text.
 func (p Part) String() string {
-	if p.Marker != "" {
-		return p.Marker + " " + Joined(p.Spans)
-	}
 	lines := []string{Joined(p.Spans)}
 	for _, row := range p.Rows {
 		var cells []string
 		for _, cell := range row {
 			cells = append(cells, Joined(cell.Spans))
 		}
-		lines = append(lines, strings.Join(cells, " "))
+		lines = append(lines, strings.TrimSpace(strings.Join(cells, " ")))
 	}
-	return strings.Trim(strings.Join(lines, "\n"), "\n")
+	words := strings.Trim(strings.Join(lines, "\n"), "\n")
+	if p.Marker != "" {
+		return p.Marker + " " + words
+	}
+	return words
 }
 
 // Plain is Markdown as plain text.

@@ -1,7 +1,7 @@
 package text
 
 import (
-	"cmp"
+	"net/url"
 	"strconv"
 	"strings"
 
@@ -9,28 +9,44 @@ import (
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/extension"
 	gfm "github.com/yuin/goldmark/extension/ast"
+	"github.com/yuin/goldmark/parser"
 	gmtext "github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
-	"golang.org/x/net/html"
 )
 
-var markdown = goldmark.New(goldmark.WithExtensions(extension.Table, extension.Strikethrough, extension.TaskList)).Parser()
+var markdown = goldmark.New(
+	goldmark.WithExtensions(extension.Table, extension.TaskList),
+	goldmark.WithParserOptions(parser.WithInlineParsers( // ahead of the usual emphasis, which has 500
+		util.Prioritized(cjkDelimiters{parser.NewEmphasisParser()}, 499),
+		util.Prioritized(cjkDelimiters{extension.NewStrikethroughParser()}, 499),
+	)),
+).Parser()
 
-// Markdown returns the parts of a document. An image becomes a link to it. Of
-// HTML, <br> and <a> are understood and the rest stays text, so nothing is loaded or lost.
+// Markdown returns the parts of a document. An image becomes a link to it. Common
+// HTML is understood and other tags stay text, so nothing is loaded or lost.
 func Markdown(source string) []Part {
 	r := markdownReader{source: []byte(Block(source))}
+	r.endTags = endTagsIn(r.source)
 	r.blocks(markdown.Parse(gmtext.NewReader(r.source)), Part{})
 	return r.parts
 }
+
+const pictureMark = "🖼 "
 
 type markdownReader struct {
 	source []byte
 	parts  []Part
 	marker string // for the next part
 
-	spans  []Span
-	anchor string // the address of the open <a>
+	current        Part // the block of Markdown that is being read, without its text
+	spans          []Span
+	inMarkdownCell bool
+
+	// The state of the HTML.
+	endTags            map[string]bool // the names that are closed anywhere in the source
+	open               []element
+	table              [][]Cell
+	inCell, inHeadCell bool
 }
 
 func (r *markdownReader) blocks(parent ast.Node, within Part) {
@@ -40,38 +56,62 @@ func (r *markdownReader) blocks(parent ast.Node, within Part) {
 }
 
 func (r *markdownReader) block(node ast.Node, part Part) {
+	r.current = part
 	switch n := node.(type) {
 	case *ast.Blockquote:
 		part.Quote++
 		r.blocks(n, part)
-		return
 	case *ast.List:
 		r.list(n, part)
-		return
 	case *ast.CodeBlock, *ast.FencedCodeBlock:
-		part.Kind = Code
-		part.Spans = []Span{{Text: strings.TrimRight(string(n.Lines().Value(r.source)), "\n"), Code: true}}
+		r.addPart(Part{Kind: Code, Spans: []Span{{Text: strings.TrimRight(string(n.Lines().Value(r.source)), "\n"), Code: true}}})
 	case *ast.HTMLBlock:
 		markup := string(n.Lines().Value(r.source))
 		if n.HasClosure() {
 			markup += string(n.ClosureLine.Value(r.source))
 		}
-		r.html(strings.TrimRight(markup, "\n"), Span{})
-		part.Spans = r.take()
+		r.html(markup, Span{})
 	case *ast.ThematicBreak:
-		part.Kind = Rule
+		r.addPart(Part{Kind: Rule})
 	case *gfm.Table:
-		part.Kind, part.Rows = Table, r.rows(n)
+		r.addPart(Part{Kind: Table, Rows: r.rows(n)})
 	case *ast.Heading:
+		r.current.Kind, r.current.Level = Heading, n.Level
 		r.inlines(n, Span{Bold: true})
-		part.Kind, part.Level, part.Spans = Heading, n.Level, r.take()
 	default:
 		r.inlines(n, Span{})
-		part.Spans = r.take()
 	}
+	r.endElements()
+}
+
+// addPart places a part in the lists and quotes that are open.
+func (r *markdownReader) addPart(part Part) {
+	part.Quote, part.Indent = r.current.Quote, r.current.Indent
+	part = r.nested(part)
 	part.Marker, r.marker = r.marker, ""
-	if part.Kind != Paragraph || part.Marker != "" || len(part.Spans) > 0 {
-		r.parts = append(r.parts, part)
+	if part.Marker != "" {
+		part.Indent = max(part.Indent, 1) // an <li> may have no list around it
+	}
+	r.parts = append(r.parts, part)
+}
+
+// endText makes a part of the spans so far. A cell holds no parts, so there it ends the line.
+func (r *markdownReader) endText() {
+	if r.inCell || r.inMarkdownCell {
+		r.endLine(Span{})
+	} else if spans := r.take(); len(spans) > 0 {
+		r.endTable()
+		r.addPart(Part{Kind: r.current.Kind, Level: r.current.Level, Spans: spans})
+	}
+}
+
+func (r *markdownReader) atLineStart() bool {
+	return len(r.spans) == 0 || strings.HasSuffix(r.spans[len(r.spans)-1].Text, "\n")
+}
+
+func (r *markdownReader) endLine(style Span) {
+	if !r.atLineStart() {
+		r.add(style, "\n")
 	}
 }
 
@@ -90,14 +130,18 @@ func (r *markdownReader) list(list *ast.List, within Part) {
 }
 
 func (r *markdownReader) rows(table *gfm.Table) (rows [][]Cell) {
+	marker := r.marker // an <li> in a cell is not the table's
+	r.inMarkdownCell = true
 	for row := table.FirstChild(); row != nil; row = row.NextSibling() {
 		var cells []Cell
 		for cell := row.FirstChild(); cell != nil; cell = cell.NextSibling() {
 			r.inlines(cell, Span{Bold: len(rows) == 0})
 			cells = append(cells, Cell{Spans: r.take(), Right: cell.(*gfm.TableCell).Alignment == gfm.AlignRight})
+			r.endElements()
 		}
 		rows = append(rows, cells)
 	}
+	r.inMarkdownCell, r.marker = false, marker
 	return rows
 }
 
@@ -117,7 +161,7 @@ func (r *markdownReader) inline(node ast.Node, style Span) {
 		r.add(style, Block(string(value)))
 		// In a notification a line break is intended, so soft breaks are kept too.
 		if n.SoftLineBreak() || n.HardLineBreak() {
-			r.add(style, "\n")
+			r.endLine(style)
 		}
 	case *ast.RawHTML:
 		r.html(string(n.Segments.Value(r.source)), style)
@@ -126,7 +170,11 @@ func (r *markdownReader) inline(node ast.Node, style Span) {
 		r.add(style, string(n.Label(r.source)))
 	case *ast.Image:
 		style.Link = string(n.Destination)
-		r.add(style, "🖼 ")
+		if n.HasChildren() {
+			r.add(style, pictureMark)
+		} else {
+			r.picture(style, style.Link, "")
+		}
 	case *ast.Link:
 		style.Link = string(n.Destination)
 	case *ast.Emphasis:
@@ -141,39 +189,54 @@ func (r *markdownReader) inline(node ast.Node, style Span) {
 		if n.IsChecked {
 			r.marker = TaskDone
 		}
+		if n.NextSibling() == nil {
+			r.addPart(Part{})
+		}
 	}
 	r.inlines(node, style)
 }
 
-func (r *markdownReader) html(markup string, style Span) {
-	tokens := html.NewTokenizer(strings.NewReader(markup))
-	for tokens.Next() != html.ErrorToken {
-		raw := string(tokens.Raw())
-		switch token := tokens.Token(); {
-		case token.Type == html.TextToken || token.Data != "a" && token.Data != "br":
-			r.add(style, raw)
-		case token.Data == "br":
-			r.add(style, "\n")
-		default:
-			r.anchor = ""
-			for _, attribute := range token.Attr {
-				if attribute.Key == "href" {
-					r.anchor = attribute.Val
-				}
-			}
-		}
+// picture adds a link to an image, under its description or else its file's name.
+func (r *markdownReader) picture(style Span, link, description string) {
+	if target, err := url.Parse(link); description == "" && err == nil {
+		description = Short(target.Path[strings.LastIndexByte(target.Path, '/')+1:], 40)
 	}
-	r.add(style, string(tokens.Raw())) // a tag that was cut off
+	style.Link = link
+	r.add(style, strings.TrimSpace(pictureMark+description))
 }
 
 func (r *markdownReader) add(style Span, text string) {
-	style.Text, style.Link = text, cmp.Or(style.Link, r.anchor)
-	r.spans = append(r.spans, style)
+	if text != "" && r.innermost(hidden) == nil {
+		style.Text = text
+		r.spans = append(r.spans, r.styled(style))
+	}
+}
+
+// trimmed takes off the white space at both ends, but for the indentation of code.
+func trimmed(spans []Span) []Span {
+	for ; len(spans) > 0; spans = spans[1:] {
+		cutset := " \n"
+		if spans[0].Code {
+			cutset = "\n"
+		}
+		spans[0].Text = strings.TrimLeft(spans[0].Text, cutset)
+		if spans[0].Text != "" {
+			break
+		}
+	}
+	for ; len(spans) > 0; spans = spans[:len(spans)-1] {
+		last := &spans[len(spans)-1]
+		last.Text = strings.TrimRight(last.Text, " \n")
+		if last.Text != "" {
+			break
+		}
+	}
+	return spans
 }
 
 // take returns the spans so far, with neighbours of one style joined and bare links found.
 func (r *markdownReader) take() (spans []Span) {
-	for rest := r.spans; len(rest) > 0; {
+	for rest := trimmed(r.spans); len(rest) > 0; {
 		style, same := rest[0], 0
 		for ; same < len(rest); same++ {
 			style.Text = rest[same].Text
@@ -188,6 +251,6 @@ func (r *markdownReader) take() (spans []Span) {
 			spans = append(spans, style)
 		}
 	}
-	r.spans, r.anchor = nil, ""
+	r.spans = nil
 	return spans
 }

@@ -36,13 +36,13 @@ func TestOnlyWebLinksOpen(t *testing.T) {
 func TestMarkdown(t *testing.T) {
 	require.Equal(t, []Part{
 		{Kind: Heading, Level: 1, Spans: []Span{{Text: "Done", Bold: true}}},
-		{Spans: []Span{{Text: "bold", Bold: true}, {Text: " <b>x</b> & * "}, {Text: "🖼 plot", Link: "https://x.example/p.png"}}},
+		{Spans: []Span{{Text: "bold", Bold: true}, {Text: " <T> & * "}, {Text: "🖼 plot", Link: "https://x.example/p.png"}}},
 		{Indent: 1, Marker: "2.", Spans: []Span{{Text: "a*b", Code: true}}},
-		{Indent: 1, Marker: "3.", Spans: []Span{{Text: "https://y.example", Link: "https://y.example"}, {Text: " "}}},
+		{Indent: 1, Marker: "3.", Spans: []Span{{Text: "https://y.example", Link: "https://y.example"}}},
 		{Indent: 1, Marker: TaskDone, Spans: []Span{{Text: "done"}}},
 		{Quote: 1, Spans: []Span{{Text: "old\nnew "}, {Text: "diff", Link: "https://example.com/d"}}},
 		{Kind: Code, Spans: []Span{{Text: "a  b", Code: true}}},
-	}, Markdown("# Done\n**bold** <b>x</b> &amp; \\* ![plot](https://x.example/p.png)\n\n2. `a*b`\n3. https://y.example &#27;\n\n- [x] done\n\n"+
+	}, Markdown("# Done\n**bold** <T> &amp; \\* ![plot](https://x.example/p.png)\n\n2. `a*b`\n3. https://y.example &#27;\n\n- [x] done\n\n"+
 		"> old<br>new <a href=\"https://example.com/d\">diff</a>\n\n```\na  b\n```"))
 }
 
