@@ -68,12 +68,13 @@ func New(options Options) *Keeper {
 
 // Arrived queues the files of a new message. It never blocks.
 func (k *Keeper) Arrived(m *store.Message) {
-	if m.Attachment == "" && m.Icon == "" {
+	link := attachmentLink(m)
+	if link == "" && m.Icon == "" {
 		return
 	}
-	light := &store.Message{Key: m.Key, Receipt: m.Receipt, Attachment: m.Attachment} // the queue must not hold its text
+	light := &store.Message{Key: m.Key, Receipt: m.Receipt, Attachment: link, Markdown: m.Markdown} // the queue must not hold its text
 	light.Icon = m.Icon
-	if m.Attachment != "" {
+	if link != "" {
 		k.enqueue(task{message: light})
 	}
 	if m.Icon != "" {
@@ -108,6 +109,9 @@ func (k *Keeper) Run(ctx context.Context) {
 		running.Go(func() { k.work(ctx) })
 	}
 	for m, err := range k.DB.Fetch(ctx, store.Query{Since: time.Now().Add(-lookBack), Limit: queued / 4, Detail: store.Preview}) {
+		if err == nil && m.Markdown { // its picture may stand beyond the preview
+			m, err = k.DB.Message(ctx, m.Seq)
+		}
 		if err == nil {
 			k.Arrived(&m)
 		}
@@ -171,7 +175,7 @@ func (k *Keeper) Fetch(ctx context.Context, m *store.Message) error {
 	if m.Icon != "" {
 		_ = k.fetch(ctx, task{message: m, icon: true}, true) // without it, the app's initial is shown
 	}
-	if m.Attachment == "" {
+	if attachmentLink(m) == "" {
 		return nil
 	}
 	return k.fetch(ctx, task{message: m}, true)
@@ -223,7 +227,7 @@ func (k *Keeper) sweepIfNeeded(ctx context.Context, t task) {
 }
 
 func (k *Keeper) keepAttachment(ctx context.Context, m *store.Message, asked bool) error {
-	data, err := k.get(ctx, k.source(m), m.Attachment, maxAttachment, asked)
+	data, err := k.get(ctx, k.source(m), k.attachmentURL(m), maxAttachment, asked)
 	if err != nil {
 		return err
 	}

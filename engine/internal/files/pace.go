@@ -17,7 +17,7 @@ const (
 // reserve books a task's request at an ntfy server, and returns how long it must
 // wait. ok is false if the server will have dropped the file by then.
 func (k *Keeper) reserve(t task) (delay time.Duration, ok bool) {
-	link := t.message.Attachment
+	link := k.attachmentURL(t.message)
 	if t.icon {
 		link = t.message.Icon
 	}

@@ -22,9 +22,9 @@ type Paths struct {
 
 // Of returns the paths of a message's files in dir.
 func Of(dir string, m *store.Message) (p Paths) {
-	if m.Attachment != "" {
+	if link := attachmentLink(m); link != "" {
 		// With the link in the name, a restored store cannot find another message's file.
-		p.Attachment = filepath.Join(dir, fmt.Sprintf("%d-%s", m.Seq, digest(m.Attachment)))
+		p.Attachment = filepath.Join(dir, fmt.Sprintf("%d-%s", m.Seq, digest(link)))
 		p.Picture = p.Attachment + ".png"
 	}
 	if m.Icon != "" {

@@ -50,7 +50,7 @@ func readDetail(ctx context.Context, env *Env, seq int64, shown detailData) (o d
 	} else {
 		o.sheets = bodySheets(&o.message)
 	}
-	if !o.file.exists && o.message.Attachment != "" {
+	if !o.file.exists {
 		o.file = readLocalFile(engine.FilesOf(env.Home, &o.message))
 	}
 	outcomes, err := env.Store.Announcements(ctx, seq, seq)
@@ -98,6 +98,7 @@ func (d *detail) messageContent() []fyne.CanvasObject {
 		head.Add(d.rich(widgets.Title, text.Span{Text: title}))
 	}
 	parts := []fyne.CanvasObject{head, newReader(d, d.sheets).Container}
+	parts = append(parts, d.markdownPicture()...)
 	if m.Attachment != "" {
 		parts = append(parts, d.attachment()...)
 	}
