@@ -39,13 +39,12 @@ func CheckSource(ctx context.Context, file config.File, s config.Source) error {
 	return nil
 }
 
-var errKindUnknown = problem.New("The server does not say what kind it is", "Check the URL and the login, or choose the kind yourself.")
-
-// DetectSource returns a source with the kind that its URL leads to.
+// DetectSource returns a source with the kind and protocol that its URL leads to, or why none was found.
+// If these need a subject and the source has none, the error asks for it.
 func DetectSource(ctx context.Context, file config.File, s config.Source) (config.Source, error) {
-	detected, found := runner.Detect(ctx, file, s)
-	if !found {
-		return s, errKindUnknown
+	detected, p := runner.Detect(ctx, file, s)
+	if p != nil {
+		return detected, p
 	}
 	return detected, nil
 }
@@ -56,23 +55,21 @@ func TrySource(ctx context.Context, file config.File, given config.Source) (tria
 	const listen = 3 * time.Second
 	s := given
 	if s.Kind == "" {
-		s, _ = runner.Detect(ctx, file, s)
+		s, trial.Problem = runner.Detect(ctx, file, s)
 	}
-	if s.Kind == "" { // not detected; trying to connect gives the clearest error
-		s.Kind, given.Kind = config.WebSocket, config.WebSocket
+	if trial.Problem != nil {
+		if s.Kind != "" { // found, but it lacks a subject
+			trial.Proposal = &s
+		}
+		return trial
 	}
 	if checked, err := s.Checked(); err != nil {
 		trial.Problem = problem.From(err, errConfig)
 	} else {
 		trial = runner.Try(ctx, file, checked, listen)
 	}
-	silent := trial.Messages+trial.Rejected == 0 && s.Kind == config.WebSocket && s.Protocol == ""
-	kindInDoubt := silent
-	if trial.Problem != nil {
-		kindInDoubt = !trial.Problem.Refused // after a refused login, more requests could lock the user out
-	}
-	if given.Kind != "" && kindInDoubt && trial.Proposal == nil {
-		s, _ = runner.Detect(ctx, file, s)
+	if given.Kind != "" {
+		trial = runner.Recheck(ctx, file, s, trial)
 	}
 	if trial.Proposal == nil && (s.Kind != given.Kind || s.Protocol != given.Protocol) {
 		trial.Proposal = &s

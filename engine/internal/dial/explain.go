@@ -15,6 +15,7 @@ import (
 	"github.com/gorilla/websocket"
 
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/engine/internal/unsupported"
 )
 
 // ntfy refills one request in 5 s, and sends no Retry-After.
@@ -33,10 +34,18 @@ var (
 	ErrNotThere   = problem.New("The server has nothing at this path", "Check the URL and the kind of source.")
 	ErrRateLimit  = problem.New("The server limits the rate of requests", "pushpipe waits and tries again.").Waiting(rateLimitWait)
 	ErrNoUpgrade  = problem.New("The server did not switch to WebSocket",
-		"A proxy may strip the Upgrade header: make it pass Upgrade and Connection on.")
-	ErrPolicy = problem.New("The server closed the connection for breaking its rules",
+		"It answers plain HTTP at this URL. Check the path, the kind of source and the subprotocols.")
+	ErrNoReply = problem.New("The server took the connection, but did not answer in HTTP",
+		"Check the URL's scheme, port and path, and the kind of source.")
+	// ErrNeedsProtocol has the protocol as its detail.
+	ErrNeedsProtocol = problem.New("The server sends nothing until it is spoken to in its protocol", "Set the source's protocol to the one named.")
+	ErrPolicy        = problem.New("The server closed the connection for breaking its rules",
 		"If it wants its own pings answered, add a rule for them to the key on.")
 )
+
+// errUpgradeLost is an [ErrNoUpgrade] whose reply shows that our header did not arrive.
+var errUpgradeLost = problem.New("The server did not switch to WebSocket",
+	"A proxy may strip the Upgrade header: make it pass Upgrade and Connection on.")
 
 var (
 	errCAFile      = problem.New("The CA file cannot be used", "Point ca_file to a certificate in PEM form.")
@@ -84,8 +93,13 @@ func Explain(err error) *problem.Problem {
 	if unverified, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
 		return errUnknownCA.With(unverified.Err.Error())
 	}
-	if _, ok := errors.AsType[tls.RecordHeaderError](err); ok {
-		return errNotTLS
+	if record, ok := errors.AsType[tls.RecordHeaderError](err); ok {
+		return cmp.Or(unsupported.Reply(string(record.RecordHeader[:])), errNotTLS)
+	}
+	// net/http has no type for this error, which quotes the reply's first line.
+	if _, quoted, ok := strings.Cut(err.Error(), "malformed HTTP response "); ok {
+		line, _ := strconv.Unquote(quoted)
+		return cmp.Or(unsupported.Reply(line), ErrNoReply)
 	}
 	// crypto/tls does not export the alerts that it receives.
 	if text := err.Error(); strings.Contains(text, "remote error: tls:") && strings.Contains(text, "certificate") {

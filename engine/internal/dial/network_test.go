@@ -77,7 +77,7 @@ func TestEachFailureNamesItsCause(t *testing.T) {
 	for want, address := range map[string]string{
 		"The server refused the login":    status(http.StatusUnauthorized),
 		"The server has nothing at this":  status(http.StatusNotFound),
-		"may strip the Upgrade header":    status(http.StatusBadRequest),
+		"may strip the Upgrade header":    status(http.StatusUpgradeRequired),
 		"The server reports an error":     status(http.StatusBadGateway),
 		"The server's name was not found": "ws://" + unresolvable,
 		"The server cannot be reached":    "ws://" + closed.Addr().String(),

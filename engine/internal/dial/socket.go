@@ -6,9 +6,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"net"
-	"net/url"
-	"strings"
 	"sync"
 	"time"
 
@@ -30,47 +27,8 @@ type Socket struct {
 	limited   io.LimitedReader
 	stop      context.CancelFunc
 	pinger    sync.WaitGroup
-}
-
-// Socket opens a WebSocket at an http or https URL. It closes when ctx ends.
-func (d *Dialer) Socket(ctx context.Context, target *url.URL) (*Socket, error) {
-	var watched *watchedConn
-	release := func() bool { return false }
-	defer func() { release() }()
-	dialer := websocket.Dialer{
-		TLSClientConfig: d.TLS, HandshakeTimeout: ConnectTimeout, ReadBufferSize: 64 << 10, EnableCompression: true,
-		WriteBufferSize: 16 << 10, Subprotocols: d.Source.Subprotocols,
-		NetDialContext: func(dialing context.Context, _, _ string) (net.Conn, error) {
-			conn, err := d.Dial(dialing, target)
-			if err != nil {
-				return nil, err
-			}
-			// gorilla does not watch ctx while it waits for the reply.
-			release()
-			release = context.AfterFunc(ctx, func() { _ = conn.Close() })
-			watched = &watchedConn{Conn: conn}
-			return watched, nil
-		},
-	}
-	for range maxRedirects {
-		address := "ws" + strings.TrimPrefix(target.String(), "http")
-		conn, response, err := dialer.DialContext(ctx, address, d.header()) //nolint:bodyclose // gorilla has read it.
-		switch {
-		case err == nil:
-			watched.silence = 2 * d.Source.HeartbeatEvery()
-			return d.newSocket(ctx, conn, watched), nil
-		case strings.Contains(err.Error(), "invalid compression negotiation"):
-			dialer.EnableCompression = false // gorilla knows only one form of it
-		case response == nil:
-			return nil, Explain(err)
-		default:
-			target, err = redirect(target, response)
-			if err != nil {
-				return nil, err
-			}
-		}
-	}
-	return nil, errRedirects
+	sockJS    bool
+	dotNet    bool // by the Server header
 }
 
 func (d *Dialer) newSocket(ctx context.Context, conn *websocket.Conn, raw *watchedConn) *Socket {

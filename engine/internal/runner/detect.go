@@ -1,137 +1,106 @@
 package runner
 
 import (
+	"cmp"
 	"context"
-	"io"
-	"net/http"
-	"net/url"
-	"slices"
+	"regexp"
 	"strings"
-	"time"
-
-	"github.com/tidwall/gjson"
 
 	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/internal/detect"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
-	"github.com/pushpipe/pushpipe/engine/internal/source/gotify"
-	"github.com/pushpipe/pushpipe/engine/internal/source/sse"
-	"github.com/pushpipe/pushpipe/engine/internal/source/websocket"
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/engine/internal/unsupported"
 )
 
-// Detect returns the source with the kind and protocol that its server seems to
-// have. It asks only that server, and found is false if nothing there is known.
-func Detect(ctx context.Context, file config.File, s config.Source) (detected config.Source, found bool) {
-	const timeout = 6 * time.Second
-	ctx, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	scheme, _, _ := strings.Cut(strings.ToLower(s.URL), "://")
-	if kind := map[string]string{"mqtt": config.MQTT, "mqtts": config.MQTT, "nats": config.NATS, "tls": config.NATS}[scheme]; kind != "" {
-		s.Kind, s.Protocol = kind, ""
-		return s, true
-	}
-	probed, err := config.Source{Name: "probe", Kind: config.WebSocket, URL: s.URL}.Checked()
-	if err != nil {
-		return s, false
-	}
-	detected = s
-	s.URL, s.Kind = probed.URL, probed.Kind
-	_ = withDialer(ctx, file, s, func(d *dial.Dialer, _ redactor) error {
-		if kind, protocol := probe(ctx, d); kind != "" {
-			detected.Kind, detected.Protocol, found = kind, protocol, true
-		}
-		return nil
-	})
-	return detected, found
+var kindOfScheme = map[string]string{"mqtt": config.MQTT, "mqtts": config.MQTT, "nats": config.NATS, "tls": config.NATS}
+
+var socketScheme = regexp.MustCompile(`^ws(s?)://`)
+
+var errNoSubject = problem.New("The server names no protocol that takes a subject", "Leave the subject out, or choose the protocol yourself.")
+
+// errSubjectWanted asks for a subject in the words of each protocol, or kind, that needs one.
+var errSubjectWanted = map[string]*problem.Problem{
+	config.STOMP: problem.New("The server speaks STOMP, and needs a destination",
+		"Give it as the subject, as in --subject /topic/greetings."),
+	config.ActionCable: problem.New("The server speaks ActionCable, and needs a channel's name",
+		"Give it as the subject, as in --subject NotificationsChannel."),
+	config.GraphQL: problem.New("The server speaks GraphQL, and needs a subscription",
+		"Give it as the subject, as in --subject 'subscription { notes { id text } }'."),
+	config.MQTT: problem.New("The server speaks MQTT, and needs a topic filter",
+		"Give it as the subject, as in --subject 'alerts/#'."),
 }
 
-// probe tries first what needs no login, and nothing that takes a message.
-func probe(ctx context.Context, d *dial.Dialer) (kind, protocol string) {
-	own := strings.TrimRight(d.URL().Path, "/")
-	ntfyBase, _ := config.SplitTopics(own)
-	ioBase, _, named := strings.Cut(own, "/socket.io")
-	if !named {
-		ioBase = ""
+// Detect returns the source with the kind and protocol that its server seems to have, and asks
+// only that server. If the source then lacks a subject, it is returned beside the problem that
+// says so. With any other problem it is returned as it was given.
+func Detect(ctx context.Context, file config.File, s config.Source) (config.Source, *problem.Problem) {
+	found, p := findServer(ctx, file, s)
+	if p != nil {
+		return s, p
 	}
-	switch {
-	case gjson.Get(peek(ctx, d, ntfyBase+"/v1/health", ""), "healthy").IsBool():
-		return config.Ntfy, ""
-	case gjson.Get(peek(ctx, d, gotify.Base(own)+"/version", ""), "buildDate").Exists():
-		return config.Gotify, ""
-	}
-	if subprotocol, ok := handshake(ctx, d); ok {
+	hasSubject := s.Subject != "" || len(s.Subjects) > 0
+	if found.Kind == config.WebSocket && found.Protocol == "" {
 		switch {
-		case strings.Contains(subprotocol, "stomp"):
-			return config.WebSocket, config.STOMP
-		case subprotocol == "mqtt":
-			return config.MQTT, ""
-		case !named:
-			return config.WebSocket, ""
+		case s.Protocol != "": // not every server names its protocol
+			found.Protocol = s.Protocol
+		case hasSubject && found.SockJS: // nor does SockJS in Node.js, and only STOMP rides on it
+			found.Protocol = config.STOMP
+		case hasSubject:
+			return s, errNoSubject
 		}
 	}
-	switch {
-	case streamsEvents(ctx, d):
-		return config.SSE, ""
-	case isEngineIO(peek(ctx, d, ioBase+"/socket.io/", "EIO=4&transport=polling")):
-		return config.WebSocket, config.SocketIO
+	s.Kind, s.Protocol = found.Kind, found.Protocol
+	if s.Kind == config.HTTP {
+		s.URL = socketScheme.ReplaceAllString(s.URL, "http$1://")
 	}
-	return "", ""
+	if hasSubject {
+		return s, nil
+	}
+	return s, errSubjectWanted[cmp.Or(s.Protocol, s.Kind)]
 }
 
-func isEngineIO(reply string) bool {
-	return strings.HasPrefix(reply, `0{"sid"`) || gjson.Get(reply, "message").Str == "Transport unknown"
+// Recheck asks the server what it is after a trial that has read no message. If the source has
+// the wrong kind or lacks a protocol, the trial that it returns says so and proposes the right one.
+func Recheck(ctx context.Context, file config.File, s config.Source, trial Trial) Trial {
+	inDoubt := dial.OnlyListens(s)
+	if trial.Problem != nil {
+		inDoubt = !trial.Problem.Refused // after a refused login, more requests could lock the user out
+	}
+	if !inDoubt || trial.Messages > 0 {
+		return trial
+	}
+	found, p := Detect(ctx, file, s)
+	if found.Kind == s.Kind && (found.Protocol == s.Protocol || s.Protocol == "" && !dial.OnlyListens(s)) {
+		if p != nil && unsupported.Is(p) {
+			trial.Problem = p
+		}
+		return trial
+	}
+	trial.Proposal = &found
+	if s.Kind == config.WebSocket && s.Protocol == "" && found.Protocol != "" {
+		trial.Problem = cmp.Or(p, dial.ErrNeedsProtocol.With(found.Protocol))
+	}
+	return trial
 }
 
-// Socket.IO leaves a handshake at another path unanswered for a second.
-const probeTimeout = 1500 * time.Millisecond
-
-func get(ctx context.Context, d *dial.Dialer, target *url.URL, accept string) (*http.Response, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.String(), nil)
+func findServer(ctx context.Context, file config.File, s config.Source) (found detect.Server, p *problem.Problem) {
+	address := strings.TrimSpace(s.URL)
+	scheme, _, _ := strings.Cut(strings.ToLower(address), "://")
+	if kind := kindOfScheme[scheme]; kind != "" {
+		return detect.Server{Kind: kind}, nil
+	}
+	if p := unsupported.URL(address); p != nil {
+		return found, p
+	}
+	probed, err := config.Source{Name: "probe", Kind: config.WebSocket, URL: address}.Checked()
 	if err != nil {
-		return nil, err
+		return found, dial.Explain(err)
 	}
-	request.Header.Set("Accept", accept)
-	return d.Do(request)
-}
-
-// peek returns the start of the server's reply at a path.
-func peek(ctx context.Context, d *dial.Dialer, path, query string) string {
-	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
-	defer cancel()
-	target := d.URL()
-	target.Path, target.RawPath, target.RawQuery = path, "", query
-	response, err := get(ctx, d, target, "application/json")
-	if err != nil {
-		return ""
-	}
-	defer response.Body.Close()
-	if strings.HasPrefix(response.Header.Get("Content-Type"), sse.ContentType) {
-		return ""
-	}
-	start, _ := io.ReadAll(io.LimitReader(response.Body, 1<<10))
-	return string(start)
-}
-
-func streamsEvents(ctx context.Context, d *dial.Dialer) bool {
-	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
-	defer cancel()
-	response, err := get(ctx, d, d.URL(), sse.ContentType)
-	if err != nil {
-		return false
-	}
-	defer response.Body.Close()
-	return strings.HasPrefix(response.Header.Get("Content-Type"), sse.ContentType)
-}
-
-// handshake returns the subprotocol that the server chooses. Some take whatever
-// comes first, so that is one that nobody speaks.
-func handshake(ctx context.Context, d *dial.Dialer) (subprotocol string, ok bool) {
-	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
-	defer cancel()
-	d.Source.Subprotocols = slices.Concat([]string{"pushpipe-test"}, websocket.STOMPSubprotocols, []string{"mqtt"})
-	socket, err := d.Socket(ctx, d.URL())
-	if err != nil {
-		return "", false
-	}
-	defer socket.Close()
-	return socket.Subprotocol(), true
+	s.URL, s.Kind = probed.URL, probed.Kind
+	p = withDialer(ctx, file, s, func(d *dial.Dialer, _ redactor) (err error) {
+		found, err = detect.Probe(ctx, d)
+		return err
+	})
+	return found, p
 }

@@ -17,7 +17,7 @@ const stompSource = "protocol = 'stomp'\nsubject = '/queue/alice'\n"
 func TestSTOMPIsFoundFromItsURL(t *testing.T) {
 	trial := Try(t, config.Source{URL: Serve(t, newRabbitStandIn().ServeHTTP)})
 	require.Equal(t, config.STOMP, trial.Proposal.Protocol)
-	require.ErrorContains(t, trial.Problem, "A required value is missing (subject)")
+	require.ErrorContains(t, trial.Problem, "needs a destination")
 }
 
 func TestSTOMP11WithHeartbeatsAndFramesCutAnywhere(t *testing.T) {
