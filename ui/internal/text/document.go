@@ -74,10 +74,10 @@ func (p Part) String() string {
 	return words
 }
 
-// Plain is Markdown as plain text.
+// Plain is Markdown, or the start of it, as plain text.
 func Plain(source string) string {
 	var lines []string
-	for _, part := range Markdown(source) {
+	for _, part := range Markdown(withoutCutTag(source)) {
 		if part.Kind != Rule {
 			lines = append(lines, part.String())
 		}

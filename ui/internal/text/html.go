@@ -93,6 +93,18 @@ func endTagsIn(source []byte) map[string]bool {
 	return names
 }
 
+// cutTag matches a start tag with attributes, an end tag or a style sheet that the text's end cuts off.
+var cutTag = regexp.MustCompile(`<(\w+) [\w-]+=[^<>]*$|</\w*$|<style[^<>]*>[^<{]*\{[^<]*$`)
+
+// withoutCutTag is for previews, which can end anywhere.
+func withoutCutTag(source string) string {
+	found := cutTag.FindStringSubmatch(source)
+	if found == nil || found[1] != "" && roles[strings.ToLower(found[1])] == unknown {
+		return source
+	}
+	return strings.TrimSuffix(source, found[0])
+}
+
 // html reads a piece of HTML: one tag within a paragraph, or a whole block.
 func (r *markdownReader) html(markup string, style Span) {
 	tokens := html.NewTokenizer(strings.NewReader(markup))

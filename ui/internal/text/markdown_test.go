@@ -1,6 +1,7 @@
 package text
 
 import (
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -62,5 +63,37 @@ func TestEmphasisWorksBesideChinesePunctuation(t *testing.T) {
 		"a*.b*.c":       {{Text: "a*.b*.c"}},
 	} {
 		require.Equal(t, want, Markdown(given)[0].Spans, given)
+	}
+}
+
+func TestAPreviewThatEndsInsideATagShowsNoMarkup(t *testing.T) {
+	for given, want := range map[string]string{
+		`<b>Up</b> <font color="re`:        "Up",
+		"<p>Up</":                          "Up",
+		"<p>Up</p><style>p { color: red; ": "Up",
+		"if a <b and c":                    "if a <b and c",
+		"if a <max then b=1":               "if a <max then b=1",
+	} {
+		require.Equal(t, want, Plain(given), given)
+	}
+}
+
+func TestAnyMixOfTagsKeepsEveryWordInEvenTables(t *testing.T) {
+	pieces := strings.Split("<table>,</table>,<tr>,</tr>,<td>,</td>,<th>,<ul>,</ul>,<ol>,<li>,<p>,</p>,<pre>,</pre>,<h1>,<b>,</b>,<br>,<hr>,<T>,"+
+		"\n,\n\n,\n- ,\n> ,**,：,\n\n|Z|\n|-|\n|,Z,Z,Z", ",")
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 2000 {
+		var source strings.Builder
+		for range 20 {
+			source.WriteString(pieces[random.IntN(len(pieces))])
+		}
+		var words string
+		for _, part := range Markdown(source.String()) {
+			words += part.String()
+			for _, row := range part.Rows {
+				require.Len(t, row, len(part.Rows[0]), source.String())
+			}
+		}
+		require.Equal(t, strings.Count(source.String(), "Z"), strings.Count(words, "Z"), source.String())
 	}
 }
