@@ -41,6 +41,8 @@ var cursorPlaceholder = regexp.MustCompile(`\{\{ *cursor *\}\}`)
 func catchUpOf(s config.Source, hasCheckpoint bool, warning *problem.Problem) CatchUp {
 	sendsCursor := cursorPlaceholder.MatchString(fmt.Sprint(s.URL, s.Headers, s.Hello, s.On))
 	switch {
+	case s.ListURL() != "":
+		return CatchesUp
 	case s.Kind == config.MQTT && warning != nil && errors.Is(warning, mqtt.ErrQoS0):
 		return NoCatchUp
 	case s.Kind == config.SSE && !hasCheckpoint:

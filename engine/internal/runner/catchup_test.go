@@ -17,6 +17,8 @@ func TestWhichSourcesCatchUp(t *testing.T) {
 		before, after CatchUp // it has a checkpoint
 	}{
 		{config.Source{Kind: config.Ntfy}, CatchesUp, CatchesUp},
+		{config.Source{Kind: config.HTTP, URL: "http://a/notes"}, CatchesUp, CatchesUp},
+		{config.Source{Kind: ws, Protocol: config.SignalR, MissedURL: "http://a/notes"}, CatchesUp, CatchesUp},
 		{config.Source{Kind: config.SSE}, MayCatchUp, CatchesUp},
 		{config.Source{Kind: ws}, MayCatchUp, MayCatchUp},
 		{config.Source{Kind: ws, Ack: true}, CatchesUp, CatchesUp},

@@ -32,8 +32,16 @@ func checkpointName(s config.Source) string {
 		addresses = append(addresses, streamAddress(s.Kind, raw))
 	}
 	slices.Sort(addresses)
+	if s.Kind == config.HTTP {
+		addresses = append(addresses, s.Fields.Cursor) // an id is no place among times
+	}
 	digest := sha256.Sum256([]byte(strings.Join(append(addresses, s.Stream, s.Subject), "\n")))
 	return fmt.Sprintf("stream\n%s\n%s\n%x", s.Name, s.Kind, digest[:16])
+}
+
+// listCheckpointName is the name that the list of missed_url would have as a source by itself.
+func listCheckpointName(s config.Source) string {
+	return checkpointName(config.Source{Name: s.Name, Kind: config.HTTP, URL: s.MissedURL, Fields: s.Fields})
 }
 
 // streamAddress is the same for all ways to write the URL of one stream.

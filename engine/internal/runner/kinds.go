@@ -8,6 +8,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 	"github.com/pushpipe/pushpipe/engine/internal/source/gotify"
+	"github.com/pushpipe/pushpipe/engine/internal/source/httplist"
 	"github.com/pushpipe/pushpipe/engine/internal/source/mqtt"
 	"github.com/pushpipe/pushpipe/engine/internal/source/nats"
 	"github.com/pushpipe/pushpipe/engine/internal/source/ntfy"
@@ -22,12 +23,17 @@ var kinds = map[string]func(*dial.Dialer) source.Source{
 	config.NATS:      nats.New,
 	config.MQTT:      mqtt.New,
 	config.SSE:       sse.New,
+	config.HTTP:      httplist.New,
 }
 
 // runSource makes one connection of the dialer's source.
 func runSource(ctx context.Context, d *dial.Dialer, link source.Link) error {
 	d.Values.Hub = link.HubID()
-	return kinds[d.Source.Kind](d).Run(ctx, link)
+	s := kinds[d.Source.Kind](d)
+	if d.Source.MissedURL != "" {
+		s = httplist.Before(s, d, listLink(link))
+	}
+	return s.Run(ctx, link)
 }
 
 // redactor hides one source's secrets.

@@ -18,6 +18,28 @@ type link struct {
 	redact redactor
 }
 
+// cursorLink is the link of a source's missed_url, whose checkpoint is kept beside the source's own.
+type cursorLink struct{ link }
+
+func listLink(of source.Link) source.Link {
+	if l, saves := of.(link); saves {
+		return cursorLink{l}
+	}
+	return of // a trial has no checkpoints to keep apart
+}
+
+func (l cursorLink) Checkpoint() string { return l.listCheckpoint }
+
+func (l cursorLink) Deliver(ctx context.Context, d source.Delivery) error {
+	converted := l.forIntake(d, l.redact.all)
+	converted.CheckpointName = l.listCheckpointName
+	err := l.hub.Intake.Submit(ctx, converted)
+	if err == nil && d.Checkpoint != "" {
+		l.listCheckpoint = d.Checkpoint
+	}
+	return err
+}
+
 func (l link) Connected(warning *problem.Problem) {
 	if l.Status().State != Connected {
 		l.hub.Log.Info("source is connected", "source", l.source.Name)

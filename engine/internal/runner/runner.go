@@ -59,7 +59,10 @@ type Runner struct {
 	checkpointName string
 	checkpoint     string
 	hasCheckpoint  atomic.Bool // the same, for other goroutines
-	reconnect      wait.Flag
+	// The same for the list of missed_url.
+	listCheckpointName, listCheckpoint string
+
+	reconnect wait.Flag
 	// onlyRejectedBefore carries the warning over a restart, which clears the counts.
 	onlyRejectedBefore atomic.Bool
 	cleared            atomic.Int64 // how many of the counted rejections the user has removed
@@ -71,7 +74,7 @@ type Runner struct {
 // New returns a runner that has not started.
 func New(hub Hub, s config.Source) *Runner {
 	return &Runner{
-		hub: hub, source: s, checkpointName: checkpointName(s), reconnect: wait.NewFlag(),
+		hub: hub, source: s, checkpointName: checkpointName(s), listCheckpointName: listCheckpointName(s), reconnect: wait.NewFlag(),
 		status: Status{State: Connecting, Since: time.Now()},
 	}
 }
@@ -80,6 +83,9 @@ func New(hub Hub, s config.Source) *Runner {
 func (r *Runner) Run(ctx context.Context) {
 	r.checkpoint = r.loadCheckpoint(ctx)
 	r.hasCheckpoint.Store(r.checkpoint != "")
+	if r.source.MissedURL != "" {
+		r.listCheckpoint, _ = r.hub.DB.Checkpoint(ctx, r.listCheckpointName) // without it the list starts over, which only brings repeats
+	}
 	r.reread(ctx)
 	var backoff wait.Backoff
 	for {

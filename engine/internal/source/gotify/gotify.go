@@ -94,8 +94,8 @@ func (s *server) Run(ctx context.Context, link source.Link) error {
 	s.link, s.saved = link, parseCheckpoint(link.Checkpoint())
 	address := s.url("", nil)
 	s.saved.moveTo(address.Host + address.Path)
-	follower := source.Follower{Socket: socket, Link: link, Live: s.live, CatchUp: s.catchUp}
-	return follower.Run(ctx)
+	follower := source.Follower{Link: link, CatchUp: s.catchUp}
+	return follower.RunSocket(ctx, socket, s.live)
 }
 
 func (s *server) live(ctx context.Context, text string) error {

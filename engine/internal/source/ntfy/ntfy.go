@@ -139,8 +139,11 @@ func (s *server) Run(ctx context.Context, link source.Link) error {
 		defer time.AfterFunc(recheckRefused, socket.Close).Stop()
 	}
 	s.link, s.saved = link, parseCheckpoint(link.Checkpoint())
-	follower := source.Follower{Socket: socket, Link: link, Warning: s.warning(), Live: s.live, CatchUp: s.catchUp, Present: s.present}
-	return follower.Run(ctx)
+	follower := source.Follower{
+		Link: link, CatchUp: s.catchUp, Warning: s.warning,
+		Present: func(ctx context.Context) { s.present(ctx, socket.AliveUntil()) },
+	}
+	return follower.RunSocket(ctx, socket, s.live)
 }
 
 func (s *server) live(ctx context.Context, text string) error {
