@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -33,8 +34,8 @@ func CheckSource(ctx context.Context, file config.File, s config.Source) error {
 	if err != nil {
 		return err
 	}
-	if p := runner.Try(ctx, file, s, listen).Problem; p != nil {
-		return p
+	if trial, _ := runner.Try(ctx, file, s, runner.Listening{For: listen}); trial.Problem != nil {
+		return trial.Problem
 	}
 	return nil
 }
@@ -42,47 +43,90 @@ func CheckSource(ctx context.Context, file config.File, s config.Source) error {
 // DetectSource returns a source with the kind and protocol that its URL leads to, or why none was found.
 // If these need a subject and the source has none, the error asks for it.
 func DetectSource(ctx context.Context, file config.File, s config.Source) (config.Source, error) {
-	detected, p := runner.Detect(ctx, file, s)
+	detected, p := runner.DetectWithRecipe(ctx, file, s)
 	if p != nil {
 		return detected, p
 	}
 	return detected, nil
 }
 
+// TrialOptions are what [TrySourceWith] can do beyond [TrySource].
+type TrialOptions struct {
+	// Store, if set, has what the source sent before, which the proposal then reads too.
+	Store store.Reader
+	// Wait has the test go on until a first message comes, unless it finds that the config must change first.
+	Wait bool
+	// Stop ends the listening when it is closed. The test still says what it has seen.
+	Stop <-chan struct{}
+	// Progress, if set, is called with what the test has seen so far. It must not block.
+	Progress func(Trial)
+}
+
 // TrySource is [CheckSource], but listens for a few seconds, tells what it saw,
 // and proposes a better config if it finds one. The source's kind may be empty.
 func TrySource(ctx context.Context, file config.File, given config.Source) (trial Trial) {
-	const listen = 3 * time.Second
-	s := given
-	if s.Kind == "" {
-		s, trial.Problem = runner.Detect(ctx, file, s)
+	return TrySourceWith(ctx, file, given, TrialOptions{})
+}
+
+// TrySourceWith is [TrySource] with options.
+func TrySourceWith(ctx context.Context, file config.File, given config.Source, options TrialOptions) Trial {
+	complete := runner.WithRecipe
+	if given.Kind == "" {
+		complete = runner.DetectWithRecipe
 	}
-	if trial.Problem != nil {
-		if s.Kind != "" { // found, but it lacks a subject
-			trial.Proposal = &s
-		}
-		return trial
-	}
-	if checked, err := s.Checked(); err != nil {
-		trial.Problem = problem.From(err, errConfig)
+	var trial Trial
+	s, p := complete(ctx, file, given)
+	if p == nil {
+		trial = tryAndPropose(ctx, file, s, options, given.Kind != "")
 	} else {
-		trial = runner.Try(ctx, file, checked, listen)
+		trial.Problem = p
 	}
-	if given.Kind != "" {
-		trial = runner.Recheck(ctx, file, s, trial)
-	}
-	if trial.Proposal == nil && (s.Kind != given.Kind || s.Protocol != given.Protocol) {
+	if trial.Problem != nil && runner.ErrNoChannel.Is(trial.Problem) {
+		trial.Proposal = nil // no key helps until the channel is known
+	} else if trial.Proposal == nil && len(given.Changes(s)) > 0 {
 		trial.Proposal = &s
 	}
 	return trial
 }
 
-// Propose returns a source changed so that it reads its rejected input, and whether there is such a change.
-func Propose(s config.Source, rejected ...store.Rejection) (config.Source, bool) {
-	var samples []string
-	for _, r := range rejected {
-		samples = append(samples, r.Input)
+// tryAndPropose tests a source that has a kind. With recheck, the server is asked for its own if that is in doubt.
+func tryAndPropose(ctx context.Context, file config.File, given config.Source, options TrialOptions, recheck bool) Trial {
+	s, err := given.Checked()
+	if err != nil {
+		trial := Trial{Problem: problem.From(err, errConfig)}
+		if recheck {
+			return runner.Recheck(ctx, file, given, trial)
+		}
+		return trial
 	}
-	proposal, changed := frame.Propose(s, samples)
-	return proposal, changed && s.ReadsFrames()
+
+	evidence := frame.Evidence{Stored: storedSamples(ctx, options.Store, s.Name)}
+	how := runner.Listening{For: runner.TrialTime, Stop: options.Stop, Progress: options.Progress}
+	var early *Trial // the recheck before a long wait, which would be in vain with the wrong kind
+	if _, needsChange := frame.Propose(s, evidence); options.Wait && !needsChange {
+		how.Quiet = func(ctx context.Context, quiet Trial) bool {
+			if recheck {
+				quiet = runner.Recheck(ctx, file, s, quiet)
+			}
+			early = &quiet
+			return quiet.Problem == nil && quiet.Proposal == nil
+		}
+	}
+	var trial Trial
+	trial, evidence.First = runner.Try(ctx, file, s, how)
+	if trial.Problem == nil && frame.NeedsSecondConnection(s, evidence) {
+		_, evidence.Second = runner.Try(ctx, file, s, runner.Listening{For: time.Second})
+	}
+	trial.RejectedBefore = evidence.OnlyRejectedBefore(s)
+	if proposal, changed := frame.Propose(s, evidence); changed {
+		trial.Proposal = &proposal
+	}
+	switch {
+	case early != nil:
+		trial.Problem = cmp.Or(early.Problem, trial.Problem)
+		trial.Proposal = cmp.Or(early.Proposal, trial.Proposal)
+	case recheck:
+		trial = runner.Recheck(ctx, file, s, trial)
+	}
+	return trial
 }

@@ -41,7 +41,12 @@ func printList(report engine.Report, part string) error {
 func (p *program) addSourceCommand() *cobra.Command {
 	var flags *sourceFlags
 	const summary = "Add a source; a running hub connects to it at once"
-	c := p.command("add NAME --kind KIND --url URL", summary, named("NAME"), func(ctx context.Context, args []string) error {
+	var c *cobra.Command
+	c = p.command("add NAME --kind KIND --url URL", summary, named("NAME"), func(ctx context.Context, args []string) error {
+		// A plain WebSocket takes no subject, so the server must say what it speaks.
+		if !c.Flags().Changed("kind") && !c.Flags().Changed("protocol") && c.Flags().Changed("subject") {
+			flags.kind = detectKind
+		}
 		s, err := flags.source(args[0])
 		if err != nil {
 			return err

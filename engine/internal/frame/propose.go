@@ -2,229 +2,196 @@ package frame
 
 import (
 	"cmp"
-	"math"
 	"reflect"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/tidwall/gjson"
 	"golang.org/x/text/encoding/simplifiedchinese"
 
 	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/store"
 )
 
-// The names that backends give each field, the likeliest first, in lower case and without _ or -.
-var (
-	idNames       = strings.Fields("msgid messageid notificationid eventid id uuid guid iden mid seq")
-	titleNames    = strings.Fields("title subject headline heading summary")
-	bodyNames     = strings.Fields("body message text content msg description desc detail alert")
-	appNames      = strings.Fields("appname app application channel topic service")
-	linkNames     = strings.Fields("url link href click")
-	priorityKeys  = strings.Fields("priority severity level")
-	sentAtNames   = strings.Fields("sentat createdat timestamp created time ts date")
-	frameKindKeys = strings.Fields("type op event action cmd")
-)
-
-// leaf is a string or a number in a sample.
-type leaf struct {
-	path path
-	text string
+// Sample is rejected input, or a message's payload.
+type Sample struct {
+	Text     string
+	Rejected bool
+	HasBody  bool
 }
 
-// shape is the leaves of one would-be message.
-type shape []leaf
+// SampleOf returns the sample for a message.
+func SampleOf(m *store.Message) Sample { return Sample{Text: m.Payload, HasBody: m.Body != ""} }
 
-// explore returns an object's leaves, and the paths of its arrays of objects.
-func explore(raw string, at path) (leaves shape, lists []path) {
-	const deepest, most = 5, 200
-	gjson.Parse(raw).ForEach(func(key, value gjson.Result) bool {
-		own, inner := append(slices.Clone(at), key.Str), gjson.Parse(unwrapped(value.Raw))
-		switch {
-		case strings.Contains(key.Str, ".") || key.Str == "":
-		case inner.IsArray() && gjson.Parse(unwrapped(inner.Get("0").Raw)).IsObject():
-			lists = append(lists, own)
-		case inner.IsObject() && len(own) < deepest:
-			moreLeaves, moreLists := explore(inner.Raw, own)
-			leaves, lists = append(leaves, moreLeaves...), append(lists, moreLists...)
-		case inner.Type == gjson.String || inner.Type == gjson.Number:
-			leaves = append(leaves, leaf{own, Text(value.Raw)})
-		}
-		return len(leaves) < most
-	})
-	return leaves, lists
+// Recording is the start of what one connection brought.
+type Recording struct {
+	Frames  []string
+	Samples []Sample
 }
 
-var nameMarks = strings.NewReplacer("_", "", "-", "")
+// Evidence is what a backend is known to have sent.
+type Evidence struct {
+	Stored []Sample
+	// First is a test's connection. Second is a later one, which shows what the backend sends each time.
+	First, Second Recording
+}
 
-// find prefers a leaf beside near, then the likeliest name, then the shallowest.
-func (s shape) find(names []string, near path) (best leaf) {
-	least := math.MaxInt
-	for _, l := range s {
-		last := len(l.path) - 1
-		rank := slices.Index(names, nameMarks.Replace(strings.ToLower(l.path[last])))
-		cost := 10*rank + last
-		if near != nil && !slices.Equal(l.path[:last], near[:len(near)-1]) {
-			cost += 1000
-			if last >= len(near) || !slices.Equal(l.path[:last], near[:last]) {
-				continue // it belongs to something else, such as the author
-			}
-		}
-		if rank >= 0 && cost < least {
-			best, least = l, cost
-		}
+// Propose returns the source changed so that it reads what its backend sends,
+// and whether it has found anything to change.
+func Propose(s config.Source, e Evidence) (config.Source, bool) {
+	if !s.ReadsFrames() {
+		return s, false
 	}
-	return best
-}
-
-// words is the leaf that has the message's text, if any.
-func (s shape) words() leaf {
-	if body := s.find(bodyNames, nil); body.path != nil {
-		return body
-	}
-	return s.find(titleNames, nil)
-}
-
-// shapesOf returns the would-be messages of an object, and the list that they are in.
-func shapesOf(object string) (shapes []shape, list path) {
-	leaves, lists := explore(object, nil)
-	for _, list := range lists {
-		shapes = nil
-		for _, element := range gjson.Parse(unwrapped(list.in(object))).Array() {
-			if inner, _ := explore(unwrapped(element.Raw), nil); inner.words().path != nil {
-				shapes = append(shapes, inner)
-			}
-		}
-		// A wrapper may say "message":"ok", but only a message has a title or an id beside that.
-		words := leaves.words().path
-		if len(shapes) > 0 && (words == nil || leaves.find(slices.Concat(titleNames, idNames), words).path == nil) {
-			return shapes, list
-		}
-	}
-	if leaves.words().path == nil {
-		return nil, nil
-	}
-	return []shape{leaves}, nil
-}
-
-// Propose returns the source changed so that it reads these samples of what its
-// backend sent, and whether it has found anything to change.
-func Propose(s config.Source, samples []string) (config.Source, bool) {
 	before := s
-	var shapes []shape
-	var worded, wordless []string
-	for _, sample := range samples {
-		sample = proposeForText(&s, sample)
-		for object, rejection := range objects(sample, MaxFrame) {
-			if rejection != nil {
-				continue
-			}
-			found, list := shapesOf(object)
-			if found == nil {
-				wordless = append(wordless, object)
-				continue
-			}
-			worded = append(worded, object)
-			if len(shapes) == 0 && list != nil {
-				s.Fields.List = strings.Join(list, ".")
-			}
-			shapes = append(shapes, found...)
+	samples := slices.Concat(e.First.Samples, e.Stored)
+	found := sortSamples(&s, samples)
+	if s.Protocol != before.Protocol {
+		return s, true
+	}
+	if len(found.shapes) > 0 && slices.ContainsFunc(samples, func(sample Sample) bool { return !sample.HasBody }) {
+		// Another id or app would make what is stored come again.
+		keysFixed := !found.rejected && e.hasStoredMessage()
+		proposeFields(&s, found.shapes, keysFixed)
+	}
+	if isPlainSocket(s) && s.Identify == "" && found.lacksID(s) {
+		s.Identify = config.ByArrival
+		if e.showsReplay(s) {
+			s.Identify = config.ByContent
 		}
 	}
-	if len(shapes) > 0 {
-		proposeFields(&s, shapes)
-		for _, object := range wordless {
-			proposeRule(&s, object, worded)
-		}
-	}
+	proposeCursor(&s, found.shapes)
+	proposeRules(&s, found, e)
 	return s, !reflect.DeepEqual(s, before)
 }
 
-// proposeForText deals with a sample that is not JSON in UTF-8, and returns it in UTF-8.
-func proposeForText(s *config.Source, sample string) string {
-	if !utf8.ValidString(sample) && s.Encoding == "" {
-		if decoded, err := simplifiedchinese.GBK.NewDecoder().String(sample); err == nil && !strings.ContainsRune(decoded, utf8.RuneError) {
-			s.Encoding, sample = "gbk", decoded
-		}
-	}
-	switch {
-	case s.Kind != config.WebSocket || s.Protocol != "" || hasObject(sample, false) || !utf8.ValidString(sample):
-	case engineIO.MatchString(sample):
-		s.Protocol = config.SocketIO
-		return ""
-	case strings.Contains(sample, " "): // one word is more likely a greeting
-		s.Identify = cmp.Or(s.Identify, config.ByContent)
-	}
-	return sample
+// NeedsSecondConnection reports whether what comes at another connection could change the proposal.
+func NeedsSecondConnection(s config.Source, e Evidence) bool {
+	proposal, _ := Propose(s, e)
+	mayReplay := proposal.Identify != s.Identify && len(e.First.messages(s)) > 1
+	return mayReplay || greetingRule(s, e.First) != ""
 }
 
-func proposeFields(s *config.Source, shapes []shape) {
-	first, f := slices.MaxFunc(shapes, func(a, b shape) int { return len(a) - len(b) }), &s.Fields
-	near := first.words().path
-	set := func(field *string, usual string, names []string) bool {
-		if *field != "" && slices.ContainsFunc(first, func(l leaf) bool { return strings.EqualFold(strings.Join(l.path, "."), *field) }) {
-			return true
-		}
-		found := strings.Join(first.find(names, near).path, ".")
-		if strings.EqualFold(found, usual) {
-			*field = ""
-		} else if found != "" {
-			*field = found
-		}
-		return found != ""
-	}
-	set(&f.Title, "title", titleNames)
-	set(&f.Body, "body", bodyNames)
-	set(&f.URL, "url", linkNames)
-	set(&f.Priority, "priority", priorityKeys)
-	set(&f.SentAt, "sent_at", sentAtNames)
-	carried := s.Kind != config.WebSocket || s.Protocol != ""
-	if s.App == "" && !set(&f.App, "appname", appNames) && !carried {
-		s.App = s.Name
-	}
-	if id := first.find(idNames, near); isUniqueID(s, id, near, shapes) {
-		set(&f.MsgID, "msgid", idNames)
-	} else if !carried {
-		s.Identify = cmp.Or(s.Identify, config.ByContent)
-	}
-}
-
-// isUniqueID is false of an id that different messages share, as that of a
-// subscription is. Taking that would make all but the first a repeat.
-func isUniqueID(s *config.Source, id leaf, near path, shapes []shape) bool {
-	if id.path == nil {
+// OnlyRejectedBefore reports whether the store has no message, but rejected input that the source still cannot read.
+func (e Evidence) OnlyRejectedBefore(s config.Source) bool {
+	if !s.ReadsFrames() || e.hasStoredMessage() {
 		return false
 	}
-	sent := []string{s.Hello}
-	for _, rule := range s.On {
-		sent = append(sent, rule.Send)
-	}
-	unquoted := strings.ReplaceAll(strings.Join(sent, " "), `"`, "")
-	if len(id.path) < len(near) && strings.Contains(unquoted, id.path[len(id.path)-1]+":"+id.text) {
-		return false
-	}
-	texts := map[string]string{}
-	for _, other := range shapes {
-		own, words := other.find(idNames, near).text, other.words().text
-		if earlier, seen := texts[own]; seen && own != "" && earlier != words {
-			return false
+	reader := NewReader(s)
+	for _, sample := range e.Stored {
+		for _, rejection := range reader.Read(sample.Text, Envelope{Carried: !isPlainSocket(s)}) {
+			if rejection != nil {
+				return true
+			}
 		}
-		texts[own] = words
 	}
-	return true
+	return false
 }
 
-// proposeRule passes over the kind of an object that has no text, unless messages are of that kind too.
-func proposeRule(s *config.Source, object string, worded []string) {
-	for _, key := range frameKindKeys {
-		kind := path{key}.in(object)
-		if !strings.HasPrefix(kind, `"`) {
+func (e Evidence) hasStoredMessage() bool {
+	return slices.ContainsFunc(e.Stored, func(sample Sample) bool { return !sample.Rejected })
+}
+
+// HasMessage reports whether anything has come but greetings and heartbeats.
+func (r Recording) HasMessage(s config.Source) bool {
+	if greetingRule(s, r) != "" {
+		return len(r.Samples) > 1
+	}
+	return slices.ContainsFunc(r.Samples, func(sample Sample) bool { return !sample.Rejected || !isHousekeeping(sample.Text) })
+}
+
+// messages returns the text of each would-be message.
+func (r Recording) messages(s config.Source) []string { return sortSamples(&s, r.Samples).messages }
+
+// showsReplay reports whether the second connection brought the first one's messages again.
+// A single one may be a greeting or a current state. A text that one connection brought
+// twice shows that equal texts are different messages.
+func (e Evidence) showsReplay(s config.Source) bool {
+	first, second := e.First.messages(s), e.Second.messages(s)
+	if len(first) < 2 || hasDuplicates(first) || hasDuplicates(second) {
+		return false
+	}
+	last := len(first) - 1
+	return slices.Contains(second, first[last]) && slices.Contains(second, first[last-1])
+}
+
+func hasDuplicates(texts []string) bool {
+	return len(slices.Compact(slices.Sorted(slices.Values(texts)))) < len(texts)
+}
+
+// isPlainSocket is true where no transport gives a message its id and its app.
+func isPlainSocket(s config.Source) bool { return s.Kind == config.WebSocket && s.Protocol == "" }
+
+// sorted is samples, by what they are.
+type sorted struct {
+	shapes       []shape  // the objects with words, or else those without
+	messages     []string // every would-be message, as it came
+	housekeeping []string
+	hasText      bool // text that is no JSON was rejected
+	rejected     bool // a would-be message was rejected
+}
+
+// sortSamples also sets the keys without which the samples cannot be taken apart.
+func sortSamples(s *config.Source, samples []Sample) (found sorted) {
+	var wordless []shape
+	for _, sample := range samples {
+		text := proposeEncoding(s, sample.Text)
+		switch {
+		case !utf8.ValidString(text) || text == "":
+			continue
+		case isHousekeeping(text):
+			found.housekeeping = append(found.housekeeping, text)
+			continue
+		case hasObject(text, false):
+		case !sample.Rejected || !isPlainSocket(*s):
+			continue
+		case engineIO.MatchString(text):
+			s.Protocol = config.SocketIO
+			continue
+		default:
+			found.hasText = true
+			found.messages = append(found.messages, text)
 			continue
 		}
-		rule := config.Rule{Match: `{"` + key + `":` + kind + `}`}
-		if !slices.Contains(s.On, rule) && !slices.ContainsFunc(worded, func(message string) bool { return has(message, rule.Match) }) {
-			s.On = append(slices.Clone(s.On), rule)
+		found.rejected = found.rejected || sample.Rejected
+		for object, rejection := range objects(text, MaxFrame) {
+			if rejection != nil {
+				continue
+			}
+			shapes, list := shapesOf(object)
+			if list != nil && len(found.shapes) == 0 && s.Fields.List == "" && !sample.HasBody {
+				s.Fields.List = strings.Join(list, ".")
+			}
+			for _, one := range shapes {
+				found.messages = append(found.messages, one.object)
+			}
+			if shapes[0].words().path == nil {
+				wordless = append(wordless, shapes...)
+			} else {
+				found.shapes = append(found.shapes, shapes...)
+			}
 		}
-		return
 	}
+	if len(found.shapes) == 0 {
+		found.shapes = wordless
+	}
+	return found
+}
+
+// lacksID reports whether the source finds no id in some message.
+func (found sorted) lacksID(s config.Source) bool {
+	id := newPath(cmp.Or(s.Fields.MsgID, "msgid"))
+	return found.hasText || slices.ContainsFunc(found.shapes, func(one shape) bool { return absent(id.in(one.object)) })
+}
+
+// proposeEncoding returns the sample in UTF-8, if it can.
+func proposeEncoding(s *config.Source, sample string) string {
+	if utf8.ValidString(sample) || s.Encoding != "" && s.Encoding != "gbk" {
+		return sample
+	}
+	decoded, err := simplifiedchinese.GBK.NewDecoder().String(sample)
+	if err != nil || strings.ContainsRune(decoded, utf8.RuneError) {
+		return sample
+	}
+	s.Encoding = "gbk"
+	return decoded
 }

@@ -49,3 +49,11 @@ func has(value, wanted string) bool {
 	}
 	return true
 }
+
+// eventMatch is the match of a rule that takes every Server-Sent Event of a type.
+func eventMatch(kind string) string { return "event: " + kind }
+
+// TakesEvent reports whether a rule takes every Server-Sent Event of this type.
+func (r *Reader) TakesEvent(kind string) bool {
+	return len(r.rules) > 0 && r.applyRules(eventMatch(kind), false)
+}

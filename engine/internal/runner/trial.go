@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"strings"
 	"sync"
 	"time"
@@ -13,13 +12,15 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
-	"github.com/pushpipe/pushpipe/engine/internal/source"
-	"github.com/pushpipe/pushpipe/store"
 )
 
 var (
 	errNoAnswer = problem.New("The server did not complete the handshake", "Check the kind of source and its protocol.")
 	errHungUp   = problem.New("The connection was closed", "Check the login, and the subprotocol and first frame that the server wants.")
+	errStopped  = problem.New("The test was stopped before it had connected", "Test again, and give it more time.")
+	errNoCursor = problem.New("The {{cursor}} that this source sends is always empty", "Set fields.cursor to the member of a message that the backend resumes from.")
+	// ErrNoChannel is the problem of a Pusher server with no channel to read.
+	ErrNoChannel = problem.New("This is Pusher, which sends nothing until a channel is named", "Test again, with the channel's name as the subject.")
 )
 
 // Trial is what a test of a source has seen.
@@ -29,6 +30,12 @@ type Trial struct {
 	Problem            *problem.Problem // why it does not work, if it does not
 	// Proposal is the source as it should be, if that differs.
 	Proposal *config.Source
+
+	Connected bool             // it got as far as that, whatever came after
+	Warning   *problem.Problem // what does not work although it is connected
+	CatchUp   CatchUp
+	// RejectedBefore means that all that the source has sent to the hub was rejected, and still would be.
+	RejectedBefore bool
 }
 
 // Step is a frame, or what one would become.
@@ -49,110 +56,82 @@ const (
 	StepRejected StepKind = "rejected"
 )
 
-const maxSteps = 30
+// TrialTime is how long a test listens, unless it waits for a message.
+const TrialTime = 3 * time.Second
 
-// trialState stores and acknowledges nothing, so the real source still gets it all.
-type trialState struct {
-	hubID     string
-	redact    redactor
-	connected func()
-
-	mu sync.Mutex
-	Trial
-	samples []string
+// Listening says how long a test listens, and whom it tells.
+type Listening struct {
+	For time.Duration // from when it has connected
+	// Quiet, if set, is called when that time has brought no message. It reports whether to wait for one.
+	Quiet func(context.Context, Trial) bool
+	// Stop ends the listening early.
+	Stop <-chan struct{}
+	// Progress, if set, is told of each change. Calls do not overlap.
+	Progress func(Trial)
 }
 
-// Try connects, and then listens for a time.
-func Try(ctx context.Context, file config.File, s config.Source, listen time.Duration) Trial {
+// Try connects, and then listens. It stores and acknowledges nothing, so the real source still gets it all.
+func Try(ctx context.Context, file config.File, s config.Source, how Listening) (Trial, frame.Recording) {
 	listening, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	giveUp := time.AfterFunc(2*dial.ConnectTimeout, func() { stop(errNoAnswer) })
-	defer giveUp.Stop()
-	l := &trialState{hubID: "test" + strings.ToLower(rand.Text())}
-	l.connected = sync.OnceFunc(func() {
-		giveUp.Stop()
-		time.AfterFunc(listen, func() { stop(nil) })
+	l := &trialLink{
+		source: s, hubID: "test" + strings.ToLower(rand.Text()), progress: how.Progress,
+		connected: make(chan struct{}), message: make(chan struct{}), end: func() { stop(nil) },
+	}
+	var timers sync.WaitGroup
+	timers.Go(func() { stop(l.listen(listening, how)) })
+	timers.Go(func() {
+		select {
+		case <-how.Stop:
+			stop(errStopped)
+		case <-listening.Done():
+		}
 	})
 	failure := withDialer(listening, file, s, func(d *dial.Dialer, redact redactor) error {
 		l.redact, d.Trace = redact, l.trace
-		return runSource(listening, d, trialLink{l})
+		return runSource(listening, d, l)
 	})
+	ended := context.Cause(listening)
+	stop(nil)
+	timers.Wait()
+
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	trial := l.snapshot()
 	switch {
-	case listening.Err() == nil && failure != nil && errors.Is(failure, dial.ErrClosed):
-		l.Problem = errHungUp.With(failure.Detail)
-	case listening.Err() == nil || ctx.Err() != nil:
-		l.Problem = failure
-	case errors.Is(context.Cause(listening), errNoAnswer):
-		l.Problem = errNoAnswer
+	case trial.Problem != nil:
+	case ended == nil && failure != nil && errors.Is(failure, dial.ErrClosed):
+		trial.Problem = errHungUp.With(failure.Detail)
+	case ended == nil || ctx.Err() != nil:
+		trial.Problem = failure
+	case !trial.Connected:
+		trial.Problem = problem.From(ended, errNoAnswer)
 	}
-	if proposal, changed := frame.Propose(s, l.samples); changed && s.ReadsFrames() {
-		l.Proposal = &proposal
-	}
-	return l.Trial
+	return trial, l.recording
 }
 
-func (l *trialState) add(step Step) {
-	if len(l.Steps) < maxSteps {
-		step.Text = frame.RejectStart("", l.redact.shown(step.Text)).Excerpt
-		l.Steps = append(l.Steps, step)
+// listen returns when the test has listened for long enough.
+func (l *trialLink) listen(ctx context.Context, how Listening) error {
+	const linger = time.Second // for what follows a first message
+	if !await(ctx, l.connected, time.After(2*dial.ConnectTimeout)) {
+		return errNoAnswer
 	}
-}
-
-func (l *trialState) trace(sent bool, text string) {
+	await(ctx, nil, time.After(how.For))
 	l.mu.Lock()
-	defer l.mu.Unlock()
-	if sent {
-		l.add(Step{Kind: StepSent, Text: text})
-	} else {
-		l.add(Step{Kind: StepReceived, Text: text})
+	trial, quiet := l.snapshot(), !l.hasMessage
+	l.mu.Unlock()
+	if ctx.Err() == nil && quiet && how.Quiet != nil && how.Quiet(ctx, trial) && await(ctx, l.message, nil) {
+		await(ctx, nil, time.After(linger))
 	}
+	return nil
 }
 
-func (l *trialState) sample(text string) {
-	if len(l.samples) < maxSteps {
-		l.samples = append(l.samples, text)
+// await reports whether the event came first.
+func await(ctx context.Context, event <-chan struct{}, timeout <-chan time.Time) bool {
+	select {
+	case <-event:
+		return true
+	case <-timeout:
+	case <-ctx.Done():
 	}
+	return false
 }
-
-// trialLink is the [source.Link] of a trial.
-type trialLink struct{ l *trialState }
-
-func (t trialLink) Connected(warning *problem.Problem) {
-	t.l.connected()
-	t.l.mu.Lock()
-	defer t.l.mu.Unlock()
-	// The end of the test itself can cut a catch-up short.
-	if warning == nil || !strings.Contains(warning.Detail, context.Canceled.Error()) {
-		t.l.Problem = t.l.redact.problem(warning)
-	}
-}
-
-func (t trialLink) Deliver(ctx context.Context, d source.Delivery) error {
-	l := t.l
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for _, m := range d.Messages {
-		l.Messages++
-		l.add(Step{Kind: StepMessage, Text: fmt.Sprintf("%s, id %s: %s", m.App, m.MsgID, strings.Trim(m.Title+": "+m.Body, ": "))})
-		if m.Body == "" {
-			l.sample(m.Payload)
-		}
-	}
-	for _, r := range d.Rejections {
-		l.Rejected++
-		l.add(Step{Kind: StepRejected, Reason: &problem.Problem{Cause: r.Reason, Cure: frame.Cure(r.Reason)}})
-		l.sample(r.Input)
-	}
-	return ctx.Err()
-}
-
-func (trialLink) Seen(context.Context, store.Key) bool { return false }
-func (trialLink) Checkpoint() string                   { return "" }
-func (trialLink) Mark(context.Context, string) string  { return "" }
-func (t trialLink) HubID() string                      { return t.l.hubID }
-func (trialLink) Slot(context.Context, string, string) (source.Slot, error) {
-	return source.Slot{}, nil
-}
-func (trialLink) Trial() bool { return true }

@@ -131,7 +131,7 @@ func (s *server) deliver(ctx context.Context, link source.Link, frames *frame.Re
 	if s.dialer.Trace != nil {
 		s.dialer.Trace(false, kind+": "+data)
 	}
-	unwanted := s.dialer.Source.Subject != "" && s.dialer.Source.Subject != kind
+	unwanted := s.dialer.Source.Subject != "" && s.dialer.Source.Subject != kind || frames.TakesEvent(kind)
 	if e.cut {
 		d.Add(store.Message{}, frame.RejectStart(frame.ReasonHugeFrame, data))
 	}

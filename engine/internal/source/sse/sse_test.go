@@ -44,8 +44,8 @@ func TestSSEIsFoundFromItsURLAndOtherRepliesAreNamed(t *testing.T) {
 		send(w, "event: update\ndata: {\"id\":\"7\",\"content\":\"Hi\"}\n\n")
 		<-r.Context().Done()
 	})
-	proposal := Try(t, config.Source{URL: address + "/events"}).Proposal
-	require.Equal(t, config.SSE, proposal.Kind)
-	require.Equal(t, config.Fields{MsgID: "id", Body: "content"}, proposal.Fields)
+	trial := Try(t, config.Source{URL: address + "/events"})
+	require.Equal(t, config.SSE, trial.Proposal.Kind)
+	require.Equal(t, 1, trial.Messages)
 	require.ErrorContains(t, Check(t, config.Source{Kind: config.SSE, URL: address}), "no stream of events (application/json)")
 }

@@ -47,6 +47,7 @@ func (v *rejectedView) askToClear() {
 type rejection struct {
 	store.Rejection
 	changes  []string
+	notes    string
 	proposal config.Source
 }
 
@@ -79,6 +80,7 @@ func readRejections(ctx context.Context, db Store, sources []config.Source) (all
 		}
 		if proposal, found := engine.Propose(s, samples...); found {
 			all[first].changes, all[first].proposal = s.Changes(proposal), proposal
+			all[first].notes = view.ProposalNotes(s, proposal)
 		}
 	}
 	return all, err
@@ -96,9 +98,11 @@ func (v *rejectedView) newCard() (fyne.CanvasObject, func(rejection)) {
 	proposal := view.NewProposal()
 	reason, origin, excerpt := widgets.NewCutLine("", widgets.Strong), widgets.NewLine("", widgets.Caption), widgets.NewParagraph("", widgets.Style{})
 	cure := widgets.NewParagraph("", widgets.Style{})
+	notes := widgets.NewParagraph("", widgets.Style{})
 	top := widgets.Row(widgets.GapLarge, widgets.Grow(reason), origin)
-	return widgets.Card(top, excerpt.Container, cure.Container, proposal.Root), func(r rejection) {
+	return widgets.Card(top, excerpt.Container, cure.Container, proposal.Root, notes.Container), func(r rejection) {
 		proposal.Set(r.changes, func() { v.apply(r.proposal) })
+		notes.Set(r.notes, widgets.Caption)
 		cure.Set(i18n.T(engine.Explain(r.Rejection).Cure), widgets.Style{})
 		reason.SetText(i18n.T(r.Reason))
 		origin.SetText(text.Short(r.Source, 24) + " · " + i18n.When(r.LastAt) + " · ×" + i18n.Number(r.Count))

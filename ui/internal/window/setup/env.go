@@ -1,5 +1,5 @@
 // Package setup is the welcome screen, and the forms for sources and outlets.
-// It edits the config, and has no access to the store.
+// It edits the config, and only reads the store.
 package setup
 
 import (
@@ -7,12 +7,14 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
 // Env is all that setting up may use.
 type Env struct {
 	Config  view.ConfigFile
+	Store   store.Reader // for what a source under test has sent before
 	Runner  *view.Runner
 	Dialogs *view.Dialogs
 

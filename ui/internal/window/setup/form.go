@@ -40,8 +40,11 @@ func (f *form) Content() fyne.CanvasObject { return f.root }
 
 func (f *form) Refresh() {}
 
+// Leave ends the form's work, such as a test that waits for a message.
+func (f *form) Leave() { f.job.Stop() }
+
 func (f *form) close() {
-	f.job.Stop()
+	f.Leave()
 	f.env.CloseForm()
 }
 

@@ -27,9 +27,11 @@ func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
 	u.Pick("Token")
 	u.Fill("Token", " s3cret ")
 	u.Click("Test")
-	u.Sees("It works")
+	u.Sees("Waiting for a first message")
 	backend.Accept()
 	backend.Accept() // a silent one is asked for its kind
+	u.Click("Stop the test")
+	u.Sees("Connected, but nothing received yet.", "What is sent while pushpipe is away is lost")
 	u.Click("Save")
 	u.Sees("This system has no keyring")
 	u.Press(fyne.KeyEscape)
@@ -67,7 +69,7 @@ func TestTheFormFindsTheKindAndAppliesTheMapping(t *testing.T) {
 			conn.Send(parcel)
 		}
 	}
-	u.Sees("all that it has sent would be rejected", "This should read it:", "data.items")
+	u.Sees("all that it has sent would be rejected", "This should read it:", "data.items", "whose id was seen before")
 	u.Click("Apply")
 	backend.Accept().Send(parcel)
 	u.Sees("A message: shop, id 7: Parcel", "It works. Messages seen: 1")

@@ -28,7 +28,10 @@ type sourceForm struct {
 	address  *widgets.Entry
 	login    *loginFields
 	advanced *widgets.Check
-	trial    *trialView
+
+	trial      *trialView
+	testButton *widgets.Button
+	stopTest   func() // nil unless a test is listening
 }
 
 // keyField is the field of one key.
@@ -50,7 +53,8 @@ func EditSource(env *Env, s config.Source) {
 		title = i18n.T("Add a source")
 	}
 	f.form = newForm(env, title, "", f.save)
-	f.buttons.Objects = slices.Insert(f.buttons.Objects, 0, fyne.CanvasObject(view.Button(i18n.T("Test"), f.test)))
+	f.testButton = view.Button(i18n.T("Test"), f.testOrStop)
+	f.buttons.Objects = slices.Insert(f.buttons.Objects, 0, fyne.CanvasObject(f.testButton))
 	name := f.entry(i18n.T("Name"), i18n.T("home, office, …"), &f.name, always)
 	f.address = f.entry("URL", "", &f.url, always)
 	f.kind = widgets.NewChoice(func(string) { f.kindChanged() })
@@ -85,7 +89,7 @@ func (f *sourceForm) addKeys(advanced bool) {
 
 func (f *sourceForm) addKey(key config.Key) *keyField {
 	k := &keyField{Key: key}
-	visible := func() bool { return f.kindAndChoices().Takes(key.Name) && (!key.Advanced || f.advanced.Checked) }
+	visible := func() bool { return f.takes(key.Name) && (!key.Advanced || f.advanced.Checked) }
 	switch {
 	case key.Form == config.Tick:
 		check := widgets.NewCheck(i18n.T(key.Label), func(on bool) { k.typed = strconv.FormatBool(on) })
@@ -128,6 +132,11 @@ func (f *sourceForm) kindAndChoices() config.Source {
 	return s
 }
 
+// takes reports whether a key applies. While the kind is to be found out, a subject may be needed.
+func (f *sourceForm) takes(key string) bool {
+	return f.kindAndChoices().Takes(key) || key == "subject" && f.kind.Value() == ""
+}
+
 // fill sets every field but the name, the URL and the login.
 func (f *sourceForm) fill(s config.Source) {
 	kinds := []view.Option{{Label: i18n.T("Find out from the URL")}}
@@ -158,12 +167,12 @@ func (f *sourceForm) kindChanged() {
 
 // source returns what was entered, without the keys that its kind does not take. The kind may be empty.
 func (f *sourceForm) source() (config.Source, error) {
-	s, kindAndChoices := f.old, f.kindAndChoices()
+	s := f.old
 	s.Name, s.URL, s.Kind = f.name, strings.TrimSpace(f.url), f.kind.Value()
 	f.login.apply(&s)
 	for _, k := range f.keys {
 		typed := k.typed
-		if !kindAndChoices.Takes(k.Name) {
+		if !f.takes(k.Name) {
 			typed = ""
 		}
 		if typed == k.Get(f.old) { // keep the old value, since parsing its text may not give it back exactly
@@ -176,40 +185,12 @@ func (f *sourceForm) source() (config.Source, error) {
 	return s, nil
 }
 
-func (f *sourceForm) test() {
-	s, err := f.source()
-	if err != nil {
-		f.showResult(i18n.Error(err), widgets.Bad)
-		return
-	}
-	s.Name = cmp.Or(strings.TrimSpace(s.Name), "messages")
-	f.showResult(i18n.T("Listening for a few seconds…"), widgets.Faint)
-	try := func(ctx context.Context) (engine.Trial, error) {
-		return engine.TrySource(ctx, f.env.Config.File, s), nil
-	}
-	view.Start(f.env.Runner, &f.job, try, func(trial engine.Trial, _ error) {
-		if s.Kind == "" && trial.Proposal != nil { // the user chose to have the kind detected, so do not ask
-			s.Kind, s.Protocol = trial.Proposal.Kind, trial.Proposal.Protocol
-			f.fill(s)
-		}
-		f.trial.show(s, trial)
-		f.showResult(trialResult(trial))
-		f.Relayout()
-		f.Scroll.ScrollToBottom()
-	})
-}
-
-func (f *sourceForm) applyProposal(s config.Source) {
-	f.advanced.Set(true)
-	f.fill(s)
-	f.test()
-}
-
 func (f *sourceForm) save() {
 	env, adding, write := f.env, f.adding(), config.File.UpdateSource
 	if adding {
 		write = config.File.AddSource
 	}
+	f.setStopTest(nil) // saving takes the place of a test
 	s, inputErr := f.source()
 	var inFile bool
 	f.try(i18n.T("Saving…"), func(ctx context.Context) (err error) {

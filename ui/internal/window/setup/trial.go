@@ -15,13 +15,19 @@ import (
 type trialView struct {
 	root     *fyne.Container
 	steps    *fyne.Container
+	warning  *widgets.Paragraph
+	catchUp  *widgets.Paragraph
 	proposal *view.Proposal
+	notes    *widgets.Paragraph
 	apply    func(config.Source)
 }
 
 func newTrialView(apply func(config.Source)) *trialView {
 	v := &trialView{steps: widgets.Column(widgets.GapTiny), proposal: view.NewProposal(), apply: apply}
-	v.root = widgets.Card(v.steps, v.proposal.Root)
+	v.warning = widgets.NewParagraph("", widgets.Style{})
+	v.catchUp = widgets.NewParagraph("", widgets.Style{})
+	v.notes = widgets.NewParagraph("", widgets.Style{})
+	v.root = widgets.Card(v.steps, v.warning.Container, v.catchUp.Container, v.proposal.Root, v.notes.Container)
 	v.root.Hide()
 	return v
 }
@@ -29,15 +35,27 @@ func newTrialView(apply func(config.Source)) *trialView {
 func (v *trialView) show(tried config.Source, trial engine.Trial) {
 	const mostShown = 14
 	v.steps.Objects = nil
-	for _, step := range trial.Steps[:min(len(trial.Steps), mostShown)] {
+	for _, step := range trial.Steps[max(len(trial.Steps)-mostShown, 0):] {
 		v.steps.Objects = append(v.steps.Objects, stepRow(step))
+	}
+	widgets.SetVisible(v.steps, len(trial.Steps) > 0)
+	var warning, catchUp, notes string
+	if trial.Warning != nil {
+		warning = i18n.Tf("Warning: %s", i18n.Error(trial.Warning))
+	}
+	if trial.Connected && trial.Problem == nil {
+		catchUp = i18n.T(trial.CatchUp.Line())
 	}
 	var changes []string
 	if trial.Proposal != nil {
 		changes = tried.Changes(*trial.Proposal)
+		notes = view.ProposalNotes(tried, *trial.Proposal)
 	}
+	v.warning.Set(warning, widgets.Style{Color: widgets.Caution})
+	v.catchUp.Set(catchUp, widgets.Caption)
+	v.notes.Set(notes, widgets.Caption)
 	v.proposal.Set(changes, func() { v.apply(*trial.Proposal) })
-	widgets.SetVisible(v.root, len(trial.Steps)+len(changes) > 0)
+	widgets.SetVisible(v.root, len(trial.Steps)+len(changes) > 0 || catchUp != "")
 }
 
 func stepRow(step engine.Step) fyne.CanvasObject {
@@ -64,8 +82,10 @@ func trialResult(trial engine.Trial) (string, fyne.ThemeColorName) {
 		return i18n.Error(trial.Problem), widgets.Bad
 	case trial.Messages == 0 && trial.Rejected > 0:
 		return i18n.T("Connected, but all that it has sent would be rejected."), widgets.Caution
+	case trial.Messages == 0 && trial.RejectedBefore:
+		return i18n.T("Connected, but nothing received yet, and all that it sent before was rejected."), widgets.Caution
 	case trial.Messages == 0:
-		return i18n.T("It works: connected and logged in. No message came meanwhile."), widgets.Good
+		return i18n.T("Connected, but nothing received yet."), widgets.Caution
 	}
 	return i18n.Tf("It works. Messages seen: %s", i18n.Number(int64(trial.Messages))), widgets.Good
 }
