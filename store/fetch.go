@@ -75,13 +75,15 @@ const (
 	loadKeys = `SELECT j.key, h.source, h.appname, h.uid, r.msgid, r.seq, r.first_recv, r.last_recv, r.count`
 	loadText = `, ` + unreadSQL + `, ` + outdatedSQL + `, r.expires_at, c.priority, c.markdown,
 		coalesce(c.url, ''), coalesce(c.attachment, ''), coalesce(c.tags, ''), coalesce(c.extras, '')`
+	// The text is cut here only to spare copying it: [Message.preview] has the last word.
+	loadPreview = `, substr(c.title, 1, 1000), iif(` + mayReadOtherwiseSQL + `, c.body, substr(c.body, 1, 1000)), ` + neededPayloadSQL
 	loadFrom    = ` FROM json_each(?) j CROSS JOIN receipt r ON r.seq = j.value CROSS JOIN channel h ON h.id = r.channel`
 	loadContent = loadFrom + ` CROSS JOIN content c ON c.seq = r.seq`
 )
 
 var loadSQL = map[Detail]string{
 	Full:     loadKeys + loadText + `, c.title, c.body, c.payload` + loadContent,
-	Preview:  loadKeys + loadText + `, substr(c.title, 1, 200), substr(c.body, 1, 300), ''` + loadContent,
+	Preview:  loadKeys + loadText + loadPreview + loadContent,
 	KeysOnly: loadKeys + loadFrom,
 }
 
@@ -107,6 +109,9 @@ func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Mes
 		m.Priority, m.Markdown, m.Tags = int(priority), markdown != 0, splitTags(tags)
 		m.Fields = extra.Decode(extras)
 		m.Unread, m.Outdated = unread != 0, outdated != 0
+		if detail == Preview {
+			m = m.preview()
+		}
 		page = append(page, m)
 		size += m.Size()
 		if size >= pageBytes {

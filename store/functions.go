@@ -7,6 +7,8 @@ import (
 	"unicode"
 
 	"modernc.org/sqlite"
+
+	"github.com/pushpipe/pushpipe/store/extra"
 )
 
 // The Go functions that our SQL calls. The schema uses none of them, so any
@@ -23,6 +25,13 @@ func init() {
 			body = FallbackBody(title, payload)
 		}
 		return int64(digestOf(title, body, payload).bits)
+	})
+	// pushpipe_derived(title, body, msgid, extras, payload)
+	register("pushpipe_derived", 5, func(args []driver.Value) driver.Value {
+		m := Message{Title: textOf(args[0]), Body: textOf(args[1]), Payload: textOf(args[4])}
+		m.MsgID = textOf(args[2])
+		m.Fields = extra.Decode(textOf(args[3]))
+		return m.derivedText()
 	})
 	register("pushpipe_fold", 1, func(args []driver.Value) driver.Value {
 		return strings.Clone(fold(textOf(args[0])))

@@ -66,6 +66,10 @@ type Message struct {
 // New reports whether the message was new when it was stored just now.
 func (m *Message) New() bool { return m.Count == 1 && !m.Listed }
 
+// HasAttachment reports whether the message has a file: behind the link Attachment,
+// or else as a picture that is its whole payload.
+func (m *Message) HasAttachment() bool { return m.Attachment != "" || m.File != nil }
+
 // Time is when the message was sent, or else when it first arrived.
 func (m *Message) Time() int64 { return cmp.Or(m.SentAt, m.First) }
 

@@ -11,7 +11,7 @@ import (
 // newest first.
 type Query struct {
 	Source, App, UID string    // exact; empty is any
-	Search           string    // literal text in the title, body or msgid, in any case
+	Search           string    // literal text in the title, body or msgid, or in what [Message.Readable] shows, in any case
 	Since            time.Time // of the first receipt
 	Unread           bool
 	Current          bool  // only each message's newest revision, and none once it is withdrawn
@@ -27,7 +27,7 @@ type Detail int
 const (
 	// Full is every field.
 	Full Detail = iota
-	// Preview has the start of the title and the body, and no payload.
+	// Preview has the start of the title and body of [Message.Readable], and no payload.
 	Preview
 	// KeysOnly has Key and Receipt alone, and includes the keys that are no
 	// longer in the history. Only the bounds, order and limit apply.
@@ -176,6 +176,6 @@ func (q Query) filter(where *conditions, channel conditions) {
 		where.add("r.first_recv >= ?", q.Since.Unix())
 	}
 	if q.Search != "" {
-		where.add("pushpipe_contains(?, c.title, c.body, r.msgid)", fold(q.Search))
+		where.add("pushpipe_contains(?, c.title, c.body, r.msgid, "+derivedTextSQL+")", fold(q.Search))
 	}
 }

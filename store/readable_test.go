@@ -49,3 +49,70 @@ func TestAReplayAfterAnUpgradeMatchesAKeyWhoseTextIsGone(t *testing.T) {
 		require.True(t, isOther("leaks"))
 	}
 }
+
+func TestStoredMessagesAreShownAndFoundByTheirWords(t *testing.T) {
+	const alert = `{"title":"[FIRING:1] Disk","message":"db1 at 96% \u78c1\u76d8","status":"firing"}`
+	cases := []struct {
+		stored              Message
+		title, body, search string
+	}{
+		{worded("a", "", "", `{"message":"Washer done"}`), "", "Washer done", "WASHER"},
+		{worded("b", "Dryer", "", `{"title":"Dryer","text":"Lint is full"}`), "Dryer", "Lint is full", "lint"},
+		{worded("c", "", "", `{"temperature":21.5}`), "", "temperature: 21.5", "temperature: 21.5"},
+		{
+			worded("k9", "", "", `{"MsgID":"k9","appname":"mail","data":{"id":"k9","on":true,"none":null,"rooms":["hall",2],"doors":[{"n":1}]}}`),
+			"", "data.on: true\ndata.rooms: hall, 2\ndata.doors.0.n: 1", "hall",
+		},
+		{worded("7", "", "", `{"eventId":7,"floor":7}`), "", "floor: 7", "floor"},
+		{worded("d", "", alert, `{}`), "[FIRING:1] Disk", "db1 at 96% 磁盘", "% 磁盘"},
+		{worded("e", "Grafana", `{"title":"CPU","body":"hot"}`, `{}`), "Grafana", "CPU\nhot", "hot"},
+		{worded("f", "", "{\n \"humidity\": 40\n}", `{}`), "", "humidity: 40", "humidity: 40"},
+		{worded("g", "", `{"title":"Backup","ok":false}`, `{}`), "Backup", "ok: false", "ok: f"},
+		{worded("h", "Dump", `{"pid":12}`, `{}`), "Dump", `{"pid":12}`, `"pid"`},
+		{worded("i", "", `{"cut":`, `{}`), "", `{"cut":`, "cut"},
+		{worded("j", "Only", "", `{"title":"Only","hidden":1}`), "Only", "", "only"},
+	}
+	var messages []Message
+	for _, c := range cases {
+		messages = append(messages, c.stored)
+	}
+	check := func(db *DB) {
+		t.Helper()
+		for _, c := range cases {
+			previews := fetch(t, db, Query{Search: c.search, Detail: Preview})
+			require.Equal(t, []string{c.stored.MsgID}, ids(previews), c.search)
+			require.Equal(t, []string{c.title, c.body, ""}, []string{previews[0].Title, previews[0].Body, previews[0].Payload})
+			full := fetch(t, db, Query{Search: c.search})[0]
+			require.Equal(t, []string{c.stored.Title, c.stored.Body, c.stored.Payload}, []string{full.Title, full.Body, full.Payload})
+			shown := full.Readable()
+			require.Equal(t, []string{c.title, c.body}, []string{shown.Title, shown.Body})
+		}
+		require.Empty(t, fetch(t, db, Query{Search: "hidden"}))
+	}
+	db := openAt(t, format2With(t, messages...))
+	check(db)
+	put(t, db, mails(indexStepMessages)...)
+	index(t, db)
+	var indexed int
+	require.NoError(t, db.query(t.Context(), `SELECT indexed_seq FROM meta`, nil, into(&indexed)))
+	require.Greater(t, indexed, len(cases))
+	check(db)
+}
+
+func TestAnUpgradeKeepsAnIndexThatLacksNothing(t *testing.T) {
+	db := openAt(t, format2With(t, worded("a", "Hi", "Lunch?", `{}`)))
+	var indexed int
+	require.NoError(t, db.query(t.Context(), `SELECT indexed_seq FROM meta`, nil, into(&indexed)))
+	require.Equal(t, 1, indexed)
+	require.Len(t, fetch(t, db, Query{Search: "lunch"}), 1)
+}
+
+func TestNamesAndValuesAreBoundedAndNeverMarkdown(t *testing.T) {
+	m := worded("a", "", "", `{"`+strings.Repeat("名", 10_000)+`":[`+strings.Repeat(`{"n":1},`, 10_000)+`1]}`)
+	m.Markdown = true
+	require.Less(t, len(m.Readable().Body), 2*maxListing)
+	require.False(t, m.Readable().Markdown)
+	db := openTemp(t)
+	put(t, db, m)
+	require.Equal(t, strings.Repeat("名", previewBody), fetch(t, db, Query{Detail: Preview})[0].Body)
+}

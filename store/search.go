@@ -19,7 +19,7 @@ const (
 // that is cheaper to scan than to index. Searches are right without it, but slower.
 func (db *DB) IndexStep(ctx context.Context) (more bool, err error) {
 	var from, to, count, size int64
-	err = db.query(ctx, `SELECT m.indexed_seq, c.seq, octet_length(c.title) + octet_length(c.body)
+	err = db.query(ctx, `SELECT m.indexed_seq, c.seq, octet_length(c.title) + octet_length(c.body) + iif(c.body = '', octet_length(c.payload), 0)
 		FROM meta m CROSS JOIN content c ON c.seq > m.indexed_seq WHERE m.one = 1 ORDER BY c.seq`, nil, func(rows *sql.Rows) error {
 		var length int64
 		if err := rows.Scan(&from, &to, &length); err != nil {
@@ -38,7 +38,7 @@ func (db *DB) IndexStep(ctx context.Context) (more bool, err error) {
 	err = db.Update(ctx, func(tx *Tx) error {
 		// The index may have been emptied since it was read.
 		err := tx.exec(`INSERT OR FAIL INTO search (rowid, text)
-			SELECT c.seq, pushpipe_fold(c.title || char(10) || c.body || char(10) || r.msgid)
+			SELECT c.seq, pushpipe_fold(c.title || char(10) || c.body || char(10) || r.msgid || char(10) || `+derivedTextSQL+`)
 			FROM content c CROSS JOIN receipt r ON r.seq = c.seq
 			WHERE c.seq > ?1 AND c.seq <= ?2 AND (SELECT indexed_seq FROM meta) = ?1 ORDER BY c.seq`, from, to)
 		if err != nil {

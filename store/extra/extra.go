@@ -27,7 +27,8 @@ const (
 	Read     = "read"
 )
 
-// File is what a backend says about an attachment, besides its link.
+// File is what a backend says about an attachment, besides its link. A message
+// that is a picture has a File and no link: the picture is in its payload.
 type File struct {
 	Name string `json:"name,omitempty"`
 	Type string `json:"type,omitempty"`

@@ -51,7 +51,7 @@ func (p *program) historyCommand() *cobra.Command {
 	flags.StringVar(&q.Source, "source", "", "only from this source")
 	flags.StringVar(&q.App, "app", "", "only with this appname")
 	flags.StringVar(&q.UID, "uid", "", "only with this uid")
-	flags.StringVar(&q.Search, "search", "", "only with this `TEXT` in the title, body or msgid, in any case")
+	flags.StringVar(&q.Search, "search", "", "only with this `TEXT` in the msgid, the title, the body or what is shown for them, in any case")
 	flags.StringVar(&since, "since", "", "only first received since `WHEN`: "+sinceForms)
 	flags.BoolVar(&q.Unread, "unread", false, "only those not yet read in the window")
 	flags.BoolVar(&q.Current, "current", false, "only each message's newest revision, and none that was withdrawn")

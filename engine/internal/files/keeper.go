@@ -69,12 +69,12 @@ func New(options Options) *Keeper {
 // Arrived queues the files of a new message. It never blocks.
 func (k *Keeper) Arrived(m *store.Message) {
 	link := attachmentLink(m)
-	if link == "" && m.Icon == "" {
+	if link == "" && m.File == nil && m.Icon == "" {
 		return
 	}
 	light := &store.Message{Key: m.Key, Receipt: m.Receipt, Attachment: link, Markdown: m.Markdown} // the queue must not hold its text
-	light.Icon = m.Icon
-	if link != "" {
+	light.Icon, light.File = m.Icon, m.File
+	if light.HasAttachment() {
 		k.enqueue(task{message: light})
 	}
 	if m.Icon != "" {
@@ -175,7 +175,7 @@ func (k *Keeper) Fetch(ctx context.Context, m *store.Message) error {
 	if m.Icon != "" {
 		_ = k.fetch(ctx, task{message: m, icon: true}, true) // without it, the app's initial is shown
 	}
-	if attachmentLink(m) == "" {
+	if attachmentLink(m) == "" && m.File == nil {
 		return nil
 	}
 	return k.fetch(ctx, task{message: m}, true)
@@ -227,7 +227,7 @@ func (k *Keeper) sweepIfNeeded(ctx context.Context, t task) {
 }
 
 func (k *Keeper) keepAttachment(ctx context.Context, m *store.Message, asked bool) error {
-	data, err := k.get(ctx, k.source(m), k.attachmentURL(m), maxAttachment, asked)
+	data, err := k.attachmentData(ctx, m, asked)
 	if err != nil {
 		return err
 	}

@@ -25,7 +25,11 @@ func MarkdownPicture(m *store.Message) (link string) {
 	if !m.Markdown || m.Attachment != "" {
 		return ""
 	}
-	start := m.Body[:min(len(m.Body), markdownSearched)]
+	shown := m.Readable()
+	if !shown.Markdown {
+		return ""
+	}
+	start := shown.Body[:min(len(shown.Body), markdownSearched)]
 	if !strings.Contains(start, "![") && !strings.Contains(strings.ToLower(start), "<img") {
 		return ""
 	}

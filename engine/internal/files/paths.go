@@ -22,9 +22,13 @@ type Paths struct {
 
 // Of returns the paths of a message's files in dir.
 func Of(dir string, m *store.Message) (p Paths) {
-	if link := attachmentLink(m); link != "" {
-		// With the link in the name, a restored store cannot find another message's file.
-		p.Attachment = filepath.Join(dir, fmt.Sprintf("%d-%s", m.Seq, digest(link)))
+	origin := attachmentLink(m)
+	if origin == "" && m.File != nil { // the picture is in the payload
+		origin = fmt.Sprint(m.First, m.File.Size)
+	}
+	if origin != "" {
+		// With its origin in the name, a restored store cannot find another message's file.
+		p.Attachment = filepath.Join(dir, fmt.Sprintf("%d-%s", m.Seq, digest(origin)))
 		p.Picture = p.Attachment + ".png"
 	}
 	if m.Icon != "" {

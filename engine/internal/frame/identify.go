@@ -20,18 +20,24 @@ func (r *reading) identify(m *store.Message, input string) {
 	case m.MsgID != "":
 		m.Reuse = store.FlagReuse
 	case mode == config.ByContent:
-		sum := sha256.Sum256([]byte(input))
-		m.MsgID = hex.EncodeToString(sum[:16])
+		m.MsgID = contentID(input)
 	case r.envelope.ID != "":
 		m.MsgID = r.envelopeID()
 		m.Reuse = store.KeepVersions
 	case r.takesText():
 		m.MsgID = rand.Text()
+	case isPicture(m): // it cannot name an id, and its backend may replay it
+		m.MsgID = contentID(input)
 	}
 	if mode == config.ByID {
 		m.Reuse = store.TrustID
 	}
 	m.Mapping = &r.paths
+}
+
+func contentID(input string) string {
+	sum := sha256.Sum256([]byte(input))
+	return hex.EncodeToString(sum[:16])
 }
 
 // envelopeID tells apart the messages of one body.

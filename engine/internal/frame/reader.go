@@ -125,6 +125,7 @@ func (r *reading) reject(rejection *Rejection) bool {
 	return r.yield(store.Message{}, rejection)
 }
 
+// unpack returns the frame's text. If it has none, what it gives has been yielded.
 func (r *reading) unpack(frame string) (string, bool) {
 	if strings.HasPrefix(frame, "\x1f\x8b") {
 		var rejection *Rejection
@@ -133,6 +134,10 @@ func (r *reading) unpack(frame string) (string, bool) {
 			r.reject(rejection)
 			return "", false
 		}
+	}
+	if kind := pictureType(frame); kind != "" {
+		r.picture(kind, frame)
+		return "", false
 	}
 	if r.encoding != nil && !r.envelope.Unpacked {
 		decoded, err := r.encoding.NewDecoder().String(frame)
@@ -278,7 +283,7 @@ func (r *reading) complete(m *store.Message, input string) bool {
 	m.App = cmp.Or(m.App, r.source.App, r.envelope.App)
 	m.SentAt = cmp.Or(m.SentAt, r.envelope.SentAt)
 	m.ExpiresAt = cmp.Or(m.ExpiresAt, r.envelope.ExpiresAt)
-	if m.App == "" && r.takesText() {
+	if m.App == "" && (r.takesText() || isPicture(m)) {
 		m.App = r.source.Name
 	}
 	content := input

@@ -223,6 +223,17 @@ func TestRejectedInputIsListedWithItsCure(t *testing.T) {
 	require.Empty(t, sh.run("rejected"))
 }
 
+func TestHistoryShowsAndFindsWordsButExportsWhatWasStored(t *testing.T) {
+	const alert = `{"title":"Disk","message":"db1 at 96%"}`
+	sh := newShell(t, "")
+	sh.serve()
+	sh.run("send", "ci", "--body", alert)
+	sh.run("send", "ci", "--body", `{"temperature":21.5}`)
+	require.Contains(t, sh.run("history"), " Disk: db1 at 96%\n")
+	require.Contains(t, sh.run("history", "--search", "temperature: 21"), " temperature: 21.5\n")
+	require.Equal(t, []string{alert}, field(sh.run("history", "--search", "db1", "--format=jsonl"), "body"))
+}
+
 func TestSendSaysAllThatAMessageCan(t *testing.T) {
 	sh := newShell(t, "")
 	sh.serve()

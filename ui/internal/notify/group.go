@@ -50,7 +50,7 @@ func (g *group) toast(h home.Home, c config.Config, top *store.Message) Toast {
 	if g.count == 1 {
 		return t
 	}
-	t.Title, t.Body = i18n.Tf("%s new messages", i18n.Number(g.count)), text.Short(cmp.Or(text.Summary(top), top.MsgID), 100)
+	t.Title, t.Body = i18n.Tf("%s new messages", i18n.Number(g.count)), text.Short(text.Summary(top), 100)
 	t.Picture, t.Buttons, t.Click = "", nil, link.Click{Seq: top.Seq, Summary: true}
 	if len(g.perApp) == 1 {
 		return t
@@ -91,9 +91,6 @@ func toastOf(h home.Home, c config.Config, m *store.Message) Toast {
 	title, body := text.Words(m)
 	if len(body) > maxBody {
 		body = text.Start(body, maxBody) + "…"
-	}
-	if title+body == "" {
-		body = text.Short(m.MsgID, maxTitle)
 	}
 	t := Toast{
 		Title: text.Short(title, maxTitle), Body: body, App: text.Short(app.Name(), 40),

@@ -173,7 +173,7 @@ func TestABacklogOutlastsAMissingServiceAndIsAnnouncedOnce(t *testing.T) {
 	require.NoError(t, engine.OpResume.Do(t.Context(), hub, engine.None{}))
 	s.pass(time.Minute)
 	require.Equal(t, []string{"43 new messages", "pager · Fire"}, s.titles())
-	require.Equal(t, "3\nmail 40 · chat 3", s.shown[1].Body)
+	require.Equal(t, "chat\nmail 40 · chat 3", s.shown[1].Body)
 
 	s = newScreen(t, hub)
 	s.send(titled("mail", "while closed", ""))

@@ -90,7 +90,7 @@ func TestASummaryNamesItsThreeBusiestApps(t *testing.T) {
 	s := newScreen(t, Hub(t, ""))
 	s.send(slices.Concat(Frames("a", 1, 1), Frames("d", 1, 3), Frames("c", 1, 3), Frames("e", 1, 5), Frames("b", 1, 2))...)
 	s.pass(time.Minute)
-	require.Equal(t, []string{"14 new messages: 2\ne 5 · c 3 · d 3 · …"}, s.texts())
+	require.Equal(t, []string{"14 new messages: b\ne 5 · c 3 · d 3 · …"}, s.texts())
 
 	require.NoError(t, engine.OpMarkRead.Do(t.Context(), s.hub, engine.MarkReadArgs{Query: store.Query{After: 1}, Read: true}))
 	s.pass(0)

@@ -30,17 +30,19 @@ func Tags(m *store.Message) (pictures string, words []string) {
 }
 
 // Words returns a message's title and the start of its body, as plain lines. Its
-// emoji stand before the title, or before the body if it has none.
+// emoji stand before the title, or before the body if it has none. A message that
+// says nothing at all has its appname as its body.
 func Words(m *store.Message) (title, body string) {
 	const previewBytes = 2 << 10
-	title, body = Line(Start(m.Title, previewBytes)), Block(Start(m.Body, previewBytes))
-	if m.Markdown {
+	shown := m.Readable()
+	title, body = Line(Start(shown.Title, previewBytes)), Block(Start(shown.Body, previewBytes))
+	if shown.Markdown {
 		body = Plain(body)
 	}
 	body = strings.TrimSpace(body)
 	pictures, _ := Tags(m)
 	if title == "" {
-		return "", pictures + body
+		return "", pictures + cmp.Or(body, Line(m.App))
 	}
 	return pictures + title, body
 }
@@ -51,7 +53,7 @@ func TitleAndBody(m *store.Message) (title, body string) {
 	if title == "" {
 		title, body, _ = strings.Cut(body, "\n")
 	}
-	return cmp.Or(title, m.MsgID), body
+	return title, body
 }
 
 // Headline is the best few words to stand for a message.

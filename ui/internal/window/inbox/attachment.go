@@ -63,10 +63,10 @@ func (d *detail) attachment() (parts []fyne.CanvasObject) {
 		facts = append(facts, humanize.Bytes(uint64(size)))
 	}
 	link := text.WebLink(m.Attachment)
-	if link == nil {
+	if link == nil && m.Attachment != "" {
 		return append(parts, widgets.NewCutLine(text.Short(m.Attachment, 200), widgets.Muted))
 	}
-	if !d.file.exists {
+	if link != nil && !d.file.exists {
 		facts = append(facts, text.Short(link.Host, 60))
 	}
 	name := d.rich(widgets.Style{}, text.Span{Text: text.Short(text.AttachmentName(&m), 60), Link: m.Attachment})

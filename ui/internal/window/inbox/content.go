@@ -45,6 +45,7 @@ func readDetail(ctx context.Context, env *Env, seq int64, shown detailData) (o d
 	} else if err != nil {
 		return o, err
 	}
+	o.message = o.message.Readable()
 	if seq == shown.message.Seq {
 		o.sheets, o.file = shown.sheets, shown.file
 	} else {
@@ -63,7 +64,7 @@ func readDetail(ctx context.Context, env *Env, seq int64, shown detailData) (o d
 }
 
 func bodySheets(m *store.Message) [][]text.Part {
-	if m.Body == "" {
+	if m.Body == "" || m.File != nil && m.Body == m.File.Name { // the name stands under the file
 		return nil
 	}
 	sheets := text.Sheets(m.Body, m.Markdown)
@@ -99,7 +100,7 @@ func (d *detail) messageContent() []fyne.CanvasObject {
 	}
 	parts := []fyne.CanvasObject{head, newReader(d, d.sheets).Container}
 	parts = append(parts, d.markdownPicture()...)
-	if m.Attachment != "" {
+	if m.HasAttachment() {
 		parts = append(parts, d.attachment()...)
 	}
 	if m.URL != "" {
