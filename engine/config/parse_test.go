@@ -75,7 +75,7 @@ func TestTheKeysOfEachKindAreChecked(t *testing.T) {
 	for keys, want := range map[string]string{
 		"kind = 'mqtt'":                                            "A required value is missing (subject)",
 		"kind = 'websocket'\nprotocol = 'stomp'":                   "A required value is missing (subject)",
-		"kind = 'websocket'\nprotocol = 'wamp'":                    "(protocol: socket.io, stomp)",
+		"kind = 'websocket'\nprotocol = 'wamp'":                    "(protocol: socket.io, stomp, signalr, actioncable, graphql-ws)",
 		"kind = 'sse'\nping = 'x'":                                 "does not apply to this kind of source (ping)",
 		"kind = 'sse'\non = [{ match = 'a', send = 'b' }]":         "does not apply to this kind of source (on: send, refused)",
 		"kind = 'websocket'\non = [{ match = '{a:1}' }]":           "A match begins like a JSON object",
