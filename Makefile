@@ -11,7 +11,7 @@ export NODE_PATH := $(TOOLS)/node_modules
 
 TO_BUILD := gcc libc6-dev pkg-config libgl1-mesa-dev libxcursor-dev libxrandr-dev libxinerama-dev libxi-dev libxxf86vm-dev
 TO_CROSS := gcc-mingw-w64-x86-64-win32
-TO_TEST  := g++ nlohmann-json3-dev python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk
+TO_TEST  := g++ nlohmann-json3-dev python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk ruby-actioncable puma
 
 .PHONY: help build demo install test test-windows soak bench lint keep-api screenshots icons dist test-tools
 
@@ -82,17 +82,19 @@ dist: $(TOOLS)/nfpm $(TOOLS)/go-winres ## Build all packages and their checksums
 	@$(NEED) $(TO_BUILD) $(TO_CROSS) nsis zip
 	assets/packaging/dist.sh
 
-test-tools: $(TOOLS)/nginx $(TOOLS)/mosquitto $(NODE_PATH)/socket.io
+test-tools: $(TOOLS)/nginx $(TOOLS)/mosquitto $(NODE_PATH)/graphql-ws
 	@$(NEED) $(TO_BUILD) $(TO_TEST)
 	@.ci/tools/desktop true
 
 $(TOOLS)/nginx $(TOOLS)/mosquitto:
 	@.ci/tools/unpack-server $(@F) $(TOOLS)
 
-$(NODE_PATH)/socket.io:
+# All in one command, since npm removes the packages that it is not asked for.
+$(NODE_PATH)/graphql-ws:
 	@$(NEED) nodejs
 	@command -v npm >/dev/null || $(NEED) npm
-	npm install --prefix $(TOOLS) --no-save --no-audit --no-fund --ignore-scripts socket.io@4.8.4
+	npm install --prefix $(TOOLS) --no-save --no-audit --no-fund --ignore-scripts \
+		socket.io@4.8.4 socket.io-2@npm:socket.io@2.5.1 sockjs@0.3.24 graphql-ws@6.4.3 graphql@16.15.0 ws@8.23.4
 
 $(TOOLS)/golangci-lint:
 	GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0

@@ -22,6 +22,7 @@ var (
 	ReasonUnknownEvent = reason("It is an event that this version does not know", "Check the kind of source, or install a newer pushpipe.")
 	ReasonSocketIO     = reason("This is Socket.IO", "Set protocol = \"socket.io\" for this source, with the server as its url.")
 	ReasonProtocol     = reason("It does not fit the source's protocol", "Check the key protocol, or the kind of source.")
+	ReasonServerError  = reason("The server sent an error in its place", "See the server's log, and check the fields that the subscription asks for.")
 	ReasonKeyType      = reason("Its msgid, appname or uid is neither text nor a number", "Point fields to a value that is text or a number.")
 	ReasonReusedID     = reason("Its msgid was used before, with another title or body", "If each such version is a message, set identify = \"id+content\" for this source. If the ids can be trusted, set identify = \"id\".")
 	ReasonKeyTooLong   = reason("Its msgid, appname or uid is longer than 1 KiB", "Point fields to a shorter value.")

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"net/url"
+	"strings"
 	"sync"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -29,7 +30,9 @@ type connection struct {
 // open connects with the placeholders of the URL filled in. adapt may change that URL.
 func open(ctx context.Context, dialer *dial.Dialer, link source.Link, adapt func(*url.URL)) (*connection, error) {
 	s := dialer.Source
-	dialer.Values.Cursor = link.Checkpoint()
+	if checkpoint := link.Checkpoint(); !strings.HasPrefix(checkpoint, recoveryPrefix) {
+		dialer.Values.Cursor = checkpoint
+	}
 	d := &connection{
 		source: s, link: link, reader: frame.NewReader(s), wrap: func(text string) string { return text },
 		values: dialer.Values,
@@ -40,6 +43,13 @@ func open(ctx context.Context, dialer *dial.Dialer, link source.Link, adapt func
 	var err error
 	d.socket, err = dialer.Socket(ctx, target)
 	return d, err
+}
+
+// offer sets a protocol's subprotocols, unless the config names others.
+func offer(dialer *dial.Dialer, subprotocols ...string) {
+	if len(dialer.Source.Subprotocols) == 0 {
+		dialer.Source.Subprotocols = subprotocols
+	}
 }
 
 func (d *connection) fill(template, answered string) string {
@@ -59,7 +69,7 @@ func (d *connection) send(template, answered string) {
 
 func (d *connection) matched(rule config.Rule, text string) {
 	if rule.Refused {
-		d.refusal = dial.ErrLogin.With(frame.RejectStart("", text).Excerpt)
+		d.refusal = dial.ErrLogin.With(excerpt(text))
 	}
 	d.send(rule.Send, text)
 }
@@ -81,7 +91,7 @@ func (d *connection) deliver(ctx context.Context, text string, envelope frame.En
 	for i := len(last.Messages) - 1; i >= 0 && last.Checkpoint == ""; i-- {
 		last.Checkpoint = d.reader.Cursor(&last.Messages[i])
 	}
-	if last.Checkpoint != "" {
+	if last.Checkpoint != "" && d.source.Fields.Cursor != "" {
 		d.mu.Lock()
 		d.values.Cursor = last.Checkpoint
 		d.mu.Unlock()

@@ -35,7 +35,7 @@ func FuzzSocketIO(f *testing.F) {
 			return
 		}
 		require.True(t, strings.HasPrefix(text, p.kind) && strings.HasSuffix(text, p.id+p.data))
-		_, _, isEvent := p.event()
+		_, isEvent := p.event([]string{"text", "\xff"})
 		require.True(t, !isEvent || json.Valid([]byte(p.data)))
 	})
 }

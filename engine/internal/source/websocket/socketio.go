@@ -3,11 +3,11 @@ package websocket
 import (
 	"cmp"
 	"context"
-	"encoding/json"
+	"errors"
 	"net/url"
-	"regexp"
-	"strconv"
 	"strings"
+	"sync/atomic"
+	"time"
 
 	"github.com/tidwall/gjson"
 
@@ -20,64 +20,18 @@ import (
 var errNamespace = problem.New("The server has no such namespace",
 	"The URL's path is the namespace. If Socket.IO itself is under a path, end that in /socket.io/.")
 
-// The packets of Engine.IO 4, and those of Socket.IO 5 inside its message packet.
-const (
-	engineOpen, engineClose, enginePing, enginePong, engineNoop = "0", "1", "2", "3", "6"
-
-	ioConnect, ioDisconnect, ioEvent, ioAck, ioRefused, ioBinaryEvent = "40", "41", "42", "43", "44", "45"
-)
-
-// packet is one text frame of a Socket.IO server.
-type packet struct {
-	kind        string
-	attachments int    // the binary frames that follow it
-	id          string // set if it wants to be acknowledged
-	data        string
-}
-
-var packetHead = regexp.MustCompile(`^(?:(4[0-6])(?:(\d{1,3})-)?(?:/[^,]*,?)?(\d*)|[0-36])`)
-
-func parsePacket(text string) (p packet, ok bool) {
-	head := packetHead.FindStringSubmatch(text)
-	if head == nil {
-		return p, false
-	}
-	p.kind, p.id, p.data = cmp.Or(head[1], head[0]), head[3], text[len(head[0]):]
-	p.attachments, _ = strconv.Atoi(head[2])
-	return p, true
-}
-
-// event returns an event's name, and its arguments as a frame.
-func (p packet) event() (name, body string, ok bool) {
-	if !strings.HasPrefix(p.data, "[") || !json.Valid([]byte(p.data)) {
-		return "", "", false
-	}
-	all := gjson.Parse(p.data).Array()
-	if len(all) == 0 {
-		return "", "", false
-	}
-	var objects, others []string
-	for _, argument := range all[1:] {
-		switch {
-		case argument.Get("_placeholder").Bool(): // of an attachment
-		case argument.Type == gjson.JSON:
-			objects = append(objects, argument.Raw)
-		default:
-			others = append(others, frame.Text(argument.Raw))
-		}
-	}
-	if len(objects) > 0 { // the others are then bookkeeping, such as the offset of a session that can recover
-		return all[0].String(), strings.Join(objects, "\n"), true
-	}
-	if len(others) == 0 && p.attachments == 0 {
-		return all[0].String(), all[0].String(), true
-	}
-	return all[0].String(), strings.Join(others, "\n"), true
-}
+// version2Timeout is how long a server that may be version 2 gets to show it. Such
+// a server connects a client unasked, and would do so a second time if it were asked.
+const version2Timeout = time.Second
 
 type socketIO struct {
-	*connection
+	subscription
 	namespace string // with its comma; empty for the main one
+	session   recovery
+	request   string // asks for the namespace
+	requested atomic.Bool
+	version2  bool
+	pingEvery time.Duration // as the server wants it of a version 2 client
 }
 
 // splitNamespace reads a URL as Socket.IO's own client does: its path is the namespace.
@@ -99,7 +53,7 @@ func splitNamespace(u *url.URL) (namespace string) {
 	return ""
 }
 
-func openSocketIO(ctx context.Context, dialer *dial.Dialer, link source.Link) (*socketIO, error) {
+func openSocketIO(ctx context.Context, dialer *dial.Dialer, link source.Link) (source.Conversation, error) {
 	s := &socketIO{}
 	var err error
 	s.connection, err = open(ctx, dialer, link, func(u *url.URL) { s.namespace = splitNamespace(u) })
@@ -107,8 +61,15 @@ func openSocketIO(ctx context.Context, dialer *dial.Dialer, link source.Link) (*
 		return nil, err
 	}
 	s.wrap = func(event string) string { return ioEvent + s.namespace + event }
+	if s.recovers() {
+		s.session = parseRecovery(link.Checkpoint())
+	}
+	s.request = ioConnect + s.namespace + s.session.addTo(s.login())
 	return s, nil
 }
+
+// recovers is false if the checkpoint is taken by a cursor, with which the server replays by itself.
+func (s *socketIO) recovers() bool { return s.source.Fields.Cursor == "" }
 
 // login is the hello if that is an object, and else has the token.
 func (s *socketIO) login() string {
@@ -122,76 +83,146 @@ func (s *socketIO) login() string {
 }
 
 func (s *socketIO) Listen(ctx context.Context, acks *source.Acks) error {
-	defer s.keepPinging()()
-	for {
-		text, err := source.NextFrame(ctx, s.link, s.socket)
-		if err != nil {
-			return err
-		}
-		p, _ := parsePacket(text)
-		switch p.kind {
-		case engineOpen:
-			err = s.socket.Write([]byte(ioConnect + s.namespace + s.login()))
-		case enginePing:
-			err = s.socket.Write([]byte(enginePong))
-		case ioConnect:
-			s.link.Connected(nil)
-			if strings.HasPrefix(s.source.Hello, "[") {
-				s.send(s.source.Hello, "")
-			}
-		case ioRefused:
-			return refusedBy(p)
-		case engineClose, ioDisconnect:
-			return dial.ErrClosed.With(text)
-		case ioEvent, ioBinaryEvent:
-			err = s.receive(ctx, text, p, acks)
-		case enginePong, engineNoop:
-		default:
-			err = source.Reject(ctx, s.link, frame.Reject(frame.ReasonProtocol, text))
-		}
-		if err != nil {
-			return err
-		}
+	return s.listen(ctx, acks, s.handle)
+}
+
+func (s *socketIO) handle(ctx context.Context, text string, acks *source.Acks) error {
+	p, _ := parsePacket(text)
+	switch p.kind {
+	case engineOpen:
+		s.opened(ctx, p)
+	case enginePing:
+		return s.write(enginePong)
+	case ioConnect:
+		return s.connected(ctx, p)
+	case ioRefused:
+		return refusedBy(p)
+	case engineClose, ioDisconnect:
+		return dial.ErrClosed.With(text)
+	case ioEvent, ioBinaryEvent:
+		return s.receive(ctx, text, p, acks)
+	case enginePong, engineNoop:
+	default:
+		return s.rejectFrame(ctx, text)
+	}
+	return nil
+}
+
+// connect asks for the namespace, once. It ignores a failure, which the next read reports.
+func (s *socketIO) connect() {
+	if !s.requested.Swap(true) {
+		_ = s.write(s.request)
 	}
 }
 
+func (s *socketIO) opened(ctx context.Context, p packet) {
+	const shortest, usual = 100 * time.Millisecond, 25 * time.Second
+	wanted := time.Duration(gjson.Get(p.data, "pingInterval").Int()) * time.Millisecond
+	s.pingEvery = min(max(cmp.Or(wanted, usual), shortest), usual)
+	if gjson.Get(p.data, "maxPayload").Exists() { // since version 4.5
+		s.connect()
+	} else {
+		s.after(ctx, version2Timeout, s.connect)
+	}
+}
+
+func (s *socketIO) connected(ctx context.Context, p packet) error {
+	if p.data == "" && !s.version2 { // later versions name the socket
+		s.version2 = true
+		s.keepAlive(ctx, s.pingEvery, enginePing)
+		if !s.requested.Swap(true) && s.namespace != "" {
+			_ = s.write(ioConnect + s.namespace) // the next read reports a failure
+		}
+	}
+	if s.isForeign(p) {
+		return nil
+	}
+	if pid := gjson.Get(p.data, "pid").Str; pid != s.session.PID {
+		begun := source.Delivery{Loss: s.session.begin(pid)}
+		begun.Checkpoint = s.checkpoint()
+		if err := s.link.Deliver(ctx, begun); err != nil {
+			return err
+		}
+	}
+	if s.confirm() && strings.HasPrefix(s.source.Hello, "[") {
+		s.send(s.source.Hello, "")
+	}
+	return nil
+}
+
+// isForeign is true of the main namespace's packets, which version 2 sends to the clients of all.
+func (s *socketIO) isForeign(p packet) bool {
+	return s.version2 && p.namespace == "" && s.namespace != ""
+}
+
+func (s *socketIO) checkpoint() string {
+	if !s.recovers() {
+		return ""
+	}
+	return s.session.checkpoint()
+}
+
 func refusedBy(p packet) error {
-	said := frame.RejectStart("", cmp.Or(gjson.Get(p.data, "message").Str, p.data)).Excerpt
+	said := excerpt(cmp.Or(gjson.Get(p.data, "message").Str, gjson.Parse(p.data).Str, p.data))
 	if said == "Invalid namespace" {
 		return errNamespace
 	}
 	return dial.ErrLogin.With(said)
 }
 
+// readBuffers reads a packet's attachments. If one is unusable, it reads on, since the rest are no packets.
+func (s *socketIO) readBuffers(p packet) (buffers []string, unusable *frame.Rejection, err error) {
+	size := 0
+	for range p.attachments {
+		buffer, err := s.socket.Read()
+		rejection, skipped := errors.AsType[*frame.Rejection](err)
+		size += len(buffer)
+		switch {
+		case skipped:
+			unusable = rejection
+		case err != nil:
+			return nil, nil, err
+		case size > frame.MaxFrame:
+			unusable = frame.RejectStart(frame.ReasonHugeFrame, p.data)
+		case s.version2:
+			buffers = append(buffers, strings.TrimPrefix(buffer, "\x04")) // Engine.IO's packet type
+		default:
+			buffers = append(buffers, buffer)
+		}
+	}
+	return buffers, unusable, nil
+}
+
 func (s *socketIO) receive(ctx context.Context, text string, p packet, acks *source.Acks) error {
-	name, body, ok := p.event()
+	buffers, unusable, err := s.readBuffers(p)
+	if err != nil || s.isForeign(p) {
+		return err
+	}
+	call, ok := p.event(buffers)
 	if !ok {
-		return source.Reject(ctx, s.link, frame.Reject(frame.ReasonProtocol, text))
+		return s.rejectFrame(ctx, text)
 	}
 	var reply []byte
-	if p.id != "" {
+	var checkpoint string
+	if p.id != "" { // such an event has no offset
 		reply = []byte(ioAck + s.namespace + p.id + "[]")
+	} else if rest, found := s.session.cutOffset(call.Arguments); found {
+		call.Arguments, checkpoint = rest, s.checkpoint()
 	}
-	// The attachments are read also if the event is not taken, since they are no packets.
-	left := p.attachments
-	var err error
-	if s.source.Subject == "" || s.source.Subject == name {
-		envelope := frame.Envelope{Carried: true, App: name}
-		err = s.take(acks, reply, func(last source.Delivery) (err error) {
-			for ; left > 0; left-- {
-				if _, err = s.deliver(ctx, body, envelope, source.Delivery{}); err != nil {
-					return err
-				}
-				if body, err = source.NextFrame(ctx, s.link, s.socket); err != nil {
-					return err
-				}
-			}
-			_, err = s.deliver(ctx, body, envelope, last)
-			return err
-		})
+	if s.source.Subject != "" && s.source.Subject != call.Name {
+		return s.link.Deliver(ctx, source.Delivery{Checkpoint: checkpoint})
 	}
-	for ; left > 0 && err == nil; left-- {
-		_, err = source.NextFrame(ctx, s.link, s.socket)
+	body, envelope := call.Frame()
+	if len(buffers) == 1 && len(call.Arguments) == 1 && call.Arguments[0].Type == gjson.String {
+		body = buffers[0] // as it is, since it may be compressed or in the source's encoding
 	}
-	return err
+	return s.take(acks, reply, func(last source.Delivery) error {
+		last.Checkpoint = checkpoint
+		if unusable != nil {
+			last.Rejections = append(last.Rejections, unusable)
+			return s.link.Deliver(ctx, last)
+		}
+		_, err := s.deliver(ctx, body, envelope, last)
+		return err
+	})
 }

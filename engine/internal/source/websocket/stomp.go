@@ -66,10 +66,8 @@ func STOMPKeepsMessages(s config.Source) bool {
 // STOMPSubprotocols are those that a STOMP server chooses from.
 var STOMPSubprotocols = []string{"v12.stomp", "v11.stomp"}
 
-func openSTOMP(ctx context.Context, dialer *dial.Dialer, link source.Link) (*stomp, error) {
-	if len(dialer.Source.Subprotocols) == 0 {
-		dialer.Source.Subprotocols = STOMPSubprotocols
-	}
+func openSTOMP(ctx context.Context, dialer *dial.Dialer, link source.Link) (source.Conversation, error) {
+	offer(dialer, STOMPSubprotocols...)
 	d, err := open(ctx, dialer, link, func(*url.URL) {})
 	if err != nil {
 		return nil, err
@@ -154,7 +152,7 @@ func (s *stomp) handle(ctx context.Context, f stompFrame, acks *source.Acks) err
 	case "MESSAGE":
 		return s.receive(ctx, f, acks)
 	case "ERROR":
-		said := frame.RejectStart("", strings.Join(strings.Fields(f.headers["message"]+" "+f.body), " ")).Excerpt
+		said := excerpt(strings.Join(strings.Fields(f.headers["message"]+" "+f.body), " "))
 		if s.version == "" {
 			return dial.ErrLogin.With(said)
 		}

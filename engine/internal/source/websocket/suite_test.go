@@ -4,8 +4,6 @@ import (
 	"crypto/rand"
 	"fmt"
 	"net/http"
-	"os/exec"
-	"path/filepath"
 	"strconv"
 	"testing"
 	"time"
@@ -59,13 +57,7 @@ func TestSuiteLiveOnly(t *testing.T) {
 }
 
 func TestSuiteSocketIO(t *testing.T) {
-	node := Tool(t, "node")
-	if exec.CommandContext(t.Context(), node, "-e", "require.resolve('socket.io')").Run() != nil {
-		t.Skip("socket.io is not installed")
-	}
-	port := FreePort(t)
-	address := "http://127.0.0.1:" + port
-	StartProgram(t, exec.CommandContext(t.Context(), node, filepath.Join("testdata", "socketio_queue.js"), port), port)
+	address := startNode(t, "socketio_queue.js", "socket.io")
 	RunSuite(t, func(t *testing.T) Server {
 		stream := func(queue string) Stream {
 			return Stream{

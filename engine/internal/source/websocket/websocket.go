@@ -1,4 +1,4 @@
-// Package websocket is the source for a backend of one's own: with plain frames, Socket.IO or STOMP.
+// Package websocket is the source for a backend of one's own: with plain frames, or a protocol on top of them.
 package websocket
 
 import (
@@ -16,6 +16,16 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 	"github.com/pushpipe/pushpipe/store"
 )
+
+// protocols opens a conversation for each value of the key protocol.
+var protocols = map[string]func(context.Context, *dial.Dialer, source.Link) (source.Conversation, error){
+	"":                 openPlain,
+	config.SocketIO:    openSocketIO,
+	config.STOMP:       openSTOMP,
+	config.SignalR:     openSignalR,
+	config.ActionCable: openActionCable,
+	config.GraphQL:     openGraphQL,
+}
 
 type backend struct{ dialer *dial.Dialer }
 
@@ -35,13 +45,7 @@ func refusal(err error) error {
 
 func (b backend) Run(ctx context.Context, link source.Link) error {
 	return source.Converse(ctx, link, func(ctx context.Context) (source.Conversation, error) {
-		switch b.dialer.Source.Protocol {
-		case config.SocketIO:
-			return openSocketIO(ctx, b.dialer, link)
-		case config.STOMP:
-			return openSTOMP(ctx, b.dialer, link)
-		}
-		return openPlain(ctx, b.dialer, link)
+		return protocols[b.dialer.Source.Protocol](ctx, b.dialer, link) // the config has checked it
 	})
 }
 
@@ -51,7 +55,7 @@ type plain struct {
 	batched *batcher
 }
 
-func openPlain(ctx context.Context, dialer *dial.Dialer, link source.Link) (*plain, error) {
+func openPlain(ctx context.Context, dialer *dial.Dialer, link source.Link) (source.Conversation, error) {
 	batched := &batcher{Link: link}
 	d, err := open(ctx, dialer, batched, func(*url.URL) {})
 	return &plain{d, batched}, err
