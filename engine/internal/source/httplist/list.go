@@ -47,9 +47,10 @@ func (c checkpoint) String() string {
 
 // list is one connection's reading of a list.
 type list struct {
-	client client
-	link   source.Link
-	reader *frame.Reader
+	client   client
+	link     source.Link
+	reader   *frame.Reader
+	envelope frame.Envelope
 
 	saved   checkpoint
 	warning *problem.Problem // why the list may not bring everything

@@ -263,3 +263,24 @@ func TestTrialReadsOnePage(t *testing.T) {
 		require.Equal(t, 1, b.requestCount())
 	}
 }
+
+func TestListThatNamesNoAppIsItsOwn(t *testing.T) {
+	t.Parallel()
+	b := newBackend(t)
+	b.record(note("a"))
+	trial := Try(t, b.polled(listPath))
+	require.Equal(t, 1, trial.Messages)
+}
+
+func TestHeldMessagesAreAcknowledged(t *testing.T) {
+	t.Parallel()
+	live, b := enginetest.NewBackend(t), newBackend(t)
+	release := make(chan struct{})
+	defer close(release)
+	b.answer(func(http.ResponseWriter, *http.Request) bool { <-release; return false })
+	enginetest.Hub(t, live.Source(fmt.Sprintf("ack = true\nmissed_url = '%s/notes'", b.address)))
+	conn := live.Accept()
+	conn.Send(enginetest.Frame("mail", "held"))
+	release <- struct{}{}
+	require.Equal(t, []string{"held"}, conn.Acks(1))
+}

@@ -57,7 +57,7 @@ func (l *list) deliver(ctx context.Context, reply string) (p page, err error) {
 		return p, nil
 	}
 	var d source.Delivery
-	for m, rejection := range l.reader.Read(reply, frame.Envelope{}) {
+	for m, rejection := range l.reader.Read(reply, l.envelope) {
 		cursor := l.cursorOf(&m, rejection)
 		p.add(place{cursor, m.SentAt})
 		if rejection != nil {

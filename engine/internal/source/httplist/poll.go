@@ -19,6 +19,7 @@ func New(d *dial.Dialer) source.Source { return poller{d} }
 // Run counts as one connection for as long as the server answers.
 func (p poller) Run(ctx context.Context, link source.Link) error {
 	l := newList(p.dialer, link)
+	l.envelope.App = p.dialer.Source.Name // a list has no subject to name the app
 	var connected bool
 	var reported, failure *problem.Problem
 	report := func() {
