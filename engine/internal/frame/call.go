@@ -23,10 +23,13 @@ func (c Call) Frame() (string, Envelope) {
 	switch {
 	case len(objects) == 0 && !slices.ContainsFunc(c.Arguments, isJSON):
 		return cmp.Or(text, c.Name), envelope
-	case len(objects) == 0, len(text) > MaxMessage:
-		return strings.Join(append(words, objects...), "\n"), envelope
+	case len(objects) == 0:
+		return text, envelope
+	case len(text) > MaxMessage: // it is rejected by itself, and the objects are read
+		objects = append(objects, `{"body":`+string(gjson.AppendJSONString(nil, text))+"}")
+	default:
+		envelope.Words = text
 	}
-	envelope.Words = text
 	return strings.Join(objects, "\n"), envelope
 }
 

@@ -54,7 +54,7 @@ func TestACallsWordsArePartOfItsContent(t *testing.T) {
 	require.NotEqual(t, open[0].MsgID, shut[0].MsgID)
 
 	messages, rejections := readCall(byContent, `[{"door":1},"`+strings.Repeat("x", MaxMessage+1)+`"]`)
-	require.Empty(t, messages)
+	require.Len(t, messages, 1, "words that are too long do not take the object with them")
 	require.Equal(t, ReasonTooLarge, rejections[0].Reason)
 }
 
@@ -67,7 +67,8 @@ func TestARejectedCallIsReadAgainWithItsWords(t *testing.T) {
 		var envelope Envelope
 		require.NoError(t, json.Unmarshal(kept, &envelope))
 		var got []string
-		for m := range NewReader(config.Source{Fields: config.Fields{MsgID: path}}).Read(rejection.Input, envelope) {
+		for m, rejection := range NewReader(config.Source{Fields: config.Fields{MsgID: path}}).Read(rejection.Input, envelope) {
+			require.Nil(t, rejection)
 			got = append(got, m.App, m.MsgID, m.Body)
 		}
 		require.Equal(t, []string{"Note", "7", "words"}, got)

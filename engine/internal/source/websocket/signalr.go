@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	errHubHello     = problem.New("The hello is not a call", `Write the hub's method and its arguments as an array, as in hello = '["Join","lab"]'.`)
+	errHubHello     = problem.New("The hello is not a call", "Write the hub's method and its arguments as an array, as in hello = '[\"Join\",\"lab\"]'.")
 	errHubHandshake = problem.New("The hub refused the handshake", "Enable SignalR's JSON protocol on the server. MessagePack is not spoken.").Refusal()
 )
 

@@ -68,8 +68,8 @@ func openSocketIO(ctx context.Context, dialer *dial.Dialer, link source.Link) (s
 	return s, nil
 }
 
-// recovers is false if the checkpoint is taken by a cursor, with which the server replays by itself.
-func (s *socketIO) recovers() bool { return s.source.Fields.Cursor == "" }
+// recovers is false if a cursor or a list brings what was missed.
+func (s *socketIO) recovers() bool { return s.source.Fields.Cursor == "" && s.source.ListURL() == "" }
 
 // login is the hello if that is an object, and else has the token.
 func (s *socketIO) login() string {

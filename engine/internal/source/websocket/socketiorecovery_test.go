@@ -65,6 +65,7 @@ func TestSocketIO2(t *testing.T) {
 	require.Equal(t, []string{"note: welcome to lab", "note: binary", "note: after a ping"}, awaitHistory(t, hub, 3)[:3])
 	require.Zero(t, hub.Status().Rejected)
 
+	require.Equal(t, config.SocketIO, Try(t, config.Source{URL: address}).Proposal.Protocol)
 	require.ErrorContains(t, Check(t, config.Source{Protocol: config.SocketIO, URL: address + "/private"}), "refused the login (bad token)")
 	require.ErrorContains(t, Check(t, config.Source{Protocol: config.SocketIO, URL: address + "/other"}), "no such namespace")
 	hub = Hub(t, Source("websocket", address+"/private?token={{token}}", "protocol = 'socket.io'\ntoken = 's3cret'"))
