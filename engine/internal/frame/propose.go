@@ -68,7 +68,7 @@ func Propose(s config.Source, e Evidence) (config.Source, bool) {
 func NeedsSecondConnection(s config.Source, e Evidence) bool {
 	proposal, _ := Propose(s, e)
 	mayReplay := proposal.Identify != s.Identify && len(e.First.messages(s)) > 1
-	return mayReplay || greetingRule(s, e.First) != ""
+	return mayReplay || greetingRule(proposal, e.First) != ""
 }
 
 // OnlyRejectedBefore reports whether the store has no message, but rejected input that the source still cannot read.
@@ -93,10 +93,11 @@ func (e Evidence) hasStoredMessage() bool {
 
 // HasMessage reports whether anything has come but greetings and heartbeats.
 func (r Recording) HasMessage(s config.Source) bool {
+	samples := r.Samples
 	if greetingRule(s, r) != "" {
-		return len(r.Samples) > 1
+		samples = samples[1:]
 	}
-	return slices.ContainsFunc(r.Samples, func(sample Sample) bool { return !sample.Rejected || !isHousekeeping(sample.Text) })
+	return slices.ContainsFunc(samples, func(sample Sample) bool { return !sample.Rejected || !isHousekeeping(sample.Text) })
 }
 
 // messages returns the text of each would-be message.

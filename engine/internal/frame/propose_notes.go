@@ -12,7 +12,7 @@ const (
 	lineContent  = "The backend sent its messages again at a second connection. With identify = \"content\", a text that was seen before is a repeat, and is not shown."
 	lineCollapse = "With fields.collapse_key, a later message about the same thing replaces the earlier one in the list. Products get them all."
 	lineCursor   = "{{cursor}} becomes the last message's fields.cursor. Check that this is the value that the backend resumes from."
-	lineRule     = "A frame that a rule under on matches is no message, and is not kept."
+	lineRule     = "A frame that a rule matches is no message, and is not kept."
 )
 
 // Notes says what a proposal means for the source's messages, in fixed English sentences.

@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -11,9 +12,10 @@ import (
 )
 
 var (
-	// What a backend calls a frame that is about the connection, and not for a person.
-	greetingWord  = regexp.MustCompile(`(?i)^(welcome|hello|hi|greeting|handshake|ready|ok|ack|subscribed|connect(ed|ion)?([-_](ack|established|ok|success))?)[.!]?$`)
-	heartbeatWord = regexp.MustCompile(`(?i)^(heart[-_ ]?(beat|check)?|alive)$`)
+	// What a backend may call its first frame. Most of these can also be news of a device.
+	greetingWord = regexp.MustCompile(`(?i)^(welcome|hello|hi|greeting|handshake|ready|ok|ack|subscribed|connect(ed|ion)?([-_](ack|established|ok|success))?)[.!]?$`)
+	// What a backend calls a frame that is only ever about the connection.
+	connectionWord = regexp.MustCompile(`(?i)^(heart[-_ ]?(beat|check)|welcome|subscribed|connection[-_](ack|established))$`)
 	// Frames that ask for an answer which only the user knows.
 	loginWord = regexp.MustCompile(`(?i)^((auth|login)[-_](required|needed|invalid|failed|ok)$|pusher(_internal)?:)`)
 	pingWord  = regexp.MustCompile(`^(ping|Ping|PING)$`)
@@ -24,19 +26,18 @@ var (
 // isHousekeeping reports whether a sample is a greeting, a heartbeat or a step of a login.
 func isHousekeeping(sample string) bool {
 	object, _ := compactObject(sample)
-	return passingMatch(sample) != "" || loginWord.MatchString(kindOf(object).text)
+	return passingMatch(sample, connectionWord) != "" || passingMatch(object, greetingWord) != "" || loginWord.MatchString(kindOf(object).text)
 }
 
-// passingMatch returns the match of a rule that passes over a sample, if that is
-// surely no message: it calls itself a greeting or a heartbeat, and tells nothing besides.
-func passingMatch(sample string) string {
-	isKnown := func(word string) bool { return greetingWord.MatchString(word) || heartbeatWord.MatchString(word) }
+// passingMatch returns the match of a rule that passes over a sample, if that
+// calls itself by one of these names, and tells nothing besides.
+func passingMatch(sample string, names *regexp.Regexp) string {
 	object, isObject := compactObject(sample)
-	if word := strings.TrimRight(sample, "\r\n"); !isObject && isKnown(word) {
+	if word := strings.TrimRight(sample, "\r\n"); !isObject && names.MatchString(word) {
 		return word
 	}
 	kind := kindOf(object)
-	if !isKnown(kind.text) {
+	if !names.MatchString(kind.text) {
 		return ""
 	}
 	for key, value := range members(object) {
@@ -52,7 +53,7 @@ func quote(text string) string { return string(gjson.AppendJSONString(nil, text)
 
 func proposeRules(s *config.Source, found sorted, e Evidence) {
 	for _, sample := range found.housekeeping {
-		match := passingMatch(sample)
+		match := passingMatch(sample, connectionWord)
 		takesMessage := func(message string) bool { return match[0] == '{' && has(message, match) }
 		if match != "" && !hasRuleFor(*s, sample) && !slices.ContainsFunc(found.messages, takesMessage) {
 			addRule(s, config.Rule{Match: match})
@@ -100,20 +101,27 @@ func pongRule(frame string) (rule config.Rule, isPing bool) {
 
 var simpleKey = regexp.MustCompile(`^\w+$`)
 
-// greetingRule returns the match for the first event of an SSE stream, if that looks
-// like a greeting and has no rule yet. Such a frame is recorded as "type: data".
+// greetingRule returns the match for a connection's first frame, if that looks like a greeting and has no rule yet.
 func greetingRule(s config.Source, r Recording) (match string) {
-	if s.Kind != config.SSE || len(r.Frames) == 0 || len(r.Samples) == 0 {
+	if len(r.Frames) == 0 || len(r.Samples) == 0 {
 		return ""
 	}
-	kind, data, _ := strings.Cut(r.Frames[0], ": ")
+	first := r.Frames[0]
 	switch {
-	case s.Subject != "" && s.Subject != kind, hasRuleFor(s, data), hasRuleFor(s, eventMatch(kind)):
+	case s.Kind == config.SSE:
+		var kind string
+		kind, first, _ = strings.Cut(first, ": ") // an event is recorded as "type: data"
+		if s.Subject != "" && s.Subject != kind || hasRuleFor(s, eventMatch(kind)) {
+			return ""
+		}
+		if greetingWord.MatchString(kind) {
+			match = eventMatch(kind)
+		}
+	case !isPlainSocket(s):
 		return ""
-	case greetingWord.MatchString(kind):
-		return eventMatch(kind)
-	case greetingWord.MatchString(data):
-		return data
 	}
-	return ""
+	if hasRuleFor(s, first) {
+		return ""
+	}
+	return cmp.Or(match, passingMatch(first, greetingWord))
 }

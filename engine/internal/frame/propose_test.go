@@ -76,3 +76,13 @@ func TestAPingIsAnsweredInItsOwnForm(t *testing.T) {
 		require.Equal(t, []config.Rule{want}, proposal.On)
 	}
 }
+
+func TestAGreetingGetsARuleOnlyIfEachConnectionBeginsWithIt(t *testing.T) {
+	for frame, match := range map[string]string{"hello": "hello", `{"event":"connected","id":"printer"}`: `{"event":"connected"}`} {
+		once := Recording{Frames: []string{frame}, Samples: rejectedSamples(frame)}
+		proposal, _ := Propose(plainSocket, Evidence{First: once})
+		require.Empty(t, proposal.On)
+		proposal, _ = Propose(plainSocket, Evidence{First: once, Second: once})
+		require.Equal(t, []config.Rule{{Match: match}}, proposal.On)
+	}
+}
