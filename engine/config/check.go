@@ -14,6 +14,7 @@ import (
 	"golang.org/x/net/http/httpguts"
 
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/engine/internal/unsupported"
 )
 
 var (
@@ -171,7 +172,7 @@ func (s *Source) check() (c checker) {
 	for _, raw := range s.URLs() {
 		u, err := url.Parse(raw)
 		fits := err == nil && u.Hostname() != "" && slices.Contains(kind.schemes, u.Scheme)
-		c.require(fits, "url", errURL.With("url: "+strings.Join(kind.schemes, ", ")))
+		c.require(fits, "url", cmp.Or(unsupported.URL(raw), errURL.With("url: "+strings.Join(kind.schemes, ", "))))
 	}
 	if kind.check != nil {
 		kind.check(s, &c)

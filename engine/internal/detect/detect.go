@@ -31,6 +31,11 @@ func Probe(ctx context.Context, d *dial.Dialer) (Server, error) {
 	if known.kind != "" {
 		return Server{Kind: known.kind}, nil
 	}
+	if known.silent {
+		if p := askPort(ctx, d); p != nil {
+			return Server{}, p
+		}
+	}
 	socket, failure := askSocket(ctx, d, offeredSubprotocols(d))
 	if known.guarded && (failure == nil || !dial.Explain(failure).Refused) {
 		known = askKnownPathsWithLogin(ctx, d)
@@ -69,8 +74,6 @@ func explain(ctx context.Context, d *dial.Dialer, failure error, page dial.Reply
 		return Server{}, dial.ErrLogin.With("HTTP 401 Unauthorized")
 	case errors.Is(failure, dial.ErrNoReply) && page.Status == http.StatusNotFound:
 		return Server{}, dial.ErrNotThere.With("HTTP 404 Not Found")
-	case errors.Is(failure, dial.ErrNoReply) && page.Status == 0:
-		return Server{}, askPort(ctx, d, failure)
 	case !errors.Is(failure, dial.ErrNoUpgrade):
 		return Server{}, failure
 	}

@@ -141,7 +141,12 @@ func TestASubjectIsAskedForInTheProtocolsWords(t *testing.T) {
 	}
 	plain := Serve(t, socketServer{}.handler(t))
 	require.Contains(t, found(t, config.Source{URL: plain, Subject: "Notes"}), "no protocol that takes a subject")
-	require.Equal(t, "websocket stomp", found(t, config.Source{URL: plain, Protocol: config.STOMP, Subject: "/queue/a"}))
+}
+
+func TestAProtocolThatIsGivenNeedsNoProbe(t *testing.T) {
+	t.Parallel()
+	address := Serve(t, reply(http.StatusUnauthorized, "")) // as a hub does that reads its token only from the query
+	require.Equal(t, "websocket signalr", found(t, config.Source{URL: address, Protocol: config.SignalR}))
 }
 
 func TestASignalRHubIsNotOKWithoutItsProtocol(t *testing.T) {
@@ -168,9 +173,11 @@ func TestASourceThatSpeaksSignalRByItsOwnFramesIsLeftAlone(t *testing.T) {
 			_, _, err = conn.ReadMessage()
 		}
 	})
-	trial := Try(t, config.Source{Kind: config.WebSocket, URL: address, Hello: `{"protocol":"json","version":1}` + "\x1e"})
+	const hello = `{"protocol":"json","version":1}` + "\x1e"
+	trial := Try(t, config.Source{Kind: config.WebSocket, URL: address, Hello: hello})
 	require.Nil(t, trial.Problem)
 	require.Nil(t, trial.Proposal)
+	require.Equal(t, "websocket", found(t, config.Source{URL: address, Hello: hello}))
 }
 
 // broker answers once it has read up to end, and hangs up.
@@ -210,6 +217,12 @@ func TestDetectionGivesTheRealCause(t *testing.T) {
 			require.Contains(t, found(t, config.Source{URL: c.address}), c.want)
 		})
 	}
+}
+
+func TestASchemeThatWeDoNotSpeakIsNamedWithAnyKind(t *testing.T) {
+	t.Parallel()
+	require.ErrorContains(t, Check(t, config.Source{Kind: config.MQTT, URL: "amqp://127.0.0.1", Subject: "#"}), "This is AMQP")
+	require.ErrorContains(t, Check(t, config.Source{URL: "tcp://127.0.0.1:61613", Protocol: config.STOMP, Subject: "/queue/a"}), "STOMP over TCP")
 }
 
 func TestAWrongLoginIsTriedOnce(t *testing.T) {

@@ -21,6 +21,7 @@ import (
 type knownPaths struct {
 	kind     string // ntfy or Gotify
 	socketIO bool   // it may share its host with the URL's own server
+	silent   bool   // none of them got a reply in HTTP
 	guarded  bool   // something in front of those paths wants a login
 }
 
@@ -82,7 +83,8 @@ func readKnownPaths(replies [pathCount]dial.Reply) knownPaths {
 	case engineIOReply.MatchString(replies[engineIO].Body) || replies[engineIO].LacksTransport():
 		return knownPaths{socketIO: true}
 	}
-	return knownPaths{guarded: slices.ContainsFunc(replies[:], wantsLogin)}
+	answered := slices.ContainsFunc(replies[:], func(reply dial.Reply) bool { return reply.Status != 0 })
+	return knownPaths{silent: !answered, guarded: slices.ContainsFunc(replies[:], wantsLogin)}
 }
 
 func wantsLogin(reply dial.Reply) bool {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/source/websocket"
 	"github.com/pushpipe/pushpipe/engine/internal/unsupported"
 )
@@ -87,21 +88,18 @@ func readGreeting(socket *dial.Socket, giveUp *time.Timer) (protocol string) {
 	return ""
 }
 
-// askPort names the protocol of a port that gives no answer to HTTP, or else returns failure.
+// askPort names the protocol of a port that gives no answer to HTTP, if it is one that we do not speak.
 // A STOMP broker answers only once a frame has ended, and this one asks nothing of it.
-func askPort(ctx context.Context, d *dial.Dialer, failure error) error {
+func askPort(ctx context.Context, d *dial.Dialer) *problem.Problem {
 	const timeout = 2 * time.Second
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	conn, err := d.Dial(ctx, d.URL())
 	if err != nil {
-		return failure
+		return nil // the handshake says why
 	}
 	context.AfterFunc(ctx, func() { _ = conn.Close() })
 	_, _ = io.WriteString(conn, "UNSUBSCRIBE\nid:none\n\n\x00") // a failure shows in the read
 	start, _ := io.ReadAll(io.LimitReader(conn, int64(len("ERROR\n"))))
-	if p := unsupported.Reply(string(start)); p != nil {
-		return p
-	}
-	return failure
+	return unsupported.Reply(string(start))
 }

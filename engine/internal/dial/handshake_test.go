@@ -70,7 +70,8 @@ func TestOriginDoesNotKeepDoublingFailedLogins(t *testing.T) {
 	require.EqualValues(t, 12, requests.Load())
 	require.NoError(t, connect(t, config.Source{URL: address, Token: "right"}), "a new login is tried both ways")
 	open.Store(true)
-	require.True(t, connect(t, wrong) == nil || connect(t, wrong) == nil, "the two ways take turns")
+	require.Error(t, connect(t, wrong))
+	require.NoError(t, connect(t, wrong), "the two ways take turns")
 }
 
 func TestAProxyIsBlamedOnlyIfTheServerMissedTheUpgradeHeader(t *testing.T) {

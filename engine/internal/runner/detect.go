@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -40,6 +41,9 @@ func Detect(ctx context.Context, file config.File, s config.Source) (config.Sour
 		return s, p
 	}
 	hasSubject := s.Subject != "" || len(s.Subjects) > 0
+	if speaksByHand(s) && found.Kind == config.WebSocket && s.Protocol == "" {
+		found.Protocol = ""
+	}
 	if found.Kind == config.WebSocket && found.Protocol == "" {
 		switch {
 		case s.Protocol != "": // not every server names its protocol
@@ -84,14 +88,22 @@ func Recheck(ctx context.Context, file config.File, s config.Source, trial Trial
 	return trial
 }
 
+// ownHandshake matches the frames that begin SignalR, GraphQL and ActionCable.
+var ownHandshake = regexp.MustCompile(`"(protocol"\s*:\s*"json|connection_init|command"\s*:\s*"subscribe)"`)
+
+// speaksByHand reports whether a source's own frames do a protocol's handshake, which must not be done twice.
+func speaksByHand(s config.Source) bool {
+	return ownHandshake.MatchString(s.Hello) || slices.ContainsFunc(s.On, func(rule config.Rule) bool { return ownHandshake.MatchString(rule.Send) })
+}
+
 func findServer(ctx context.Context, file config.File, s config.Source) (found detect.Server, p *problem.Problem) {
 	address := strings.TrimSpace(s.URL)
 	scheme, _, _ := strings.Cut(strings.ToLower(address), "://")
 	if kind := kindOfScheme[scheme]; kind != "" {
 		return detect.Server{Kind: kind}, nil
 	}
-	if p := unsupported.URL(address); p != nil {
-		return found, p
+	if s.Kind == "" && s.Protocol != "" {
+		return detect.Server{Kind: config.WebSocket, Protocol: s.Protocol}, nil
 	}
 	probed, err := config.Source{Name: "probe", Kind: config.WebSocket, URL: address}.Checked()
 	if err != nil {
