@@ -117,6 +117,10 @@ func (tx *Tx) dropUnsafeState(metaLost bool) error {
 	return tx.exec(`DELETE FROM state WHERE value NOT GLOB '*[^0-9]*' AND CAST(value AS INTEGER) > (SELECT last_seq FROM meta)`)
 }
 
+// If a table's end is lost, every rowid beyond it fails too. So after this many
+// failures in a row, ever larger ranges are given up without being halved.
+const exactRun = 2000
+
 // rescueTable copies ranges of rows, and halves a range that cannot be read.
 func (tx *Tx) rescueTable(ctx context.Context, table string) error {
 	// The damaged file may be of an older format, with fewer tables and columns.
@@ -126,13 +130,15 @@ func (tx *Tx) rescueTable(ctx context.Context, table string) error {
 		return nil
 	}
 	var first, last int64
-	if tx.query(`SELECT coalesce(max(rowid), 0) FROM old.`+table, nil, into(&last)) != nil {
+	endIsLost := tx.query(`SELECT coalesce(max(rowid), 0) FROM old.`+table, nil, into(&last)) != nil
+	if endIsLost {
 		const guess = 100_000
 		_ = tx.query(`SELECT last_seq FROM meta`, nil, into(&last))
 		last = max(last, guess)
 	}
 	_ = tx.query(`SELECT coalesce(min(rowid), 0) FROM old.`+table, nil, into(&first))
 
+	var unreadable int64 // rowids in a row
 	var copyRange func(from, to int64) error
 	copyRange = func(from, to int64) error {
 		err := classify(tx.exec(`INSERT OR IGNORE INTO main.`+table+` (`+columns+`) SELECT `+columns+` FROM old.`+table+` WHERE rowid BETWEEN ? AND ?`, from, to))
@@ -141,7 +147,11 @@ func (tx *Tx) rescueTable(ctx context.Context, table string) error {
 			return ctx.Err()
 		case errors.Is(err, ErrFull):
 			return err
-		case !errors.Is(err, ErrDamaged) || from >= to:
+		case !errors.Is(err, ErrDamaged):
+			unreadable = 0
+			return nil
+		case from >= to, endIsLost && to-from < (unreadable-exactRun)/16:
+			unreadable += to - from + 1
 			return nil
 		}
 		middle := from + (to-from)/2
