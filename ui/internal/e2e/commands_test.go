@@ -153,7 +153,7 @@ func TestManagingSources(t *testing.T) {
 	sh.run("reconnect")
 	backend.Accept()
 
-	require.Equal(t, "office: ok\n", sh.run("source", "test"))
+	require.Regexp(t, "^office: ok, connected, but nothing received yet", sh.run("source", "test"))
 	sh.run("source", "add", "lost", "--kind", "gotify", "--url", "https://push..test", "--proxy", "none")
 	sh.fails(1, "lost: The server's name was not found", "source", "test", "lost")
 	Await(t, "the cure", func() bool { return strings.Contains(sh.run("status"), "Check its spelling") })

@@ -50,6 +50,9 @@ func (w *Window) closeForm() { w.goTo(w.page) }
 
 func (w *Window) setView(v view.View) {
 	if v != w.current {
+		if form, ok := w.current.(interface{ Leave() }); ok {
+			form.Leave()
+		}
 		if !w.sidebar.focused() {
 			w.native.Canvas().Unfocus()
 		}

@@ -55,7 +55,7 @@ func (w *Window) inboxEnv() *inbox.Env {
 
 func (w *Window) setupEnv() *setup.Env {
 	return &setup.Env{
-		Config: w.configFile(), Runner: w.runner, Dialogs: w.dialogs,
+		Config: w.configFile(), Store: w.options.DB, Runner: w.runner, Dialogs: w.dialogs,
 		Reconnect: func(ctx context.Context, source string) error {
 			return engine.OpReconnect.Do(ctx, w.options.Hub, source)
 		},

@@ -77,3 +77,23 @@ func TestTheFormFindsTheKindAndAppliesTheMapping(t *testing.T) {
 	backend.Accept().Send(parcel)
 	u.Sees("1 new, 0 repeated, 0 rejected")
 }
+
+func TestATestProposesFromTheStoreAndEndsWithItsForm(t *testing.T) {
+	backend := NewBackend(t)
+	u := windowtest.Open(t, Hub(t, windowtest.English+backend.Source("")))
+	backend.Accept().Send(`{"message":"hi"}`)
+	u.Control(fyne.Key3)
+	u.Sees("1 rejected")
+	u.Click("Edit")
+	u.Click("Test")
+	u.Sees("all that it sent before was rejected", "each message with no id is new")
+	backend.Accept()
+	backend.Accept() // a silent one is asked for its kind
+
+	u.Click("Apply")
+	waiting := backend.Accept()
+	u.Sees("Waiting for a first message")
+	u.Control(fyne.Key5)
+	_, _, err := waiting.ReadMessage()
+	require.Error(t, err)
+}
