@@ -32,9 +32,7 @@ func TestAPictureThatStoodUnderRejectedBecomesAMessage(t *testing.T) {
 	conn.Acks(1)
 	messages := History(t, hub.Store(), store.Query{})
 	require.Len(t, messages, 1, "the replay is a repeat")
-	for rejected := range hub.Store().Rejected(ctx, "office", 0) {
-		require.Fail(t, "still rejected", rejected.Reason)
-	}
+	require.Empty(t, Must(hub.Store().Rejections(ctx))(t))
 
 	files := engine.FilesOf(h, &messages[0])
 	Await(t, "the picture's file", func() bool {

@@ -34,8 +34,9 @@ func CheckSource(ctx context.Context, file config.File, s config.Source) error {
 	if err != nil {
 		return err
 	}
-	if trial, _ := runner.Try(ctx, file, s, runner.Listening{For: listen}); trial.Problem != nil {
-		return trial.Problem
+	trial, _ := runner.Try(ctx, file, s, runner.Listening{For: listen})
+	if p := runner.Final(trial).Problem; p != nil {
+		return p
 	}
 	return nil
 }
@@ -77,7 +78,7 @@ func TrySourceWith(ctx context.Context, file config.File, given config.Source, o
 	var trial Trial
 	s, p := complete(ctx, file, given)
 	if p == nil {
-		trial = tryAndPropose(ctx, file, s, options, given.Kind != "")
+		trial = runner.Final(tryAndPropose(ctx, file, s, options, given.Kind != ""))
 	} else {
 		trial.Problem = p
 	}

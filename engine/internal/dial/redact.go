@@ -20,8 +20,10 @@ type Secrets []string
 // SecretsOf lists whatever may be a secret of the source, to hide in text from a library or a server.
 func SecretsOf(s config.Source) Secrets {
 	secrets := append(namedSecrets(s), s.Hello)
-	gjson.Parse(s.Hello).ForEach(func(_, value gjson.Result) bool {
-		secrets = append(secrets, value.Str)
+	gjson.Parse(s.Hello).ForEach(func(key, value gjson.Result) bool {
+		if isMethod := key.Type == gjson.Number && key.Num == 0; !isMethod { // of a hello that is a call
+			secrets = append(secrets, value.Str)
+		}
 		return true
 	})
 	return Secrets{}.With(secrets...)

@@ -135,3 +135,12 @@ func await(ctx context.Context, event <-chan struct{}, timeout <-chan time.Time)
 	}
 	return false
 }
+
+// Final returns a test's result once it has ended. A part that does not work, such as
+// a refused topic, fails the test. Advice on the config stays a warning.
+func Final(trial Trial) Trial {
+	if trial.Problem == nil && trial.Warning != nil && !errNoCursor.Is(trial.Warning) {
+		trial.Problem, trial.Warning = trial.Warning, nil
+	}
+	return trial
+}
