@@ -2,50 +2,36 @@
 package i18n
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"strings"
 	"sync"
 	"sync/atomic"
 
-	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/lang"
 
 	"github.com/pushpipe/pushpipe/assets"
 	"github.com/pushpipe/pushpipe/engine/config"
 )
 
-// Fyne's lang package always uses the system's language. So the Chinese texts
-// are added to every locale that it may pick, under keys with this prefix.
-const chineseKey = "zh:"
-
 var chinese atomic.Bool
 
-// load runs once, since lang may not be changed while it is read. It reports
-// whether the system's language is Chinese.
-var load = sync.OnceValue(func() bool {
-	var texts map[string]string
+// Fyne's own catalogue is not used: it follows the system's language alone, and
+// reads the braces of a placeholder in a text as a template.
+var translations = sync.OnceValue(func() (texts map[string]string) {
 	_ = json.Unmarshal(assets.Chinese, &texts) // built in, and tested
-	keyed := make(map[string]string, len(texts))
-	for english, translated := range texts {
-		keyed[chineseKey+english] = translated
-	}
-	data, _ := json.Marshal(keyed)
-	locales, system := []string{"en", "zh-Hans"}, lang.SystemLocale().LanguageString()
-	base, _, _ := strings.Cut(system, "-")
-	if base != config.Chinese && base != config.English && base != "und" {
-		locales = append(locales, system)
-	}
-	for _, locale := range locales {
-		_ = lang.AddTranslationsForLocale(data, fyne.Locale(locale))
-	}
+	return texts
+})
+
+var systemIsChinese = sync.OnceValue(func() bool {
+	base, _, _ := strings.Cut(lang.SystemLocale().LanguageString(), "-")
 	return base == config.Chinese
 })
 
 // Use chooses the language by the value of the setting.
 func Use(setting string) {
-	system := load()
-	chinese.Store(setting == config.Chinese || setting != config.English && system)
+	chinese.Store(setting == config.Chinese || setting != config.English && systemIsChinese())
 }
 
 // Chinese reports whether Chinese is the language in use.
@@ -56,7 +42,7 @@ func T(english string) string {
 	if !Chinese() || english == "" {
 		return english
 	}
-	return lang.X(chineseKey+english, english)
+	return cmp.Or(translations()[english], english)
 }
 
 // Tf is [T] for a format.
