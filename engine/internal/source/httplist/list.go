@@ -36,6 +36,10 @@ const (
 // checkpoint is what outlives a connection.
 type checkpoint struct {
 	Cursor string `json:"cursor"`
+	// Seen counts the elements that have this very cursor, as two in one second share a time.
+	Seen int `json:"seen,omitempty"`
+	// ListEnd is where the list itself had ended, if a live message has moved Cursor on.
+	ListEnd *string `json:"list_end,omitempty"`
 	// RetryAt, in Unix milliseconds, keeps a Retry-After from ending with a reconnect.
 	RetryAt int64 `json:"retry_at,omitempty"`
 }
@@ -73,6 +77,7 @@ func (l *list) read(ctx context.Context) error {
 	if l.sampled {
 		return nil
 	}
+	defer l.rewind()
 	asked := map[string]bool{}
 	for range maxPages {
 		from := l.saved.Cursor
@@ -101,6 +106,14 @@ func (l *list) read(ctx context.Context) error {
 		}
 	}
 	return errEndless
+}
+
+// rewind has the next reading begin at the list's own end. A list that lagged
+// behind the live messages may since have gained older ones.
+func (l *list) rewind() {
+	if end := l.saved.ListEnd; end != nil {
+		l.saved = checkpoint{Cursor: *end, RetryAt: l.saved.RetryAt}
+	}
 }
 
 // judge sets the warning. An empty page proves nothing, so only a good one ends it.

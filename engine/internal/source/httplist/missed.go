@@ -110,7 +110,8 @@ func (l *liveLink) pass(ctx context.Context, d source.Delivery) error {
 		return nil
 	}
 	// Only for the next connection: this one's list reads on from its own end, in case it lags.
-	return l.list.link.Deliver(l.storing, source.Delivery{Checkpoint: checkpoint{Cursor: cursor}.String()})
+	next := checkpoint{Cursor: cursor, ListEnd: &l.list.saved.Cursor}
+	return l.list.link.Deliver(l.storing, source.Delivery{Checkpoint: next.String()})
 }
 
 func (l *liveLink) lastCursor(d source.Delivery) (cursor string) {

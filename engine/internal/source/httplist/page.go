@@ -20,6 +20,7 @@ import (
 type page struct {
 	messages, rejections int
 	first, last          string // cursors
+	atLast               int    // how many elements in a row have the last cursor
 	disordered           bool
 
 	oldest, newest place // of the first and the last element that has one
@@ -48,6 +49,13 @@ func (p *page) add(at place) {
 	}
 	p.disordered = p.disordered || at.compare(p.newest) < 0
 	p.oldest, p.newest = cmp.Or(p.oldest, at), at
+	switch at.cursor {
+	case "":
+	case p.last:
+		p.atLast++
+	default:
+		p.atLast = 1
+	}
 	p.first, p.last = cmp.Or(p.first, at.cursor), cmp.Or(at.cursor, p.last)
 }
 
@@ -57,6 +65,7 @@ func (l *list) deliver(ctx context.Context, reply string) (p page, err error) {
 		return p, nil
 	}
 	var d source.Delivery
+	ids := arrivalIDs{}
 	for m, rejection := range l.reader.Read(reply, l.envelope) {
 		cursor := l.cursorOf(&m, rejection)
 		p.add(place{cursor, m.SentAt})
@@ -67,8 +76,13 @@ func (l *list) deliver(ctx context.Context, reply string) (p page, err error) {
 			p.messages++
 			m.Listed = true
 		}
-		if l.onlyCursorShowsRepeat(cursor) {
-			continue
+		if l.client.dialer.Source.Identify == config.ByArrival {
+			if rejection == nil && l.reader.OwnKey(&m).MsgID == "" {
+				m.MsgID = ids.next(&m, cursor)
+			}
+			if l.saved.hasPassed(cursor, p.atLast) {
+				continue
+			}
 		}
 		if err := d.AddInParts(ctx, l.link, m, rejection); err != nil {
 			return p, err
@@ -76,8 +90,8 @@ func (l *list) deliver(ctx context.Context, reply string) (p page, err error) {
 	}
 	// A page that is newest first may have left older messages out, and the cursor must not pass them.
 	next := l.saved
-	if p.last != "" && p.last != next.Cursor && p.newest.compare(p.oldest) >= 0 {
-		next.Cursor = p.last
+	if p.last != "" && (p.last != next.Cursor || p.atLast > next.Seen) && p.newest.compare(p.oldest) >= 0 {
+		next.Cursor, next.Seen = p.last, p.atLast
 		d.Checkpoint = next.String()
 	}
 	if len(d.Messages)+len(d.Rejections) == 0 && d.Checkpoint == "" {
@@ -96,15 +110,6 @@ func (l *list) cursorOf(m *store.Message, rejection *frame.Rejection) string {
 		return "" // no server takes it in a URL
 	}
 	return cursor
-}
-
-// onlyCursorShowsRepeat is for messages with no id, from a list that begins at or before its cursor.
-func (l *list) onlyCursorShowsRepeat(cursor string) bool {
-	if l.client.dialer.Source.Identify != config.ByArrival || cursor == "" {
-		return false
-	}
-	order, known := compareCursors(cursor, l.saved.Cursor)
-	return cursor == l.saved.Cursor || known && order <= 0
 }
 
 var decimal = regexp.MustCompile(`^-?\d+(\.\d+)?$`)
