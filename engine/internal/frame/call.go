@@ -22,7 +22,7 @@ func (c Call) Frame() (string, Envelope) {
 	text := strings.Join(words, "\n")
 	switch {
 	case len(objects) == 0 && !slices.ContainsFunc(c.Arguments, isJSON):
-		return cmp.Or(text, c.Name), envelope
+		return cmp.Or(c.lines(), c.Name), envelope
 	case len(objects) == 0:
 		return text, envelope
 	case len(text) > MaxMessage: // it is rejected by itself, and the objects are read
@@ -31,6 +31,19 @@ func (c Call) Frame() (string, Envelope) {
 		envelope.Words = text
 	}
 	return strings.Join(objects, "\n"), envelope
+}
+
+// lines keeps the line of an empty argument, since stored ids are made of this text.
+func (c Call) lines() string {
+	var lines []string
+	for _, argument := range c.Arguments {
+		lines = append(lines, Text(argument.Raw))
+	}
+	text := strings.Join(lines, "\n")
+	if strings.Trim(text, "\n") == "" {
+		return ""
+	}
+	return text
 }
 
 func isJSON(argument gjson.Result) bool { return argument.Type == gjson.JSON }

@@ -267,7 +267,7 @@ func (r *reading) fromFields(object string, found *values) bool {
 	key, reason := found.key()
 	unnamed := key.MsgID == "" || key.App == "" && r.source.App == ""
 	switch {
-	case unnamed && !r.envelope.InList && IsKeepAlive(object):
+	case unnamed && !r.envelope.InList && IsKeepAlive(object) && IsBookkeeping(r.envelope.Words):
 		return true
 	case len(object) > MaxMessage:
 		return r.reject(Reject(ReasonTooLarge, object))
