@@ -13,6 +13,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/engine/internal/source/websocket"
 	"github.com/pushpipe/pushpipe/engine/internal/unsupported"
 )
 
@@ -53,7 +54,7 @@ func Probe(ctx context.Context, d *dial.Dialer) (Server, error) {
 
 	page := d.Peek(ctx, d.URL())
 	switch {
-	case failure == nil && page.IsSignalR():
+	case failure == nil && page.IsSignalR(), failure != nil && page.Status == http.StatusBadRequest && websocket.IsHub(ctx, d):
 		return Server{Kind: config.WebSocket, Protocol: config.SignalR}, nil
 	case failure == nil:
 		return socket, nil

@@ -66,6 +66,12 @@ func addQuery(u *url.URL, query url.Values) {
 	}
 }
 
+// IsHub reports whether the dialer's URL negotiates as a SignalR hub does.
+func IsHub(ctx context.Context, dialer *dial.Dialer) bool {
+	reply, err := negotiate(ctx, dialer, nil)
+	return err == nil && reply.Get("availableTransports").IsArray()
+}
+
 // negotiate returns the hub's offer, which is empty if there is no hub.
 func negotiate(ctx context.Context, dialer *dial.Dialer, query url.Values) (reply gjson.Result, err error) {
 	const longestOffer = 64 << 10
