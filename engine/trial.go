@@ -71,12 +71,12 @@ func TrySource(ctx context.Context, file config.File, given config.Source) (tria
 
 // TrySourceWith is [TrySource] with options.
 func TrySourceWith(ctx context.Context, file config.File, given config.Source, options TrialOptions) Trial {
-	complete := runner.WithRecipe
+	complete := runner.Completion(runner.WithRecipe)
 	if given.Kind == "" {
 		complete = runner.DetectWithRecipe
 	}
 	var trial Trial
-	s, p := complete(ctx, file, given)
+	s, p := complete.Until(ctx, options.Stop, file, given)
 	if p == nil {
 		trial = runner.Final(tryAndPropose(ctx, file, s, options, given.Kind != ""))
 	} else {

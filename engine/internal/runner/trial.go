@@ -19,6 +19,8 @@ var (
 	errHungUp   = problem.New("The connection was closed", "Check the login, and the subprotocol and first frame that the server wants.")
 	errStopped  = problem.New("The test was stopped before it had connected", "Test again, and give it more time.")
 	errNoCursor = problem.New("The {{cursor}} that this source sends is always empty", "Set fields.cursor to the member of a message that the backend resumes from.")
+	errSkipped  = problem.New("Calls came, but none had the subject as its name",
+		"The subject is the one method or event to take, and no group or room. Leave it out to take all, and join a group with the hello.")
 	// ErrNoChannel is the problem of a Pusher server with no channel to read.
 	ErrNoChannel = problem.New("This is Pusher, which sends nothing until a channel is named", "Test again, with the channel's name as the subject.")
 )
@@ -139,7 +141,7 @@ func await(ctx context.Context, event <-chan struct{}, timeout <-chan time.Time)
 // Final returns a test's result once it has ended. A part that does not work, such as
 // a refused topic, fails the test. Advice on the config stays a warning.
 func Final(trial Trial) Trial {
-	if trial.Problem == nil && trial.Warning != nil && !errNoCursor.Is(trial.Warning) {
+	if trial.Problem == nil && trial.Warning != nil && !errNoCursor.Is(trial.Warning) && !errSkipped.Is(trial.Warning) {
 		trial.Problem, trial.Warning = trial.Warning, nil
 	}
 	return trial

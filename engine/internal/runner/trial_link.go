@@ -13,6 +13,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/source"
+	"github.com/pushpipe/pushpipe/engine/internal/source/websocket"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -34,6 +35,7 @@ type trialLink struct {
 	recording     frame.Recording
 	hasMessage    bool
 	hasCheckpoint bool
+	skipped       string // the name of the first call that the subject did not take
 }
 
 // snapshot needs the lock.
@@ -41,6 +43,9 @@ func (l *trialLink) snapshot() Trial {
 	trial := l.trial
 	trial.Steps = slices.Clone(trial.Steps)
 	trial.CatchUp = catchUpOf(l.source, l.hasCheckpoint, trial.Warning)
+	if trial.Warning == nil && l.skipped != "" && trial.Messages+trial.Rejected == 0 {
+		trial.Warning = l.redact.problem(errSkipped.With(frame.RejectStart("", l.skipped).Excerpt))
+	}
 	if trial.Connected && trial.Warning == nil && frame.LacksCursor(l.source) {
 		trial.Warning = errNoCursor
 	}
@@ -69,6 +74,9 @@ func (l *trialLink) trace(sent bool, text string) {
 		}
 		if len(l.trial.Steps) < maxSteps {
 			l.show(step)
+		}
+		if !sent && l.skipped == "" {
+			l.skipped = websocket.SkippedCall(l.source, text)
 		}
 		if sent || len(l.recording.Frames) == maxSteps {
 			return

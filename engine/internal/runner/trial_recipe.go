@@ -2,11 +2,31 @@ package runner
 
 import (
 	"context"
+	"errors"
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 )
+
+// Completion fills in what a source lacks by asking its server.
+type Completion func(context.Context, config.File, config.Source) (config.Source, *problem.Problem)
+
+// Until runs the completion, and gives up once stop is closed.
+func (complete Completion) Until(ctx context.Context, stop <-chan struct{}, file config.File, s config.Source) (config.Source, *problem.Problem) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	go func() {
+		if await(ctx, stop, nil) {
+			cancel(errStopped)
+		}
+	}()
+	completed, p := complete(ctx, file, s)
+	if errors.Is(context.Cause(ctx), errStopped) {
+		return s, errStopped
+	}
+	return completed, p
+}
 
 // DetectWithRecipe is [Detect], and then [WithRecipe] for a subject that no protocol takes.
 func DetectWithRecipe(ctx context.Context, file config.File, s config.Source) (config.Source, *problem.Problem) {
