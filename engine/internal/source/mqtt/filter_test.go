@@ -102,3 +102,21 @@ func TestReasonCodesAreExplainedAndOneHangUpKeepsVersion5(t *testing.T) {
 		require.ErrorContains(t, Check(t, config.Source{Kind: config.MQTT, URL: scriptedBroker(t, replies...), Subject: "a/#"}), want)
 	}
 }
+
+func TestWhatWaitsOnlyForAWidenedFilterIsLeftOutAfterAnEdit(t *testing.T) {
+	onBothVersions(t, func(t *testing.T, address string) {
+		hub := closedHub(t, Source("mqtt", address, "subjects = ['home/+/door', 'home/hall/#']"))
+		sender := newPublisher(t, address)
+		for _, topic := range []string{"home/attic/lamp", "home/hall/lamp", "home/attic/door"} {
+			sender.await(sender.client.Publish(topic, 1, false, "text"))
+		}
+		Replace(t, hub.Home().Config, Source("mqtt", address, "subject = 'home/+/door'"))
+		hub = Restart(t, hub)
+		Await(t, "the last", func() bool { return len(History(t, hub.Store(), store.Query{App: "home/attic/door"})) > 0 })
+		var got []string
+		for _, m := range History(t, hub.Store(), store.Query{OldestFirst: true}) {
+			got = append(got, m.App)
+		}
+		require.Equal(t, []string{"home/hall/lamp", "home/attic/door"}, got)
+	})
+}

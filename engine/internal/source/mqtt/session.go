@@ -36,6 +36,8 @@ type sessionRecord struct {
 	Address string `json:"address"` // the client id and the broker
 	// Filters has every filter that may be subscribed, since MQTT cannot list them.
 	Filters []string `json:"filters"`
+	// Wanted has the config's filters for which those were subscribed.
+	Wanted []string `json:"wanted,omitempty"`
 	// Granted means that the broker has confirmed exactly these.
 	Granted bool  `json:"granted,omitempty"`
 	QoS0    bool  `json:"qos0,omitempty"`
@@ -111,6 +113,11 @@ func (s *session) begin(ctx context.Context, connack incoming) error {
 			s.record.Filters, s.record.Granted = append(s.record.Filters, filter), false
 		}
 	}
+	for _, filter := range s.wanted {
+		if !slices.Contains(s.record.Wanted, filter) {
+			s.record.Wanted = append(s.record.Wanted, filter)
+		}
+	}
 	s.record.Granted = s.record.Granted && len(s.dropped()) == 0
 	if s.record.Granted {
 		s.link.Connected(s.warning())
@@ -162,6 +169,9 @@ func (s *session) unsubscribed(ctx context.Context) error {
 // settle says "connected" once the broker has the wanted filters and no others.
 func (s *session) settle(ctx context.Context) error {
 	s.record.Granted = s.subscribed && len(s.dropped()) == 0
+	if s.record.Granted {
+		s.record.Wanted = slices.Clone(s.wanted)
+	}
 	if err := s.save(ctx, nil); err != nil {
 		return err
 	}
@@ -186,10 +196,10 @@ func (s *session) wants(topic string) bool {
 		s.comma = nil
 		s.link.Connected(s.warning())
 	}
-	if len(s.filters) == len(s.wanted) {
+	if slices.Equal(s.record.Filters, s.record.Wanted) {
 		return true
 	}
-	return matchesAny(s.wanted, topic) || matchesAny(s.dropped(), topic) || !matchesAny(s.filters, topic)
+	return matchesAny(s.record.Wanted, topic) || !matchesAny(s.record.Filters, topic)
 }
 
 func (s *session) notePresence(ctx context.Context) error {
