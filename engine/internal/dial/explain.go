@@ -37,6 +37,8 @@ var (
 		"It answers plain HTTP at this URL. Check the path, the kind of source and the subprotocols.")
 	ErrNoReply = problem.New("The server took the connection, but did not answer in HTTP",
 		"Check the URL's scheme, port and path, and the kind of source.")
+	ErrNoContent = problem.New("The server has nothing to send",
+		"That is how it asks clients to stay away. pushpipe asks again later, or when you reconnect.")
 	// ErrNeedsProtocol has the protocol as its detail.
 	ErrNeedsProtocol = problem.New("The server sends nothing until it is spoken to in its protocol", "Set the source's protocol to the one named.")
 	ErrPolicy        = problem.New("The server closed the connection for breaking its rules",
@@ -67,8 +69,6 @@ var (
 		"If this network has a login page, sign in with a browser; otherwise check the URL.")
 	errRedirected = problem.New("The server redirects to another host",
 		"If this network has a login page, sign in with a browser; otherwise put the new address in the URL.")
-	errNoContent = problem.New("The server has nothing to send",
-		"That is how it asks clients to stay away. pushpipe asks again later, or when you reconnect.")
 	errRedirects = problem.New("The server redirects in a circle", "Check the URL.")
 	errServer    = problem.New("The server reports an error", "pushpipe keeps trying; check the server if this goes on.")
 )
@@ -126,7 +126,7 @@ func explainStatus(response *http.Response) *problem.Problem {
 	case code < http.StatusInternalServerError && response.Request.Header.Get("Upgrade") != "":
 		p = ErrNoUpgrade
 	case code == http.StatusNoContent:
-		p = errNoContent.Waiting(cmp.Or(retryAfter(response), noContentWait))
+		p = ErrNoContent.Waiting(cmp.Or(retryAfter(response), noContentWait))
 	default:
 		p = errServer.Waiting(retryAfter(response))
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"maps"
-	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -99,7 +98,7 @@ func (c *client) get(ctx context.Context, cursor string) (string, error) {
 func (c *client) explain(err error) error {
 	p := dial.Explain(err)
 	switch {
-	case strings.HasPrefix(p.Detail, dial.StatusText(&http.Response{StatusCode: http.StatusNoContent})):
+	case errors.Is(p, dial.ErrNoContent):
 		return nil
 	case c.lacksLogin && (errors.Is(p, dial.ErrLogin) || errors.Is(p, dial.ErrForbidden)):
 		return errNoLogin.With(p.Detail)
