@@ -38,7 +38,7 @@ type checkpoint struct {
 	Cursor string `json:"cursor"`
 	// Seen counts the elements that have this very cursor, as two in one second share a time.
 	Seen int `json:"seen,omitempty"`
-	// ListEnd is where the list itself had ended, if a live message has moved Cursor on.
+	// ListEnd is where the list itself had ended, if live messages have moved Cursor on before it showed one.
 	ListEnd *string `json:"list_end,omitempty"`
 	// RetryAt, in Unix milliseconds, keeps a Retry-After from ending with a reconnect.
 	RetryAt int64 `json:"retry_at,omitempty"`

@@ -59,6 +59,8 @@ type liveLink struct {
 	storing   context.Context  //nolint:containedctx // A held delivery outlives the call that brought it.
 	unmatched *problem.Problem // why a live message cannot be known in the list
 	begun     atomic.Bool      // the first catch-up is queued
+	afterGap  atomic.Bool      // the next delivery follows an absence
+	firstLive string           // the first cursor since the last absence
 
 	mu         sync.Mutex
 	checkpoint string // the live source's own, held or not
@@ -73,6 +75,7 @@ func (l *liveLink) Connected(warning *problem.Problem) {
 // that for a stream of events does after each reply, has been away in between.
 func (l *liveLink) Checkpoint() string {
 	if l.begun.Load() {
+		l.afterGap.Store(true)
 		l.follower.Gap()
 	}
 	l.mu.Lock()
@@ -85,7 +88,14 @@ func (l *liveLink) Deliver(ctx context.Context, d source.Delivery) error {
 	if len(d.Messages) > 0 && !l.begun.Swap(true) {
 		l.follower.Gap()
 	}
-	if err := l.follower.Hold(ctx, func(ctx context.Context) error { return l.pass(ctx, d) }); err != nil {
+	afterGap := l.afterGap.Swap(false)
+	err := l.follower.Hold(ctx, func(ctx context.Context) error {
+		if afterGap {
+			l.firstLive = ""
+		}
+		return l.pass(ctx, d)
+	})
+	if err != nil {
 		return err
 	}
 	l.mu.Lock()
@@ -97,6 +107,7 @@ func (l *liveLink) Deliver(ctx context.Context, d source.Delivery) error {
 // pass hands a held delivery on, and then moves the cursor if no listed message can lie before it.
 func (l *liveLink) pass(ctx context.Context, d source.Delivery) error {
 	cursor := l.lastCursor(d)
+	l.firstLive = cmp.Or(l.firstLive, cursor)
 	if len(d.Messages) > 0 && l.unmatched == nil {
 		l.unmatched = l.checkKey(&d.Messages[0])
 		if l.unmatched != nil {
@@ -110,7 +121,10 @@ func (l *liveLink) pass(ctx context.Context, d source.Delivery) error {
 		return nil
 	}
 	// Only for the next connection: this one's list reads on from its own end, in case it lags.
-	next := checkpoint{Cursor: cursor, ListEnd: &l.list.saved.Cursor}
+	next := checkpoint{Cursor: cursor}
+	if !l.list.saved.hasPassed(l.firstLive, 0) { // so it may not have shown all that came before
+		next.ListEnd = &l.list.saved.Cursor
+	}
 	return l.list.link.Deliver(l.storing, source.Delivery{Checkpoint: next.String()})
 }
 

@@ -79,3 +79,20 @@ func awaitBody(t *testing.T, hub *engine.WorkEngine, body string) {
 		return false
 	})
 }
+
+func TestListThatHasShownALiveMessageIsNotReadAgain(t *testing.T) {
+	t.Parallel()
+	b := newBackend(t)
+	release := make(chan struct{})
+	b.answer(func(http.ResponseWriter, *http.Request) bool { <-release; return false })
+	hub := start(t, b.followed(listPath))
+	b.request(t, 0)
+	b.publish(note("a"))
+	close(release)
+	awaitBody(t, hub, "a")
+	b.request(t, 2) // the end of the reading that has "a"
+	b.publish(note("b"))
+	awaitBody(t, hub, "b")
+	require.Equal(t, "2", b.resumesAt(t, hub))
+	require.Equal(t, "2", b.request(t, b.requestCount()).FormValue("after"))
+}
