@@ -5,13 +5,15 @@ BUILD   := $(CURDIR)/.build
 TOOLS   := $(BUILD)/tools
 PREFIX  ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 WINDOWS := GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
+# SQLite is translated C with locks of its own, and ten times as slow under the detector.
+RACE    := -race -gcflags='modernc.org/sqlite/lib=-race=false -d=checkptr=0'
 E2E     := ./ui/internal/e2e
 export PATH := $(TOOLS):$(PATH)
 export NODE_PATH := $(TOOLS)/node_modules
 
 TO_BUILD := gcc libc6-dev pkg-config libgl1-mesa-dev libxcursor-dev libxrandr-dev libxinerama-dev libxi-dev libxxf86vm-dev
 TO_CROSS := gcc-mingw-w64-x86-64-win32
-TO_TEST  := g++ nlohmann-json3-dev python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk ruby-actioncable puma
+TO_TEST  := g++ nlohmann-json3-dev python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk ruby-actioncable puma python3-django-channels daphne
 
 .PHONY: help build demo install test test-windows soak bench lint keep-api screenshots icons dist test-tools
 
@@ -31,7 +33,7 @@ install: build ## Install the app under PREFIX: ~/.local, or /usr/local for root
 	@echo "Installed $(DESTDIR)$(PREFIX)/bin/pushpipe"
 
 test: test-tools ## Run all tests, with the race detector
-	go test -race -count=1 -timeout=30m ./...
+	go test $(RACE) -parallel=4 -count=1 -timeout=30m ./...
 
 test-windows: ## Run the tests that need no desktop as Windows builds, under Wine
 	@$(NEED) g++-mingw-w64-x86-64-posix nlohmann-json3-dev
