@@ -19,6 +19,14 @@ func digestOf(title, body, payload string) Digest {
 	return newDigest(checksum(0, payload), textChecksum(title, body))
 }
 
+// content is the payload, with the body if that came beside it.
+func (m *Message) content() string {
+	if m.BodyApart {
+		return m.Payload + "\n" + m.Body
+	}
+	return m.Payload
+}
+
 func (d Digest) payload() uint32 { return uint32(d.bits >> 32) }
 func (d Digest) text() uint32    { return uint32(d.bits) }
 
@@ -28,7 +36,7 @@ func (d Digest) Matches(m *Message) bool {
 	switch {
 	case d.bits == 0:
 		return false
-	case m.Reuse == TrustID || d.payload() == checksum(0, m.Payload):
+	case m.Reuse == TrustID || d.payload() == checksum(0, m.content()):
 		return true
 	}
 	text := textChecksum(m.Title, m.Body)

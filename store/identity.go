@@ -40,8 +40,9 @@ const versionsReread = 8
 // first message, it also gives the arrival the msgid of its version.
 func (tx *Tx) identify(a *arrival, known map[receiptKey]seenKey) (seenKey, bool, error) {
 	first := known[a.receiptKey()]
-	if first.digest.bits == 0 {
-		first.digest = digestOf(a.Title, a.Body, a.Payload)
+	// Format 2 did not keep a body that came beside its payload.
+	if first.digest.bits == 0 || a.BodyApart && first.digest == digestOf(a.Title, "", a.Payload) {
+		first.digest = digestOf(a.Title, a.Body, a.content())
 		return first, true, tx.setDigest(first)
 	}
 	same, err := tx.sameWhenReread(first.Seq, a)
@@ -98,7 +99,7 @@ func (tx *Tx) versionID(a *arrival, first int64) (string, error) {
 		msgid string
 	}
 	var v version
-	err := tx.query(versions+`AND v.payload = ?`, []any{first, wideHash(a.Payload)}, into(&v.seq, &v.msgid))
+	err := tx.query(versions+`AND v.payload = ?`, []any{first, wideHash(a.content())}, into(&v.seq, &v.msgid))
 	if err != nil || v.seq != 0 {
 		return v.msgid, err
 	}
@@ -128,7 +129,7 @@ func (tx *Tx) addVersion(a *arrival) error {
 	if a.versionOf == 0 {
 		return nil
 	}
-	return tx.exec(`INSERT INTO version VALUES (?, ?, ?)`, a.Seq, a.versionOf, wideHash(a.Payload))
+	return tx.exec(`INSERT INTO version VALUES (?, ?, ?)`, a.Seq, a.versionOf, wideHash(a.content()))
 }
 
 // wideHash tells apart the versions of one id, which can be too many for a checksum.

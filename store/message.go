@@ -54,10 +54,11 @@ type Message struct {
 	// Reuse says what to do if the key is known with other content. Mapping, which
 	// may be nil, reads the stored payload again before the two are compared, so
 	// that an edit of the config does not make them differ.
-	Reuse   Reuse
-	Mapping Mapping
-	Differs bool   // set by storing: see [FlagReuse]
-	Digest  Digest // set by storing: that of the key's first message
+	Reuse     Reuse
+	Mapping   Mapping
+	BodyApart bool   // the body is not in the payload, so equal payloads can be different messages
+	Differs   bool   // set by storing: see [FlagReuse]
+	Digest    Digest // set by storing: that of the key's first message
 
 	// SentExactly is SentAt with its fraction, if the backend gave one. It orders revisions.
 	SentExactly float64

@@ -130,7 +130,7 @@ func (tx *Tx) storeChunk(chunk []arrival) error {
 			seq++
 			// A clock that is behind must not make the key look ready to prune.
 			key.Receipt = Receipt{Seq: seq, First: a.at, Last: max(a.at, trusted), Count: 1}
-			key.digest = digestOf(a.Title, a.Body, a.Payload)
+			key.digest = digestOf(a.Title, a.Body, a.content())
 			fresh = append(fresh, a)
 		}
 		a.Receipt, a.Digest = key.Receipt, key.digest

@@ -47,12 +47,8 @@ func TestCallsOfEveryShape(t *testing.T) {
 	}
 }
 
-func TestACallsWordsArePartOfItsContent(t *testing.T) {
+func TestACallWithTooManyWords(t *testing.T) {
 	byContent := config.Source{Identify: config.ByContent}
-	open, _ := readCall(byContent, `["open",{"door":1}]`)
-	shut, _ := readCall(byContent, `["shut",{"door":1}]`)
-	require.NotEqual(t, open[0].MsgID, shut[0].MsgID)
-
 	messages, rejections := readCall(byContent, `[{"door":1},"`+strings.Repeat("x", MaxMessage+1)+`"]`)
 	require.Len(t, messages, 1, "words that are too long do not take the object with them")
 	require.Equal(t, ReasonTooLarge, rejections[0].Reason)

@@ -21,6 +21,9 @@ func (r *reading) identify(m *store.Message, input string) {
 		m.Reuse = store.FlagReuse
 	case mode == config.ByContent:
 		m.MsgID = contentID(input)
+		if m.BodyApart {
+			m.Reuse = store.KeepVersions
+		}
 	case r.envelope.ID != "":
 		m.MsgID = r.envelopeID()
 		m.Reuse = store.KeepVersions

@@ -286,12 +286,10 @@ func (r *reading) complete(m *store.Message, input string) bool {
 	if m.App == "" && (r.takesText() || isPicture(m)) {
 		m.App = r.source.Name
 	}
-	content := input
 	if m.Body == "" && r.envelope.Words != "" {
-		m.Body = r.envelope.Words
-		content += "\n" + m.Body
+		m.Body, m.BodyApart = r.envelope.Words, true
 	}
-	r.identify(m, content)
+	r.identify(m, input)
 	if rejection := CheckKey(m.Key, input); rejection != nil {
 		return r.reject(rejection)
 	}
