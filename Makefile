@@ -8,6 +8,9 @@ WINDOWS := GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc
 # SQLite is translated C with locks of its own, and ten times as slow under the detector.
 RACE    := -race -gcflags='modernc.org/sqlite/lib=-race=false -d=checkptr=0'
 E2E     := ./ui/internal/e2e
+VERSION := $(shell sed -n 's/^Version = "\(.*\)"/\1/p' FyneApp.toml)
+# The client libraries' packages wait here for dist.
+PACKAGES := $(BUILD)/packages
 export PATH := $(TOOLS):$(PATH)
 export NODE_PATH := $(TOOLS)/node_modules
 
@@ -15,7 +18,7 @@ TO_BUILD := gcc libc6-dev pkg-config libgl1-mesa-dev libxcursor-dev libxrandr-de
 TO_CROSS := gcc-mingw-w64-x86-64-win32
 TO_TEST  := g++ nlohmann-json3-dev python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk ruby-actioncable puma python3-django-channels daphne
 
-.PHONY: help build demo install test test-windows soak bench lint keep-api screenshots icons dist test-tools
+.PHONY: help build demo install test test-windows soak bench lint keep-api screenshots icons dist packages clean-packages test-tools
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -80,9 +83,14 @@ icons: ## Draw the icons again from their SVG files
 	@$(NEED) librsvg2-bin imagemagick
 	assets/icons/draw.sh
 
-dist: $(TOOLS)/nfpm $(TOOLS)/go-winres ## Build all packages and their checksums into dist/
+dist: packages $(TOOLS)/nfpm $(TOOLS)/go-winres ## Build all packages and their checksums into dist/
 	@$(NEED) $(TO_BUILD) $(TO_CROSS) nsis zip
-	assets/packaging/dist.sh
+	assets/packaging/dist.sh $(PACKAGES)
+
+packages: clean-packages
+
+clean-packages:
+	@rm -rf $(PACKAGES) && mkdir -p $(PACKAGES)
 
 test-tools: $(TOOLS)/nginx $(TOOLS)/mosquitto $(NODE_PATH)/graphql-ws
 	@$(NEED) $(TO_BUILD) $(TO_TEST)
@@ -109,3 +117,6 @@ $(TOOLS)/nfpm:
 
 $(TOOLS)/go-winres:
 	GOBIN=$(TOOLS) go install github.com/tc-hib/go-winres@v0.3.3
+
+# Each client library adds its own prerequisites to lint, test-tools, test-windows and packages.
+-include engine/client/*.mk

@@ -1,6 +1,10 @@
 #!/usr/bin/env bash
-# Builds every package into dist/. `make dist` provides the tools.
+# Usage: dist.sh LIBRARIES
+#
+# Builds every package into dist/, beside the client libraries' packages from the
+# folder LIBRARIES. `make dist` provides those and the tools.
 set -euo pipefail
+libraries=$(realpath "$1")
 cd "$(dirname "$0")/../.."
 here=$PWD/assets/packaging dist=$PWD/dist
 setting() { sed -n "s/^$1 = \"\(.*\)\"/\1/p" FyneApp.toml; }
@@ -10,6 +14,7 @@ trap 'rm -r "$scratch"' EXIT
 umask 022
 rm -rf "$dist"
 mkdir "$dist"
+cp -R "$libraries/." "$dist"
 
 # licences [GO FLAG...] prints those of Go and of every module in that build.
 licences() {
