@@ -57,6 +57,7 @@ type WorkEngine struct {
 
 	watchers watch.Watchers
 	window   server.WindowSlot
+	clicks   server.Clicks
 	arrived  wait.Flag // wakes the search indexer
 	prune    wait.Flag // wakes the pruner
 	restart  wait.Flag // restarts the sources after a repair
@@ -189,6 +190,7 @@ func (e *WorkEngine) run(listener net.Listener) {
 	var workers sync.WaitGroup
 	pipeServer := &server.Server{
 		Subscriptions: e.subscriptions, Log: e.log.Logger, StoreID: e.db.ID, Window: &e.window, Watch: e.Watch, Command: e.serveOp,
+		Clicks: &e.clicks, States: e.stateLines,
 	}
 	workers.Go(func() { pipeServer.Serve(ctx, listener) })
 	workers.Go(func() { e.subscriptions.KeepSaved(ctx) })

@@ -21,6 +21,9 @@ var (
 	// OpStartProduct starts the closed product that asked to be notified of messages
 	// with a key, and reports whether there is one that the hub may start.
 	OpStartProduct = newOp("start_product", 0, (*WorkEngine).startProduct)
+	// OpOpenInProduct passes a click on a message's notification to its products, and starts
+	// one as [OpStartProduct] does. It reports whether a product has the click, or was started.
+	OpOpenInProduct = newOp("open_in_product", 0, (*WorkEngine).openInProduct)
 )
 
 var errConnected = problem.New("The product is connected", "Close it, or remove the outlet, and then forget it.")
@@ -71,4 +74,25 @@ func (e *WorkEngine) startProduct(_ context.Context, args StartProductArgs) (boo
 		}
 	}
 	return false, nil
+}
+
+// OpenInProductArgs is the arguments of [OpOpenInProduct].
+type OpenInProductArgs struct {
+	Seq   int64
+	Token string // as in [StartProductArgs]
+}
+
+func (e *WorkEngine) openInProduct(ctx context.Context, args OpenInProductArgs) (bool, error) {
+	m, err := e.db.Message(ctx, args.Seq)
+	if err != nil {
+		return false, err
+	}
+	var told bool
+	for _, s := range e.subscriptions.States() {
+		if s.Takes(m.Key) && e.clicks.Add(s.Product, m.Seq, args.Token) {
+			told = true
+		}
+	}
+	started, err := e.startProduct(ctx, StartProductArgs{Key: m.Key, Token: args.Token})
+	return told || started, err
 }

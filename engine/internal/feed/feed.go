@@ -173,6 +173,35 @@ func (f *Feed) SetAside(ctx context.Context, m *store.Message, reason string) er
 	return err
 }
 
+// Sent returns the message that the holder was given under seq, on this feed or
+// an earlier one. For any other seq it returns [store.ErrNotFound].
+func (f *Feed) Sent(ctx context.Context, seq int64) (*store.Message, error) {
+	if seq <= 0 || seq > f.sent.Load() {
+		return nil, store.ErrNotFound
+	}
+	m, err := f.registry.db.Message(ctx, seq)
+	if err == nil && f.product.Takes(m.Key) {
+		return &m, nil
+	} else if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return nil, err
+	}
+	// A message that is delivered again has this seq for one subscription only.
+	page, _, err := f.registry.db.Owed(ctx, f.id, seq-1)
+	if err != nil || len(page) == 0 || page[0].Seq != seq {
+		return nil, cmp.Or(err, store.ErrNotFound)
+	}
+	return &page[0], nil
+}
+
+// Product names the subscription.
+func (f *Feed) Product() store.Product { return f.product }
+
+// Wake makes [Feed.Run] call idle once more.
+func (f *Feed) Wake() { f.wake.Raise() }
+
+// Behind reports whether the message with this seq is about to be delivered. Only idle may call it.
+func (f *Feed) Behind(seq int64) bool { return f.cursor < seq && !f.registry.Paused() }
+
 // Release lets the next holder have the subscription.
 func (f *Feed) Release() {
 	r := f.registry

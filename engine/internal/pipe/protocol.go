@@ -23,6 +23,7 @@ var ErrForeign = errors.New("it belongs to another user; remove it, or set PUSHP
 const (
 	OpSubscribe = "subscribe"
 	OpAck       = "ack"
+	OpSetAside  = "set_aside"
 	OpAttach    = "attach" // makes this connection the window's
 	OpRaised    = "raised" // answers a line of TypeRaise
 )
@@ -38,6 +39,8 @@ type Request struct {
 	Name       Text            `json:"name,omitempty"`
 	From       string          `json:"from,omitempty"`
 	Updates    bool            `json:"updates,omitempty"`
+	Events     bool            `json:"events,omitempty"`
+	Reason     string          `json:"reason,omitempty"`
 	Temporary  bool            `json:"temporary,omitempty"`
 	WhenClosed string          `json:"when_closed,omitempty"`
 	Launch     []string        `json:"launch,omitempty"`

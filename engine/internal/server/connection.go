@@ -63,7 +63,13 @@ func (s *Server) serve(ctx context.Context, conn net.Conn) {
 		if len(line) == 0 {
 			continue
 		}
-		if err := c.handle(ctx, line); err != nil {
+		err := c.handle(ctx, line)
+		if errors.Is(err, errNotSetAside) {
+			// A later ack would cover the message, which would then be on view nowhere.
+			c.closeSoon()
+			c.refuse(err)
+			return
+		} else if err != nil {
 			c.refuse(err)
 		}
 	}
@@ -88,6 +94,10 @@ func (c *connection) handle(ctx context.Context, line []byte) error {
 	case request.Op == pipe.OpRaised && c.window != nil:
 		c.window.raised.Raise()
 		return nil
+	case request.Op == pipe.OpSetAside:
+		return c.setAside(ctx, request)
+	case request.Op == "report" && c.feed != nil:
+		return c.report(ctx, request)
 	case request.Op != pipe.OpAck:
 		return c.command(ctx, request)
 	case c.feed == nil:
@@ -141,6 +151,8 @@ func Product(r pipe.Request) store.Product {
 
 type unavailableError struct{ error }
 
+func (e unavailableError) Unwrap() error { return e.error }
+
 func (c *connection) subscribe(ctx context.Context, r pipe.Request) (err error) {
 	switch {
 	case c.feed != nil:
@@ -168,11 +180,14 @@ func (c *connection) subscribe(ctx context.Context, r pipe.Request) (err error) 
 		return unavailableError{err}
 	}
 	c.reply(pipe.Reply{Type: pipe.TypeSubscribed, Protocol: pipe.Protocol, Store: id})
-	c.sender.Go(func() { c.send(ctx) })
+	if r.Events {
+		c.sendStates(ctx)
+	}
+	c.sender.Go(func() { c.send(ctx, r.Events) })
 	return nil
 }
 
-func (c *connection) send(ctx context.Context) {
+func (c *connection) send(ctx context.Context, events bool) {
 	var lines []byte
 	flush := func() error {
 		err := c.write(lines)
@@ -189,7 +204,17 @@ func (c *connection) send(ctx context.Context) {
 		}
 		return nil
 	}
-	if err := c.feed.Run(ctx, deliver, flush); errors.Is(err, feed.ErrRevoked) {
+	idle := flush
+	if events {
+		defer c.Clicks.listen(c.feed)()
+		idle = func() error {
+			if err := flush(); err != nil {
+				return err
+			}
+			return c.sendClicks()
+		}
+	}
+	if err := c.feed.Run(ctx, deliver, idle); errors.Is(err, feed.ErrRevoked) {
 		c.closeSoon()
 	}
 }
@@ -216,12 +241,16 @@ func (c *connection) reply(r pipe.Reply) {
 	_ = c.writeReply(r) // the reader finds out if the peer has gone
 }
 
-func (c *connection) writeReply(r pipe.Reply) error {
-	var line bytes.Buffer
-	if err := pipe.NewEncoder(&line).Encode(r); err != nil {
-		return err
+func (c *connection) writeReply(r pipe.Reply) error { return writeLines(c, r) }
+
+func writeLines[Line pipe.Reply | pipe.State | pipe.Open](c *connection, lines ...Line) error {
+	var encoded bytes.Buffer
+	for _, line := range lines {
+		if err := pipe.NewEncoder(&encoded).Encode(line); err != nil {
+			return err
+		}
 	}
-	return c.write(line.Bytes())
+	return c.write(encoded.Bytes())
 }
 
 func (c *connection) write(lines []byte) error {

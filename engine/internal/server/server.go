@@ -21,7 +21,10 @@ type Server struct {
 	StoreID       func() string
 	Window        *WindowSlot
 	Watch         func() (changed <-chan struct{}, stop func())
-	// Command runs every op but subscribe, ack, attach and raised.
+	Clicks        *Clicks
+	// States lists the state lines for a product with this uid.
+	States func(uid string) []pipe.State
+	// Command runs every op but subscribe, ack, set_aside, attach and raised.
 	Command func(context.Context, pipe.Request) (json.RawMessage, error)
 }
 

@@ -49,13 +49,16 @@ func (d *desktop) clicked(ctx context.Context, click link.Click, token string) {
 	}
 }
 
-// follow starts the message's product or opens its link, if the click means that.
+// follow hands the click to the message's product or opens its link, if the click means that.
 func (d *desktop) follow(ctx context.Context, m *store.Message, click link.Click, token string) (done bool, err error) {
 	AllowRaise()
-	if started, err := engine.OpStartProduct.Call(ctx, d.hub, engine.StartProductArgs{Key: m.Key, Token: token}); started {
+	if click.Summary {
+		return engine.OpStartProduct.Call(ctx, d.hub, engine.StartProductArgs{Key: m.Key, Token: token})
+	}
+	if taken, err := engine.OpOpenInProduct.Call(ctx, d.hub, engine.OpenInProductArgs{Seq: m.Seq, Token: token}); taken {
 		return true, err
 	}
-	if target := text.WebLink(m.URL); target != nil && !click.Summary && d.hub.Config().App(m.App).OpenLink {
+	if target := text.WebLink(m.URL); target != nil && d.hub.Config().App(m.App).OpenLink {
 		return true, browser.OpenURL(target.String())
 	}
 	return false, nil
