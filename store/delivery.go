@@ -48,8 +48,13 @@ func (db *DB) Deliveries(ctx context.Context, seq int64, now time.Time) ([]Deliv
 // SetAside notes that a subscription gave up on a message. The message is kept
 // until it is delivered again or the subscription is forgotten.
 func (db *DB) SetAside(ctx context.Context, subscription, seq int64, reason string) error {
-	return db.exec(ctx, `INSERT INTO set_aside VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET reason = excluded.reason`,
-		subscription, seq, reason)
+	return db.Update(ctx, func(tx *Tx) error {
+		err := tx.exec(`INSERT INTO set_aside VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET reason = excluded.reason`, subscription, seq, reason)
+		if err != nil {
+			return err
+		}
+		return tx.recordFailure(subscription, seq)
+	})
 }
 
 // SetAsides lists the newest messages that were set aside.

@@ -52,6 +52,9 @@ func (db *DB) Prune(ctx context.Context, keep Retention, now time.Time) error {
 	if err := db.exec(ctx, `DELETE FROM mark WHERE at < ?`, keys); err != nil {
 		return err
 	}
+	if err := db.pruneOutgoing(ctx, history); err != nil {
+		return err
+	}
 	if err := db.pruneChannels(ctx); err != nil {
 		return err
 	}

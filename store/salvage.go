@@ -72,7 +72,8 @@ var fileSuffixes = []string{"", "-wal", "-shm"}
 
 // checkpoint is left out, so that sources fetch again the messages that were lost.
 var rescuedTables = []string{"channel", "receipt", "content", "subscription", "redelivery",
-	"set_aside", "traffic", "rejection", "rejected_arrival", "version", "loss", "revision", "announcement", "mark", "state"}
+	"set_aside", "traffic", "rejection", "rejected_arrival", "version", "loss", "revision", "announcement", "mark", "state",
+	"receipt_source", "outgoing_receipt", "scheduled_receipt", "failed_delivery"}
 
 func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error) {
 	// writable_schema lets SQLite read a file that is shorter than its header says.
@@ -189,6 +190,8 @@ const reconcileSQL = `
 		SELECT source, id, max(count, 1) FROM rejection WHERE id NOT IN (SELECT rejection FROM rejected_arrival) ORDER BY id;
 	DELETE FROM redelivery WHERE original NOT IN (SELECT seq FROM content) OR subscription NOT IN (SELECT id FROM subscription);
 	DELETE FROM set_aside WHERE seq NOT IN (SELECT seq FROM content) OR subscription NOT IN (SELECT id FROM subscription);
+	DELETE FROM scheduled_receipt WHERE seq NOT IN (SELECT seq FROM receipt);
+	UPDATE receipt_source SET waiting = (SELECT coalesce(sum(size), 0) FROM outgoing_receipt WHERE source = name);
 	INSERT INTO receipt_hash SELECT pushpipe_hash(channel, msgid), seq FROM receipt ORDER BY 1;
 	INSERT OR IGNORE INTO traffic SELECT first_recv / 3600, count(*), 0, min(seq) FROM receipt r WHERE ` + hasContentSQL + ` GROUP BY 1;
 	UPDATE channel SET

@@ -47,6 +47,7 @@ type Request struct {
 	Store      string          `json:"store,omitempty"`
 	After      *int64          `json:"after,omitempty"`
 	Seq        *int64          `json:"seq,omitempty"`
+	Event      string          `json:"event,omitempty"`
 	Message    json.RawMessage `json:"message,omitempty"`
 	Args       json.RawMessage `json:"args,omitempty"` // the op's arguments
 }

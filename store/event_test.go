@@ -1,0 +1,56 @@
+package store_test
+
+import (
+	"encoding/json"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/pushpipe/pushpipe/store"
+)
+
+// withReceipts opens a store in which the source office asks for receipts.
+func withReceipts(t *testing.T, messages ...store.Message) *store.DB {
+	t.Helper()
+	db, err := store.Open(t.Context(), filepath.Join(t.TempDir(), "pushpipe.db"))
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = db.Close() })
+	require.NoError(t, db.SetReceiptSources(t.Context(), map[string]bool{"office": true, "home": false}))
+	_, err = db.Store(t.Context(), slices.Values(messages))
+	require.NoError(t, err)
+	return db
+}
+
+func officeMail(id string) store.Message {
+	return store.Message{Key: store.Key{Source: "office", App: "mail", MsgID: id}, Body: id, Payload: "{}"}
+}
+
+func waitingReceipts(t *testing.T, db *store.DB, source string) (all []string) {
+	t.Helper()
+	require.NoError(t, db.WaitingReceipts(t.Context(), source, "", func(g store.ReceiptGroup) bool {
+		var ids []string
+		require.NoError(t, json.Unmarshal(g.MsgIDs, &ids))
+		for _, id := range ids {
+			all = append(all, string(g.Event)+" "+id)
+		}
+		return true
+	}))
+	return all
+}
+
+func TestReceiptNamesAMessageAsItsBackendDid(t *testing.T) {
+	t.Parallel()
+	version, private := officeMail("a"), officeMail("b")
+	version.Body, version.Payload, version.Reuse = "other", `{"n":2}`, store.KeepVersions
+	private.Source = "home"
+	db := withReceipts(t, officeMail("a"), version, officeMail("c~0123456789abcdef"), private)
+	for seq := range int64(4) {
+		require.NoError(t, db.RecordEvent(t.Context(), seq+1, store.EventClicked, time.Now()))
+	}
+	require.ErrorIs(t, db.RecordEvent(t.Context(), 5, store.EventClicked, time.Now()), store.ErrNotFound)
+	require.Equal(t, []string{"clicked a", "clicked a", "clicked c~0123456789abcdef"}, waitingReceipts(t, db, "office"))
+	require.Empty(t, waitingReceipts(t, db, "home"))
+}
