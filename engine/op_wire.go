@@ -50,6 +50,26 @@ var importForm = wireForm[ImportArgs]{
 	},
 }
 
+// Products write these two by hand, so their arguments stand at the top of the request.
+var (
+	signInForm = wireForm[SignInArgs]{
+		encode: func(args SignInArgs) (pipe.Request, error) {
+			return pipe.Request{Source: pipe.Text(args.Source), Account: pipe.Text(args.Account), Token: args.Token}, nil
+		},
+		decode: func(r pipe.Request) (SignInArgs, error) {
+			return SignInArgs{Source: string(r.Source), Account: string(r.Account), Token: r.Token}, nil
+		},
+	}
+	signOutForm = wireForm[SignOutArgs]{
+		encode: func(args SignOutArgs) (pipe.Request, error) {
+			return pipe.Request{Source: pipe.Text(args.Source), Account: pipe.Text(args.Account), Purge: args.Purge}, nil
+		},
+		decode: func(r pipe.Request) (SignOutArgs, error) {
+			return SignOutArgs{Source: string(r.Source), Account: string(r.Account), Purge: r.Purge}, nil
+		},
+	}
+)
+
 // These operations were released with arguments in other fields of the request,
 // and must stay so. A new operation needs no entry here.
 var (

@@ -26,7 +26,9 @@ type Status struct {
 	PendingRetention *PendingRetention `json:"pending_retention,omitempty"`
 
 	Sources []SourceStatus `json:"sources"`
-	Losses  []store.Loss   `json:"losses,omitempty"` // until they are dismissed
+	// Accounts are those that are signed in. A slice in SourceStatus would keep programs from comparing that.
+	Accounts []AccountStatus `json:"accounts,omitempty"`
+	Losses   []store.Loss    `json:"losses,omitempty"` // until they are dismissed
 }
 
 // Problems lists what is wrong with the hub itself, the worst first.
@@ -53,13 +55,14 @@ const (
 	Connecting = string(runner.Connecting)
 	Connected  = string(runner.Connected)
 	Offline    = string(runner.Offline)
+	SignedOut  = string(runner.SignedOut) // it has accounts, and none is signed in
 )
 
 // CatchUp says whether what is sent to a source while the hub is away will be
 // fetched: "yes", "briefly", "unknown" or "no".
 type CatchUp = runner.CatchUp
 
-// SourceStatus is how one source is doing.
+// SourceStatus is how one source is doing. With accounts, it has the state of the one that does worst.
 type SourceStatus struct {
 	Name    string   `json:"name"`
 	Kind    string   `json:"kind"`
@@ -70,6 +73,21 @@ type SourceStatus struct {
 	Problem *Problem `json:"problem,omitempty"` // also set while connected, if a part does not work
 	CatchUp CatchUp  `json:"catch_up"`
 	Counts
+}
+
+// AccountStatus is how the connection of one account is doing.
+type AccountStatus struct {
+	Source  string   `json:"source"`
+	Account string   `json:"account"`
+	State   string   `json:"state"`
+	Since   int64    `json:"since"`
+	RetryAt int64    `json:"retry_at,omitempty"`
+	Problem *Problem `json:"problem,omitempty"`
+}
+
+// AccountsOf lists the accounts that are signed in to a source, by name.
+func (s Status) AccountsOf(source string) []AccountStatus {
+	return slices.DeleteFunc(slices.Clone(s.Accounts), func(a AccountStatus) bool { return a.Source != source })
 }
 
 // Status returns the hub's state. It reads no disk, so it can be asked often.
@@ -88,8 +106,14 @@ func (e *WorkEngine) Status() Status {
 		s.Sources = append(s.Sources, SourceStatus{
 			Name: w.Config.Name, Kind: w.Config.Kind, URL: w.Config.PublicURL(), State: string(now.State),
 			Since: now.Since.Unix(), RetryAt: max(now.RetryAt.Unix(), 0), Problem: now.Problem,
-			CatchUp: now.CatchUp, Counts: countsOf(&w.State.Counts),
+			CatchUp: now.CatchUp, Counts: countsOf(w.State.Total()),
 		})
+		for _, a := range now.Accounts {
+			s.Accounts = append(s.Accounts, AccountStatus{
+				Source: w.Config.Name, Account: a.Account, State: string(a.State),
+				Since: a.Since.Unix(), RetryAt: max(a.RetryAt.Unix(), 0), Problem: a.Problem,
+			})
+		}
 	}
 	return s
 }

@@ -33,12 +33,17 @@ type Rejection struct {
 	// Place, if set, is the [RejectedArrival.Place] to give this input. It keeps input
 	// that was read again, and rejected again, in its original order.
 	Place int64
+	// Account is the one whose connection brought it, if the source has accounts.
+	Account string
 }
 
 func (r *Rejection) identity() []byte {
 	parts := []string{r.Reason, r.Excerpt, r.Envelope, r.Input}
 	if r.ListedAs != "" {
 		parts = []string{r.ListedAs}
+	}
+	if r.Account != "" {
+		parts = append(parts, r.Account)
 	}
 	hash := sha256.New()
 	for _, part := range parts {
@@ -55,17 +60,17 @@ func (tx *Tx) Reject(rejections []Rejection) error {
 		r := &rejections[i]
 		var inputHash sql.NullInt64
 		if r.Expendable {
-			inputHash = sql.NullInt64{Int64: wideHash(r.Envelope + r.Input), Valid: true}
+			inputHash = sql.NullInt64{Int64: wideHash(r.Account + r.Envelope + r.Input), Valid: true}
 		}
 		var id int64
-		err := tx.query(`INSERT INTO rejection (source, identity, reason, excerpt, last_at, count, size, envelope, input, secrets, expendable, input_hash)
-			VALUES (?, ?, ?, ?, ?, ?, ?, ?, CAST(? AS BLOB), ?, ?, ?)
+		err := tx.query(`INSERT INTO rejection (source, identity, reason, excerpt, last_at, count, size, envelope, input, secrets, expendable, input_hash, account)
+			VALUES (?, ?, ?, ?, ?, ?, ?, ?, CAST(? AS BLOB), ?, ?, ?, ?)
 			ON CONFLICT DO UPDATE SET last_at = excluded.last_at, count = count + excluded.count,
 				secrets = iif(excluded.secrets = '', secrets, excluded.secrets) WHERE ?
 			RETURNING id`,
 			[]any{
 				r.Source, r.identity(), r.Reason, r.Excerpt, r.LastAt, r.Count, len(r.Input), r.Envelope, r.Input,
-				r.Secrets, r.Expendable, inputHash, r.ListedAs == "",
+				r.Secrets, r.Expendable, inputHash, r.Account, r.ListedAs == "",
 			}, into(&id))
 		if err != nil {
 			return err
@@ -104,10 +109,10 @@ func (db *DB) ClearRejections(ctx context.Context, source string) error {
 }
 
 func (r *Rejection) fields() []any {
-	return []any{&r.ID, &r.Source, &r.Reason, &r.Excerpt, &r.LastAt, &r.Count, &r.Envelope, &r.Secrets, &r.Input}
+	return []any{&r.ID, &r.Source, &r.Reason, &r.Excerpt, &r.LastAt, &r.Count, &r.Envelope, &r.Secrets, &r.Account, &r.Input}
 }
 
-const rejectionColumns = `id, source, reason, excerpt, last_at, count, envelope, secrets, `
+const rejectionColumns = `id, source, reason, excerpt, last_at, count, envelope, secrets, account, `
 
 // Rejections lists the newest rejections first, without their input.
 func (db *DB) Rejections(ctx context.Context) ([]Rejection, error) {

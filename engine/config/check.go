@@ -33,6 +33,7 @@ var (
 	errCodePage    = problem.New("The encoding is unknown", "Use a name such as gbk, big5, shift_jis, euc-kr, windows-1252 or utf-16.")
 	errMatch       = problem.New("A match begins like a JSON object, and is none", "Write it as valid JSON, as in '{\"type\":\"ping\"}'.")
 	errPlaceholder = problem.New("The placeholder is unknown", "Between the braces write token, cursor or hub, or frame.PATH in a rule's send.")
+	errReceiptsURL = problem.New("The URL for receipts is not usable", "Write the whole address, as in https://api.example.com/receipts.")
 	errQuietHours  = problem.New("The quiet hours are not a span of time", "Write them as 22:00-07:00.")
 )
 
@@ -50,7 +51,7 @@ func (c *Config) normalize() {
 func (s *Source) normalize() {
 	trim(&s.Name, &s.Kind, &s.URL, &s.Token, &s.TokenEnv, &s.TokenFile, &s.User, &s.Heartbeat, &s.App,
 		&s.Stream, &s.Subject, &s.Consumer, &s.CredsFile, &s.Proxy, &s.CAFile, &s.CertFile, &s.KeyFile)
-	trim(&s.Identify, &s.Encoding, &s.Domain, &s.Protocol, &s.ClientID, &s.MissedURL, &s.Every)
+	trim(&s.Identify, &s.Encoding, &s.Domain, &s.Protocol, &s.ClientID, &s.MissedURL, &s.Every, &s.Receipts)
 	s.Subjects = lines(strings.Join(s.Subjects, "\n"))
 	s.Kind, s.Identify, s.Protocol = strings.ToLower(s.Kind), strings.ToLower(s.Identify), strings.ToLower(s.Protocol)
 	// Browsers show and copy an address without its scheme.
@@ -186,6 +187,8 @@ func (s *Source) check() (c checker) {
 	}
 	s.checkRules(&c)
 	s.checkList(&c)
+	s.checkAccounts(&c)
+	c.require(s.Receipts == "" || isHTTPURL(s.Receipts), "receipts", errReceiptsURL)
 	c.duration("heartbeat", s.Heartbeat)
 	_, known := codePage(s.Encoding)
 	c.require(known, "encoding", errCodePage)
@@ -218,13 +221,13 @@ func (s *Source) checkLogin(c *checker) {
 
 // checkRules leaves url and hello alone: in the first release, braces were just text there.
 func (s *Source) checkRules(c *checker) {
-	c.placeholders("ping", s.Ping)
+	c.placeholders("ping", s.withSampleAccount(s.Ping))
 	for _, rule := range s.On {
 		c.require(rule.Match != "", "on", errMissing.With("on: match"))
 		c.require(!strings.HasPrefix(rule.Match, "{") || json.Valid([]byte(strings.TrimRight(rule.Match, "\x1e"))), "on", errMatch)
 		c.require(rule.Send == "" || !rule.Refused, "on", errExclusive.With("send, refused"))
 		c.require(rule.Send == "" && !rule.Refused || s.Kind == WebSocket && s.Protocol != STOMP, "on", errOtherKind.With("on: send, refused"))
-		c.placeholders("on", rule.Send)
+		c.placeholders("on", s.withSampleAccount(rule.Send))
 	}
 }
 

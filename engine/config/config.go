@@ -40,7 +40,10 @@ type Source struct {
 	TokenCommand []string `toml:"token_command"`
 	User         string   `toml:"user"`
 	Password     string   `toml:"password"`
-	Keyring      bool     `toml:"keyring"` // the password if there is a user, or else the token, is in the keyring
+	Keyring      bool     `toml:"keyring"`  // the password if there is a user, or else the token, is in the keyring
+	Accounts     bool     `toml:"accounts"` // it has no login of its own, and connects once for each account
+
+	Receipts string `toml:"receipts"` // the URL that is told what became of its messages
 
 	Hello     string `toml:"hello"`
 	Ack       bool   `toml:"ack"`
@@ -71,6 +74,8 @@ type Source struct {
 	CertFile string            `toml:"cert_file"`
 	KeyFile  string            `toml:"key_file"`
 	Headers  map[string]string `toml:"headers"`
+
+	account string // see [Source.ForAccount]
 }
 
 // Rule takes a frame that is no message. The first that matches counts.

@@ -105,15 +105,19 @@ func (f File) saveSource(s Source, add bool) (inFile bool, err error) {
 	return inFile, err
 }
 
-// RemoveSource removes a source, and its secret from the keyring.
+// RemoveSource removes a source, its secret from the keyring, and the tokens of its accounts.
 func (f File) RemoveSource(name string) error {
-	return f.edit(func(c Config, doc document) (document, error) {
+	err := f.edit(func(c Config, doc document) (document, error) {
 		i := slices.IndexFunc(c.Sources, func(s Source) bool { return s.Name == name })
 		if i >= 0 && c.Sources[i].Keyring {
 			f.deleteSecret(name)
 		}
 		return removeTable(doc, table{"source", i}, name)
 	})
+	if err != nil {
+		return err
+	}
+	return f.removeLogins(func(l login) bool { return l.Source == name })
 }
 
 // AddOutlet adds an outlet with a new name.
@@ -181,10 +185,19 @@ func tomlValue(value reflect.Value) string {
 	return strings.TrimSpace(strings.TrimPrefix(line.String(), "V = "))
 }
 
-func (f File) edit(change func(Config, document) (document, error)) error {
-	lock := flock.New(filepath.Join(filepath.Dir(string(f)), "config.lock"))
+// lock keeps out the edits of other processes.
+func (f File) lock() (*flock.Flock, error) {
+	lock := flock.New(f.Path("config.lock"))
 	if err := lock.Lock(); err != nil {
-		return fmt.Errorf("lock the config: %w", err)
+		return nil, fmt.Errorf("lock the config: %w", err)
+	}
+	return lock, nil
+}
+
+func (f File) edit(change func(Config, document) (document, error)) error {
+	lock, err := f.lock()
+	if err != nil {
+		return err
 	}
 	defer lock.Close()
 
@@ -214,11 +227,11 @@ func (f File) edit(change func(Config, document) (document, error)) error {
 	if crlf {
 		doc.text = bytes.ReplaceAll(doc.text, []byte("\n"), []byte("\r\n"))
 	}
-	return f.replace(doc.text)
+	return replaceFile(string(f), doc.text)
 }
 
-func (f File) replace(text []byte) error {
-	path := string(f)
+// replaceFile writes a file that only the user can read, in one step.
+func replaceFile(path string, text []byte) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}

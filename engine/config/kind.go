@@ -121,6 +121,6 @@ var ntfyTopics = regexp.MustCompile(`^[-_A-Za-z0-9]{1,64}(, ?[-_A-Za-z0-9]{1,64}
 func checkTopics(s *Source, c *checker) {
 	if u, err := url.Parse(s.URL); err == nil {
 		_, topics := SplitTopics(u.Path)
-		c.require(ntfyTopics.MatchString(topics), "url", errTopics)
+		c.require(ntfyTopics.MatchString(s.withSampleAccount(topics)), "url", errTopics)
 	}
 }

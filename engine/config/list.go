@@ -27,13 +27,15 @@ func (s Source) ListURL() string {
 // PollInterval is how often a source of the kind [HTTP] reads its list.
 func (s Source) PollInterval() time.Duration { return duration(s.Every, time.Minute) }
 
+func isHTTPURL(raw string) bool {
+	u, err := url.Parse(raw)
+	return err == nil && u.Hostname() != "" && slices.Contains(listSchemes, u.Scheme)
+}
+
 // checkList lets a missing fields.cursor pass, so that a test can propose one. The source warns of it.
 func (s *Source) checkList(c *checker) {
 	c.duration("every", s.Every)
-	if s.MissedURL != "" {
-		u, err := url.Parse(s.MissedURL)
-		c.require(err == nil && u.Hostname() != "" && slices.Contains(listSchemes, u.Scheme), "missed_url", errListURL)
-	}
+	c.require(s.MissedURL == "" || isHTTPURL(s.MissedURL), "missed_url", errListURL)
 	// Only a list that is read alone, and from a cursor, brings each message once.
 	bringsEachOnce := s.Kind == HTTP && s.Fields.Cursor != ""
 	c.require(s.ListURL() == "" || s.Identify != ByArrival || bringsEachOnce, "identify", errArrival)

@@ -156,6 +156,9 @@ func keysOf(t reflect.Type) (keys []string) {
 		return nil
 	}
 	for field := range t.Fields() {
+		if !field.IsExported() { // these come last, so a key's index is its field's
+			break
+		}
 		key, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
 		keys = append(keys, key)
 	}

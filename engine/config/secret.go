@@ -36,7 +36,8 @@ const keyringService = "pushpipe"
 
 // Resolve returns the source ready to connect: with its secret in Token, or in
 // Password if it has a user, and with absolute paths. It reads the secret anew
-// each time, so a rotated token needs no restart.
+// each time, so a rotated token needs no restart. For a source from
+// [Source.ForAccount] the secret is that account's token, or the error is [ErrSignedOut].
 func (f File) Resolve(ctx context.Context, s Source) (Source, error) {
 	for _, path := range []*string{&s.TokenFile, &s.CredsFile, &s.CAFile, &s.CertFile, &s.KeyFile} {
 		*path = f.Path(*path)
@@ -51,6 +52,8 @@ func (f File) Resolve(ctx context.Context, s Source) (Source, error) {
 
 func (f File) secret(ctx context.Context, s Source) (string, error) {
 	switch {
+	case s.Accounts:
+		return f.accountToken(ctx, s)
 	case s.TokenEnv != "":
 		if token := trimmed(os.Getenv(s.TokenEnv)); token != "" {
 			return token, nil
@@ -68,16 +71,20 @@ func (f File) secret(ctx context.Context, s Source) (string, error) {
 	case len(s.TokenCommand) > 0:
 		return f.runForToken(ctx, s.TokenCommand)
 	case s.Keyring:
-		secret, err := f.loadSecret(ctx, s.Name)
-		switch {
-		case err == nil:
-			return secret, nil
-		case noKeyring(err): // at login it may start after us
-			return "", errKeyring.With(err.Error())
-		}
-		return "", errKeyring.With(err.Error()).Waiting(promptPause)
+		return f.keyringSecret(ctx, s.Name)
 	}
 	return s.Token + s.Password, nil
+}
+
+func (f File) keyringSecret(ctx context.Context, name string) (string, error) {
+	secret, err := f.loadSecret(ctx, name)
+	switch {
+	case err == nil:
+		return secret, nil
+	case noKeyring(err): // at login it may start after us
+		return "", errKeyring.With(err.Error())
+	}
+	return "", errKeyring.With(err.Error()).Waiting(promptPause)
 }
 
 // Program resolves the first word of a command: a bare name is looked up on the PATH.

@@ -46,6 +46,7 @@ type Dialer struct {
 func New(s config.Source) (*Dialer, error) {
 	d := &Dialer{Source: s, TLS: &tls.Config{MinVersion: tls.VersionTLS12}}
 	d.Values.Token = s.Token + s.Password
+	d.fillAccount()
 	if s.CAFile != "" {
 		pem, err := os.ReadFile(s.CAFile)
 		if err != nil {
@@ -69,6 +70,22 @@ func New(s config.Source) (*Dialer, error) {
 		d.TLS.Certificates = []tls.Certificate{certificate}
 	}
 	return d, nil
+}
+
+// fillAccount fills in the keys that a kind of source uses as they are.
+func (d *Dialer) fillAccount() {
+	s := &d.Source
+	if s.Account() == "" {
+		return
+	}
+	d.Values.Account = s.Account()
+	s.Subject = d.Values.Name(s.Subject)
+	s.Consumer = d.Values.Name(s.Consumer)
+	s.ClientID = d.Values.Name(s.ClientID)
+	s.Subjects = slices.Clone(s.Subjects)
+	for i, subject := range s.Subjects {
+		s.Subjects[i] = d.Values.Name(subject)
+	}
 }
 
 // URLs are the source's addresses, with their placeholders filled in.

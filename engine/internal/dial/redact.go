@@ -50,7 +50,7 @@ func namedSecrets(s config.Source) (secrets []string) {
 	for _, value := range s.Headers {
 		secrets = append(secrets, value)
 	}
-	for _, raw := range append(s.URLs(), s.MissedURL, s.Proxy) {
+	for _, raw := range append(s.URLs(), s.MissedURL, s.Receipts, s.Proxy) {
 		u, err := url.Parse(raw)
 		if err != nil {
 			continue

@@ -166,7 +166,7 @@ func (k *Keeper) attempt(ctx context.Context, t task) {
 }
 
 func isTemporary(err error) bool {
-	permanent := []error{nil, errNoWebLink, errElsewhere, errPublishes, errTooLarge, errNotThere}
+	permanent := []error{nil, errNoWebLink, errElsewhere, errPublishes, errTooLarge, errNotThere, config.ErrSignedOut}
 	return !slices.ContainsFunc(permanent, func(kind error) bool { return errors.Is(err, kind) })
 }
 
@@ -184,6 +184,9 @@ func (k *Keeper) Fetch(ctx context.Context, m *store.Message) error {
 // source is the zero one for a source that is gone, or for "local".
 func (k *Keeper) source(m *store.Message) config.Source {
 	for _, s := range k.Config().Sources {
+		if s.Name == m.Source && s.Accounts {
+			return s.ForAccount(m.UID)
+		}
 		if s.Name == m.Source {
 			return s
 		}

@@ -2,6 +2,7 @@ package frame
 
 import (
 	"cmp"
+	"fmt"
 	"net/url"
 	"regexp"
 	"strings"
@@ -14,12 +15,14 @@ import (
 // never looked at again, so a backend cannot make its own text name the token.
 type Placeholders struct {
 	Token, Cursor, Hub string
+	Account            string // if there is none, its placeholder stays as it is
 	Frame              string // the one that is being answered
 }
 
 var (
-	placeholder = regexp.MustCompile(`\{\{ *(token|cursor|hub|frame\.[^{}\s]+) *\}\}`)
-	jsonNumber  = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?$`)
+	placeholder        = regexp.MustCompile(`\{\{ *(token|cursor|hub|account|frame\.[^{}\s]+) *\}\}`)
+	accountPlaceholder = regexp.MustCompile(`\{\{ *account *\}\}`)
+	jsonNumber         = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?$`)
 )
 
 // value returns a placeholder as text, and as a JSON value.
@@ -29,6 +32,8 @@ func (p Placeholders) value(name string) (text, asJSON string) {
 		text = p.Token
 	case "hub":
 		text = p.Hub
+	case "account":
+		text = p.Account
 	case "cursor":
 		if p.Cursor == "" || jsonNumber.MatchString(p.Cursor) {
 			return p.Cursor, cmp.Or(p.Cursor, "null")
@@ -46,7 +51,11 @@ func (p Placeholders) fill(template string, escape func(before, text, asJSON str
 	var filled strings.Builder
 	done := 0
 	for _, found := range placeholder.FindAllStringSubmatchIndex(template, -1) {
-		text, asJSON := p.value(template[found[2]:found[3]])
+		name := template[found[2]:found[3]]
+		if name == "account" && p.Account == "" {
+			continue
+		}
+		text, asJSON := p.value(name)
 		filled.WriteString(template[done:found[0]])
 		filled.WriteString(escape(template[:found[0]], text, asJSON))
 		done = found[1]
@@ -57,6 +66,20 @@ func (p Placeholders) fill(template string, escape func(before, text, asJSON str
 // URL fills in a URL, so that each value stays one segment or parameter.
 func (p Placeholders) URL(template string) string {
 	return p.fill(template, func(_, text, _ string) string { return strings.ReplaceAll(url.QueryEscape(text), "+", "%20") })
+}
+
+// Name fills the account into a subject, or the name of a consumer or session, so
+// that it is neither a separator nor a wildcard there.
+func (p Placeholders) Name(template string) string {
+	var escaped strings.Builder
+	for _, r := range p.Account {
+		if r > unicode.MaxASCII || r == '_' || r == '-' || unicode.IsLetter(r) || unicode.IsDigit(r) {
+			escaped.WriteRune(r)
+		} else {
+			fmt.Fprintf(&escaped, "%%%02X", r)
+		}
+	}
+	return accountPlaceholder.ReplaceAllLiteralString(template, escaped.String())
 }
 
 // Line fills in a header, so that it stays one line.

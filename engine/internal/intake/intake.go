@@ -101,9 +101,25 @@ func (in *Intake) Submit(ctx context.Context, d Delivery) error {
 }
 
 // Flush returns once all that was submitted before is on disk.
-func (in *Intake) Flush(ctx context.Context) error {
+func (in *Intake) Flush(ctx context.Context) error { return in.afterCommit(ctx, func() {}) }
+
+// ForgetKeys empties the map, after keys were removed from the store. Their
+// messages must have been flushed before that.
+func (in *Intake) ForgetKeys(ctx context.Context) error {
+	return in.afterCommit(ctx, func() {
+		in.stopWarming()
+		in.seen.reset()
+	})
+}
+
+// afterCommit runs do on the intake's goroutine, behind all that is queued, and waits for it.
+func (in *Intake) afterCommit(ctx context.Context, do func()) error {
 	done := make(chan struct{})
-	if err := in.Submit(ctx, Delivery{Committed: func([]store.Message) { close(done) }}); err != nil {
+	committed := func([]store.Message) {
+		do()
+		close(done)
+	}
+	if err := in.Submit(ctx, Delivery{Committed: committed}); err != nil {
 		return err
 	}
 	select {

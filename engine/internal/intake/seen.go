@@ -35,6 +35,8 @@ func newSeen(capacity int) *seen {
 	return &seen{index: map[keyHash]int32{}, entries: make([]seenEntry, 0, capacity)} // takes memory only as it fills
 }
 
+func (s *seen) reset() { *s = seen{index: map[keyHash]int32{}, entries: s.entries[:0]} }
+
 func (s *seen) full() bool { return len(s.entries) == cap(s.entries) }
 
 // find returns the entry to update in place, or nil. It is valid until the next put.

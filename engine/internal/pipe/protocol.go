@@ -49,6 +49,10 @@ type Request struct {
 	Seq        *int64          `json:"seq,omitempty"`
 	Event      string          `json:"event,omitempty"`
 	Message    json.RawMessage `json:"message,omitempty"`
+	Source     Text            `json:"source,omitempty"`
+	Account    Text            `json:"account,omitempty"`
+	Token      string          `json:"token,omitempty"`
+	Purge      bool            `json:"purge,omitempty"`
 	Args       json.RawMessage `json:"args,omitempty"` // the op's arguments
 }
 

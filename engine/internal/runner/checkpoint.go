@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/internal/source"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -36,12 +37,14 @@ func checkpointName(s config.Source) string {
 		addresses = append(addresses, s.Fields.Cursor) // an id is no place among times
 	}
 	digest := sha256.Sum256([]byte(strings.Join(append(addresses, s.Stream, s.Subject), "\n")))
-	return fmt.Sprintf("stream\n%s\n%s\n%x", s.Name, s.Kind, digest[:16])
+	return fmt.Sprintf("%s%s\n%x", checkpointPrefix(s), s.Kind, digest[:16])
 }
+
+func checkpointPrefix(s config.Source) string { return "stream\n" + source.Scope(s) + "\n" }
 
 // listCheckpointName is the name that the list of missed_url would have as a source by itself.
 func listCheckpointName(s config.Source) string {
-	return checkpointName(config.Source{Name: s.Name, Kind: config.HTTP, URL: s.MissedURL, Fields: s.Fields})
+	return checkpointName(config.Source{Name: s.Name, Kind: config.HTTP, URL: s.MissedURL, Fields: s.Fields}.ForAccount(s.Account()))
 }
 
 // streamAddress is the same for all ways to write the URL of one stream.
@@ -103,7 +106,9 @@ func (r *Runner) loadCheckpoint(ctx context.Context) string {
 	return checkpoint
 }
 
-func legacyPrefix(s config.Source) string { return "checkpoint\n" + s.Name + "\n" + s.Kind + "\n" }
+func legacyPrefix(s config.Source) string {
+	return "checkpoint\n" + source.Scope(s) + "\n" + s.Kind + "\n"
+}
 
 // legacyName is the name of a checkpoint in formats 1 and 2. It has no query.
 func legacyName(s config.Source) string {

@@ -1,8 +1,10 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"slices"
 
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
@@ -61,6 +63,9 @@ func (l link) Deliver(ctx context.Context, d source.Delivery) error {
 
 // forIntake converts a delivery. secrets are hidden where rejected input is shown, since a backend may echo them.
 func (r *Runner) forIntake(d source.Delivery, secrets dial.Secrets) intake.Delivery {
+	if account := r.source.Account(); account != "" {
+		d = addressedTo(account, d)
+	}
 	for i := range d.Messages {
 		m := &d.Messages[i]
 		m.Source = r.source.Name
@@ -78,7 +83,7 @@ func (r *Runner) forIntake(d source.Delivery, secrets dial.Secrets) intake.Deliv
 		Reused: func(m *store.Message) store.Rejection { return r.stored(frame.RejectReused(m), secrets) },
 	}
 	if d.Mark != "" {
-		converted.MarkName, converted.Mark = markName(r.source.Name, d.MarkName), d.Mark
+		converted.MarkName, converted.Mark = markName(source.Scope(r.source), d.MarkName), d.Mark
 	}
 	for _, rejection := range d.Rejections {
 		converted.Rejections = append(converted.Rejections, r.stored(rejection, secrets))
@@ -86,10 +91,31 @@ func (r *Runner) forIntake(d source.Delivery, secrets dial.Secrets) intake.Deliv
 	return converted
 }
 
+// addressedTo gives the messages the account as their uid. The source still gets
+// them back with the backend's own, to acknowledge them by.
+func addressedTo(account string, d source.Delivery) source.Delivery {
+	sent := d.Messages
+	d.Messages = slices.Clone(sent)
+	for i := range d.Messages {
+		d.Messages[i].UID = account
+	}
+	if committed := d.Committed; committed != nil {
+		d.Committed = func(stored []store.Message) {
+			for i := range sent {
+				uid := sent[i].UID
+				sent[i] = stored[i]
+				sent[i].UID = uid
+			}
+			committed(sent)
+		}
+	}
+	return d
+}
+
 func (r *Runner) stored(rejection *frame.Rejection, secrets dial.Secrets) store.Rejection {
 	envelope, _ := json.Marshal(rejection.Envelope) // has a JSON form
 	return store.Rejection{
-		Source: r.source.Name, Reason: rejection.Reason, Excerpt: secrets.Hide(rejection.Excerpt), Count: 1,
+		Source: r.source.Name, Account: r.source.Account(), Reason: rejection.Reason, Excerpt: secrets.Hide(rejection.Excerpt), Count: 1,
 		Input: rejection.Input, Envelope: string(envelope), ListedAs: rejection.ListedAs,
 		Secrets: secrets.Locate(rejection.Input), Expendable: rejection.Reason == frame.ReasonReusedID,
 	}
@@ -97,12 +123,13 @@ func (r *Runner) stored(rejection *frame.Rejection, secrets dial.Secrets) store.
 
 func (l link) Seen(ctx context.Context, key store.Key) bool {
 	key.Source = l.source.Name
+	key.UID = cmp.Or(l.source.Account(), key.UID)
 	seen, _ := l.hub.DB.Seen(ctx, key) // after an error it counts as unseen, which only costs time
 	return seen
 }
 
 func (l link) Mark(ctx context.Context, name string) string {
-	mark, _ := l.hub.DB.Mark(ctx, markName(l.source.Name, name)) // after an error there is no mark, which loses nothing
+	mark, _ := l.hub.DB.Mark(ctx, markName(source.Scope(l.source), name)) // after an error there is no mark, which loses nothing
 	return mark
 }
 

@@ -42,6 +42,9 @@ func (r *rereader) run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		if kept.Account != r.source.Account() {
+			continue
+		}
 		if r.isUnchanged(ctx, kept) {
 			r.remains = true
 		} else {

@@ -28,7 +28,8 @@ type State string
 const (
 	Connecting State = "connecting"
 	Connected  State = "connected"
-	Offline    State = "offline" // until the next attempt
+	Offline    State = "offline"    // until the next attempt
+	SignedOut  State = "signed_out" // it has accounts, and none is signed in
 )
 
 // Status is a source's state, and what explains it.
@@ -38,6 +39,9 @@ type Status struct {
 	Problem *problem.Problem // why it is offline, or what does not work while connected
 	RetryAt time.Time
 	CatchUp CatchUp
+
+	Account  string   // whose connection this is, if anyone's
+	Accounts []Status // of a source that has accounts, by name
 }
 
 // Hub is what runners share.
@@ -50,7 +54,7 @@ type Hub struct {
 	ID      string // a stable name for this hub
 }
 
-// Runner is the connection goroutine of one source.
+// Runner is the connection goroutine of one source, or of one of its accounts.
 type Runner struct {
 	Counts intake.Counts
 
@@ -62,7 +66,10 @@ type Runner struct {
 	// The same for the list of missed_url.
 	listCheckpointName, listCheckpoint string
 
+	accounts *accounts // set if it only runs a runner for each account
+
 	reconnect wait.Flag
+	newToken  wait.Flag // ends a wait, and leaves a connection alone
 	// onlyRejectedBefore carries the warning over a restart, which clears the counts.
 	onlyRejectedBefore atomic.Bool
 	cleared            atomic.Int64 // how many of the counted rejections the user has removed
@@ -73,14 +80,22 @@ type Runner struct {
 
 // New returns a runner that has not started.
 func New(hub Hub, s config.Source) *Runner {
-	return &Runner{
+	r := &Runner{
 		hub: hub, source: s, checkpointName: checkpointName(s), listCheckpointName: listCheckpointName(s), reconnect: wait.NewFlag(),
-		status: Status{State: Connecting, Since: time.Now()},
+		newToken: wait.NewFlag(), status: Status{State: Connecting, Since: time.Now(), Account: s.Account()},
 	}
+	if s.Accounts && s.Account() == "" {
+		r.accounts = newAccounts(hub, s)
+	}
+	return r
 }
 
 // Run connects, and reconnects for ever, until ctx ends.
 func (r *Runner) Run(ctx context.Context) {
+	if r.accounts != nil {
+		r.accounts.run(ctx)
+		return
+	}
 	r.checkpoint = r.loadCheckpoint(ctx)
 	r.hasCheckpoint.Store(r.checkpoint != "")
 	if r.source.MissedURL != "" {
@@ -91,6 +106,7 @@ func (r *Runner) Run(ctx context.Context) {
 	for {
 		r.update(func(s *Status) { s.State, s.RetryAt = Connecting, time.Time{} })
 		before := r.Counts.New.Load()
+		r.newToken.Lower() // the attempt reads it
 		cause, requested := r.attempt(ctx)
 		if ctx.Err() != nil {
 			return
@@ -110,6 +126,8 @@ func (r *Runner) Run(ctx context.Context) {
 		select {
 		case <-time.After(wait):
 		case <-r.reconnect:
+			backoff.Reset()
+		case <-r.newToken:
 			backoff.Reset()
 		case <-ctx.Done():
 			return
@@ -131,16 +149,41 @@ func (r *Runner) attempt(ctx context.Context) (cause *problem.Problem, requested
 }
 
 // Reconnect drops the connection, or ends the wait, and connects at once.
-func (r *Runner) Reconnect() { r.reconnect.Raise() }
+func (r *Runner) Reconnect() {
+	for _, c := range r.connections() {
+		c.reconnect.Raise()
+	}
+}
 
 // ForgetRejections ends the warning about the rejections so far.
 func (r *Runner) ForgetRejections() {
-	r.onlyRejectedBefore.Store(false)
-	r.cleared.Store(r.Counts.Rejected.Load())
+	for _, c := range r.connections() {
+		c.onlyRejectedBefore.Store(false)
+		c.cleared.Store(c.Counts.Rejected.Load())
+	}
+}
+
+// connections lists the runners that connect: this one, or those of its accounts.
+func (r *Runner) connections() []*Runner {
+	if r.accounts != nil {
+		return r.accounts.runners()
+	}
+	return []*Runner{r}
+}
+
+// Total counts what the source has brought, over all its accounts.
+func (r *Runner) Total() *intake.Counts {
+	if r.accounts != nil {
+		return r.accounts.total()
+	}
+	return &r.Counts
 }
 
 // Status returns how the source is doing now.
 func (r *Runner) Status() Status {
+	if r.accounts != nil {
+		return r.accounts.status()
+	}
 	r.mu.Lock()
 	status := r.status
 	r.mu.Unlock()

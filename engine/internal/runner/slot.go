@@ -24,6 +24,9 @@ type slotRecord struct {
 
 // Slot keeps, for each resource, its slots in the order of their numbers.
 func (l link) Slot(ctx context.Context, resource, subject string) (source.Slot, error) {
+	if l.source.Account() != "" { // like its token, an account's session goes by the source's name
+		return source.Slot{Founder: source.Scope(l.source)}, nil
+	}
 	slotMu.Lock()
 	defer slotMu.Unlock()
 	name := "slots\n" + resource

@@ -5,6 +5,7 @@ package source
 import (
 	"context"
 
+	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/store"
@@ -39,6 +40,15 @@ type Link interface {
 	// Trial means that the user is only testing. Nothing is ever committed, and
 	// the source must leave no trace on its server.
 	Trial() bool
+}
+
+// Scope is the name under which a connection keeps its checkpoints, marks and
+// session. No name of a source or account has a tab, so no two share one.
+func Scope(s config.Source) string {
+	if s.Account() == "" {
+		return s.Name
+	}
+	return s.Name + "\t" + s.Account()
 }
 
 // Slot is what a source names its session by, so that the session outlives a rename.

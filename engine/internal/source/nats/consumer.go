@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/pushpipe/pushpipe/engine/internal/source"
 )
 
 // The server drops the consumer of a desktop that is gone for good. One that
@@ -24,7 +26,7 @@ func (s *session) replaceable() bool {
 // consumer returns one whose next message is the one after the position, where it
 // is replaceable. Any other is used as it is. If the stream has gone back, so does the position.
 func (s *session) consumer(ctx context.Context, uncertain bool) (jetstream.Consumer, error) {
-	name := cmp.Or(s.source.Consumer, fmt.Sprintf("pushpipe-%.12x", sha256.Sum256([]byte(s.link.HubID()+s.source.Name))))
+	name := cmp.Or(s.source.Consumer, fmt.Sprintf("pushpipe-%.12x", sha256.Sum256([]byte(s.link.HubID()+source.Scope(s.source)))))
 	existing, err := s.stream.Consumer(ctx, name)
 	if errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return s.createByTime(ctx, name, uncertain)

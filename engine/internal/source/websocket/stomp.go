@@ -3,6 +3,7 @@ package websocket
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"fmt"
 	"maps"
 	"net/url"
@@ -198,6 +199,9 @@ func (s *stomp) subscribe(ctx context.Context, connected stompFrame) error {
 func (s *stomp) subscriptionID(ctx context.Context) (string, error) {
 	destination := []string{"stomp", s.host, cmp.Or(s.helloHeaders()["host"], "/"), s.source.Subject}
 	slot, err := s.link.Slot(ctx, strings.Join(destination, "\n"), "")
+	if s.source.Account() != "" {
+		return fmt.Sprintf("%s-%.8x", s.link.HubID(), sha256.Sum256([]byte(slot.Founder))), err
+	}
 	if slot.Number == 0 {
 		return s.link.HubID(), err
 	}
