@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/engine/client"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/store"
 )
@@ -52,6 +53,37 @@ func TestARefusedLoginIsAStateOfItsOwn(t *testing.T) {
 	hub := Hub(t, Source("websocket", "ws"+strings.TrimPrefix(backend.URL, "http"), ""))
 	p := Subscribe(t, hub.Home().Address, `"appname":"mail","events":true`)
 	awaitState(t, p, fmt.Sprintf(`"source":%q,"state":"refused"`, hub.Status().Sources[0].Name))
+}
+
+func TestAProductHearsOfTheAccountsThatItsUIDTakes(t *testing.T) {
+	t.Parallel()
+	backend := NewBackend(t)
+	hub := Hub(t, backend.Source("accounts = true"))
+	name := hub.Status().Sources[0].Name
+	state := func(account, state string) string {
+		return fmt.Sprintf(`"source":%q,"account":%q,"state":%q`, name, account, state)
+	}
+	options := client.Options{Address: hub.Home().Address}
+	alice := Subscribe(t, options.Address, `"appname":"mail","uid":"alice","events":true`)
+	bob := Subscribe(t, options.Address, `"appname":"mail","uid":"bob","events":true`)
+	awaitState(t, alice, state("alice", "signed_out"))
+	awaitState(t, bob, state("bob", "signed_out"))
+
+	require.ErrorContains(t, client.SignIn(t.Context(), options, "nowhere", "alice", "secret"), "No source has this name")
+	require.NoError(t, client.SignIn(t.Context(), options, name, "alice", "secret"))
+	backend.Accept()
+	awaitState(t, alice, state("alice", "connected"))
+	all := Subscribe(t, options.Address, `"appname":"mail","events":true`)
+	awaitState(t, all, state("alice", "connected"))
+	awaitState(t, all, fmt.Sprintf(`"source":%q,"state":"connected"`, name))
+
+	require.NoError(t, client.SignOut(t.Context(), options, name, "alice", true))
+	awaitState(t, alice, state("alice", "signed_out"))
+	for line := ""; !strings.Contains(line, state("alice", "signed_out")); {
+		line = all.Line()
+	}
+	Send(t, hub, Frame("mail", "1"))
+	require.Contains(t, bob.Line(), `"msgid":"1"`, "bob hears nothing of alice")
 }
 
 func TestAClickWaitsForItsProductAndFollowsItsMessage(t *testing.T) {

@@ -1,15 +1,17 @@
 // Package client connects a Go program to the pushpipe hub of the same user.
 // It depends on neither Fyne nor SQLite.
+//
+// On Windows any user can take a pipe's name first. So before it sends anything,
+// the package checks that the pipe's owner is this user, and otherwise fails with
+// [ErrForeign]. Elsewhere it checks the socket's owner in the same way.
 package client
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"iter"
 	"time"
 
-	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 )
 
@@ -53,6 +55,19 @@ type Options struct {
 	Address string
 	// Waiting, if set, is called once each time the hub is found to be away.
 	Waiting func(cause error)
+	// Start starts the hub if it is not running at first, or fails with [ErrNotInstalled].
+	// It looks for the program in PUSHPIPE_EXE, then where the installers put it, then on
+	// the PATH. A hub that the user quits later stays closed.
+	Start bool
+
+	// These run on the loop's goroutine, between messages.
+
+	// OnState gets the state of each source and account at each connect, and then each change.
+	OnState func(State)
+	// OnOpen gets each click on the notification of a message, also one that started the product.
+	OnOpen func(Open)
+	// OnError gets the hub's refusal of a [Message.SetAside] or a report. The loop goes on.
+	OnError func(error)
 }
 
 // Messages yields a subscription's messages in order, until the loop breaks or
@@ -71,13 +86,13 @@ func Messages(ctx context.Context, options Options) iter.Seq2[Message, error] {
 
 func follow(ctx context.Context, options Options, yield func(Message) bool) error {
 	const firstDelay, maxDelay = 20 * time.Millisecond, 500 * time.Millisecond
-	if options.Address == "" {
-		h, err := home.Find("")
-		if err != nil {
-			return fmt.Errorf("find the hub: %w", err)
-		}
-		options.Address = h.Address
+	address, err := findHub(ctx, options)
+	if ctx.Err() != nil {
+		return nil
+	} else if err != nil {
+		return err
 	}
+	options.Address = address
 	s := &session{options: options, acked: options.Resume}
 	for delay := firstDelay; ; delay = min(2*delay, maxDelay) {
 		subscribed, err := s.connect(ctx, yield)

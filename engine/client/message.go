@@ -3,6 +3,7 @@ package client
 import (
 	"encoding/json"
 
+	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/store/extra"
 )
 
@@ -56,5 +57,27 @@ func (m Message) Line() string { return m.line }
 func (m Message) Ack() {
 	if m.session != nil {
 		m.session.ack(m.Place())
+	}
+}
+
+// SetAside is [Message.Ack] for a message that the product cannot use. The hub
+// shows it to the user with the reason, and can deliver it again.
+func (m Message) SetAside(reason string) {
+	const maxReason = 4 << 10 // the hub keeps no more
+	m.tell(pipe.Request{Op: pipe.OpSetAside, Reason: reason[:min(len(reason), maxReason)]})
+	m.Ack()
+}
+
+// ReportShown says that the product has shown the message, for the backend's receipts.
+// It may be called like [Message.Ack], before or after it.
+func (m Message) ReportShown() { m.tell(pipe.Request{Op: pipe.OpReport, Event: "shown"}) }
+
+// ReportClicked is [Message.ReportShown] for a click. The hub itself reports those of [Options.OnOpen].
+func (m Message) ReportClicked() { m.tell(pipe.Request{Op: pipe.OpReport, Event: "clicked"}) }
+
+func (m Message) tell(request pipe.Request) {
+	if m.session != nil {
+		request.Seq = &m.Seq
+		m.session.tell(m.store, request)
 	}
 }

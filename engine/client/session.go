@@ -22,10 +22,12 @@ type session struct {
 	options Options
 	yielded Place
 
-	mu    sync.Mutex
-	conn  net.Conn // nil until subscribed
-	store string
-	acked Place
+	mu     sync.Mutex
+	conn   net.Conn // nil until subscribed
+	store  string
+	sent   int64 // the newest seq that the hub counts as sent on conn
+	acked  Place
+	outbox outbox
 }
 
 // connect serves one connection. Its error is nil only if the loop broke.
@@ -35,11 +37,12 @@ func (s *session) connect(ctx context.Context, yield func(Message) bool) (subscr
 		return false, err
 	}
 	defer conn.Close()
-	defer s.attach(nil, "")
+	defer s.detach()
 	// Only reading stops, so that the message in hand can still be acknowledged.
 	defer context.AfterFunc(ctx, func() { _ = conn.SetReadDeadline(time.Now()) })()
 
-	if err := pipe.NewEncoder(conn).Encode(s.request()); err != nil {
+	request := s.request()
+	if err := pipe.NewEncoder(conn).Encode(request); err != nil {
 		return false, err
 	}
 	lines := pipe.NewScanner(conn, 64<<10, maxLine)
@@ -57,9 +60,18 @@ func (s *session) connect(ctx context.Context, yield func(Message) bool) (subscr
 		switch reply.Type {
 		case pipe.TypeSubscribed:
 			subscribed = true
-			s.attach(conn, reply.Store)
+			s.attach(conn, reply.Store, request)
+		case pipe.TypeState:
+			dispatch(lines.Bytes(), s.options.OnState)
+		case pipe.TypeOpen:
+			dispatch(lines.Bytes(), s.options.OnOpen)
 		case pipe.TypeError:
-			return subscribed, refusal(reply)
+			if !subscribed || reply.Code == pipe.CodeUnavailable {
+				return subscribed, refusal(reply)
+			}
+			if s.options.OnError != nil {
+				s.options.OnError(reply.Err())
+			}
 		}
 	}
 	return subscribed, cmp.Or(lines.Err(), io.EOF)
@@ -70,6 +82,7 @@ func (s *session) request() pipe.Request {
 	request := pipe.Request{
 		Op: pipe.OpSubscribe, App: pipe.Text(o.App), UID: pipe.Text(o.UID), Name: pipe.Text(o.Name),
 		Updates: o.Updates, Temporary: o.Temporary, WhenClosed: o.WhenClosed, Launch: o.Launch,
+		Events: o.OnState != nil || o.OnOpen != nil,
 	}
 	if o.FromNow {
 		request.From = "now"
@@ -83,6 +96,7 @@ func (s *session) request() pipe.Request {
 }
 
 func (s *session) deliver(m Message, yield func(Message) bool) bool {
+	s.received(m.Seq)
 	if m.store != s.yielded.Store || m.Seq > s.yielded.Seq {
 		s.yielded = m.Place()
 		return yield(m)
@@ -93,10 +107,39 @@ func (s *session) deliver(m Message, yield func(Message) bool) bool {
 	return true
 }
 
-func (s *session) attach(conn net.Conn, store string) {
+func (s *session) attach(conn net.Conn, store string, subscribe pipe.Request) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.conn, s.store = conn, store
+	s.conn, s.store, s.sent = conn, store, 0
+	if subscribe.Store == store && subscribe.After != nil {
+		s.sent = *subscribe.After
+	}
+	s.outbox.reconnected(store)
+	s.outbox.flush(conn, s.sent)
+}
+
+func (s *session) detach() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.conn, s.store = nil, ""
+}
+
+func (s *session) received(seq int64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.sent = seq
+	s.outbox.flush(s.conn, seq)
+}
+
+// tell sends a request about a message of this store, now or when the hub is back.
+func (s *session) tell(store string, request pipe.Request) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.conn != nil && store != s.store {
+		return // the seq means another message in this store
+	}
+	s.outbox.add(store, request)
+	s.outbox.flush(s.conn, s.sent)
 }
 
 // ack advances the acknowledged place, if this one is later, and sends it.
@@ -108,7 +151,9 @@ func (s *session) ack(place Place) {
 	}
 	if s.conn != nil && s.acked.Store == s.store {
 		// A failed write shows up in the reader, which reconnects.
-		_, _ = fmt.Fprintf(s.conn, "{\"op\":\"ack\",\"seq\":%d}\n", s.acked.Seq)
+		if _, err := fmt.Fprintf(s.conn, "{\"op\":\"ack\",\"seq\":%d}\n", s.acked.Seq); err == nil {
+			s.outbox.settle()
+		}
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pushpipe/pushpipe/engine/internal/detach"
 	"github.com/pushpipe/pushpipe/engine/internal/feed"
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
@@ -158,7 +159,7 @@ func (l *Launcher) Start(s feed.State, token string) error {
 	command := s.Command()
 	cmd := exec.CommandContext(context.Background(), command[0], command[1:]...)
 	cmd.Env = append(os.Environ(), "PUSHPIPE_ADDRESS="+l.Address, "XDG_ACTIVATION_TOKEN="+token, "DESKTOP_STARTUP_ID="+token)
-	cmd.SysProcAttr = detached()
+	cmd.SysProcAttr = detach.Attributes()
 	if err := cmd.Start(); err != nil {
 		l.Log.Warn("cannot start a product", "appname", s.App, "error", err)
 		return errCannotStart.With(err.Error())

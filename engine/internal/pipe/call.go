@@ -84,13 +84,14 @@ func (c *Conn) RoundTrip(ctx context.Context, request Request) (Reply, error) {
 			return Reply{}, noReply(ctx, err)
 		}
 		if reply.Type != TypeProgress {
-			return reply, reply.err()
+			return reply, reply.Err()
 		}
 		ReportProgress(ctx, reply.Progress)
 	}
 }
 
-func (r Reply) err() error {
+// Err is the reply as an error for the user, or nil if it is "ok".
+func (r Reply) Err() error {
 	switch {
 	case r.Type == TypeOK:
 		return nil

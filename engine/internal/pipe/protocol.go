@@ -24,6 +24,7 @@ const (
 	OpSubscribe = "subscribe"
 	OpAck       = "ack"
 	OpSetAside  = "set_aside"
+	OpReport    = "report" // on a subscribed connection it gets no reply
 	OpAttach    = "attach" // makes this connection the window's
 	OpRaised    = "raised" // answers a line of TypeRaise
 )

@@ -96,7 +96,7 @@ func (c *connection) handle(ctx context.Context, line []byte) error {
 		return nil
 	case request.Op == pipe.OpSetAside:
 		return c.setAside(ctx, request)
-	case request.Op == "report" && c.feed != nil:
+	case request.Op == pipe.OpReport && c.feed != nil:
 		return c.report(ctx, request)
 	case request.Op != pipe.OpAck:
 		return c.command(ctx, request)

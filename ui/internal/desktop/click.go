@@ -33,6 +33,7 @@ func (d *desktop) clicked(ctx context.Context, click link.Click, token string) {
 	if !click.Summary {
 		place.Seq = m.Seq
 		_ = engine.OpMarkRead.Do(ctx, d.hub, engine.MarkReadArgs{Query: store.One(m.Seq), Read: true}) // the status reports a failing store
+		_ = engine.OpReport.Do(ctx, d.hub, engine.ReportArgs{Seq: m.Seq, Event: store.EventClicked})
 	}
 	var done bool
 	if click.Button != 0 {

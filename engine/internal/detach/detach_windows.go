@@ -1,4 +1,4 @@
-package launch
+package detach
 
 import (
 	"syscall"
@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// detached keeps the product off the hub's console, whose closing would end it.
-func detached() *syscall.SysProcAttr {
+// Attributes keeps the child off the parent's console, whose closing would end it.
+func Attributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP | windows.CREATE_NO_WINDOW}
 }
