@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/enginetest"
 )
 
 // Retention is how long a server keeps a message for a client that is away.
@@ -67,6 +68,9 @@ var scenarios = map[string]func(*fixture){
 	"Dropped":           dropped,
 }
 
+// systemScenarios depend on how the system ends processes and connections.
+var systemScenarios = []string{"Absence", "Kill", "StopInBacklog"}
+
 // RunSuite runs the scenarios that every kind of source must pass, and skips those
 // that do not apply. Each calls start for a server, or a stream, of its own.
 // The package's TestMain must be [Main].
@@ -82,6 +86,9 @@ func RunScenarios(t *testing.T, start func(*testing.T) Server, names ...string) 
 	for _, name := range names {
 		require.Contains(t, scenarios, name)
 		t.Run(name, func(t *testing.T) {
+			if enginetest.Wine && !slices.Contains(systemScenarios, name) {
+				t.Skip("it does not depend on the system, and Wine is slow")
+			}
 			t.Parallel()
 			scenarios[name](newFixture(t, start(t)))
 		})
