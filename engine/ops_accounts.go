@@ -97,10 +97,12 @@ func (e *WorkEngine) purge(ctx context.Context, p store.Purge) error {
 	if err := e.subscriptions.Save(ctx); err != nil {
 		return err
 	}
-	// Also after a failure, memory must forget what the store has. The intake
-	// outlives the source, so the wait for it can do without ctx.
-	err := e.db.Purge(ctx, p)
-	e.subscriptions.Reread()
-	e.files.Sweep()
-	return errors.Join(err, e.intake.ForgetKeys(context.WithoutCancel(ctx)))
+	return e.files.Purge(ctx, store.Query{Source: p.Source, UID: p.Account}, func() error {
+		err := e.db.Purge(ctx, p)
+		// Even after a failure, some messages may be gone, and no cache may keep them.
+		e.subscriptions.Reread()
+		e.arrived.Raise() // the search index may have been emptied
+		// The intake outlives the source, so this wait can do without ctx.
+		return errors.Join(err, e.intake.ForgetKeys(context.WithoutCancel(ctx)))
+	})
 }

@@ -50,6 +50,9 @@ func printReport(r engine.Report) error {
 	if err := printSources(r.Sources); err != nil {
 		return err
 	}
+	if err := printAccounts(r.Accounts); err != nil {
+		return err
+	}
 	fmt.Println()
 	return printProducts(r.Products)
 }
@@ -83,16 +86,21 @@ func printSources(sources []engine.SourceStatus) error {
 		}
 	}
 	for _, s := range sources {
-		if s.Problem == nil {
-			continue
-		}
-		retry := ""
-		if s.RetryAt > 0 {
-			retry = " Next try at " + time.Unix(s.RetryAt, 0).Format(time.TimeOnly) + "."
-		}
-		fmt.Println("!", text.Line(s.Name+": "+s.Problem.Error()+retry))
+		printProblem(s.Name, s.Problem, s.RetryAt)
 	}
 	return err
+}
+
+// printProblem prints what is wrong with a connection, if anything.
+func printProblem(name string, p *engine.Problem, retryAt int64) {
+	if p == nil {
+		return
+	}
+	retry := ""
+	if retryAt > 0 {
+		retry = " Next try at " + time.Unix(retryAt, 0).Format(time.TimeOnly) + "."
+	}
+	fmt.Println("!", text.Line(name+": "+p.Error()+retry))
 }
 
 func (p *program) controlCommands() []*cobra.Command {

@@ -104,6 +104,20 @@ func (d *Dialer) URL() *url.URL {
 	return withHTTPScheme(u)
 }
 
+// SetPath changes a URL's path. The segments that it keeps stay escaped as they
+// were, so that a slash in a placeholder's value does not become a separator.
+func SetPath(u *url.URL, path string) {
+	escaped := u.EscapedPath()
+	u.Path, u.RawPath = path, ""
+	for end := len(escaped); end > 0; end = strings.LastIndex(escaped[:end], "/") {
+		kept, _ := url.PathUnescape(escaped[:end]) // it is well formed
+		if strings.HasPrefix(path, kept+"/") {
+			u.RawPath = escaped[:end] + (&url.URL{Path: path[len(kept):]}).EscapedPath()
+			return
+		}
+	}
+}
+
 func withHTTPScheme(u *url.URL) *url.URL {
 	c := *u
 	c.Scheme = "http"

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/rogpeppe/go-internal/robustio"
 	"golang.org/x/time/rate"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -48,6 +49,7 @@ type Keeper struct {
 	queue    chan task
 	inFlight sync.Map // the paths being fetched, since many messages share an icon
 	sweep    wait.Flag
+	sweeping sync.Mutex
 	room     atomic.Int64 // bytes that may be fetched before the next sweep; 0 before the first
 
 	mu       sync.Mutex
@@ -117,15 +119,48 @@ func (k *Keeper) Run(ctx context.Context) {
 		}
 	}
 	for k.sweep.Wait(ctx) {
-		k.room.Store(0) // a file that comes meanwhile may be missed, and then asks for another sweep
-		used, err := sweep(ctx, k.DB, k.Dir, maxCache)
-		if err == nil {
-			k.room.Add(maxCache - used)
-		} else if ctx.Err() == nil {
+		if err := k.sweepNow(ctx); err != nil && ctx.Err() == nil {
 			k.Log.Warn("cannot remove old files", "error", err)
 		}
 		wait.Sleep(ctx, time.Second)
 	}
+}
+
+func (k *Keeper) sweepNow(ctx context.Context) error {
+	k.sweeping.Lock()
+	defer k.sweeping.Unlock()
+	k.room.Store(0) // a file that comes meanwhile may be missed, and then asks for another sweep
+	used, err := sweep(ctx, k.DB, k.Dir, maxCache)
+	if err == nil {
+		k.room.Add(maxCache - used)
+	}
+	return err
+}
+
+// Purge calls remove, which takes the messages that q selects out of the store,
+// and removes their files. Their icons go too, which a sweep keeps for as long
+// as the app has any message.
+func (k *Keeper) Purge(ctx context.Context, q store.Query, remove func() error) error {
+	q.Detail = store.Preview
+	icons := map[string]bool{}
+	for m, err := range k.DB.Fetch(ctx, q) {
+		if err != nil {
+			return err
+		}
+		if m.Icon != "" {
+			icons[Of(k.Dir, &m).Icon] = true
+			icons[AppIcon(k.Dir, m.App)] = true
+		}
+	}
+	for path := range icons {
+		if err := robustio.RemoveAll(path); err != nil {
+			return err
+		}
+	}
+	if err := remove(); err != nil {
+		return err
+	}
+	return k.sweepNow(ctx)
 }
 
 // Sweep has the files of messages that are gone removed soon.

@@ -20,6 +20,9 @@ import (
 // ErrStopped means that a runner has stopped. After an edit of the config, another has its place.
 var ErrStopped = errors.New("the source has stopped")
 
+var errNobody = problem.New("No account is signed in, so there is no login to test with",
+	"Save the source, sign in from a product or with `pushpipe sign-in`, and test again.")
+
 // accounts runs one runner for each account that is signed in to a source.
 type accounts struct {
 	hub    Hub
@@ -158,16 +161,65 @@ func (r *Runner) SignIn(ctx context.Context, account, token string) error {
 func (r *Runner) SignOut(ctx context.Context, account string, purge func(context.Context, store.Purge) error) error {
 	s := r.source.ForAccount(account)
 	return r.accounts.inTurn(ctx, func(context.Context) error {
+		endSession := func() {}
+		if purge != nil {
+			endSession = New(r.hub, s).prepareSessionEnd(ctx)
+		}
 		if err := r.hub.File.ForgetToken(s); err != nil {
 			return err
 		}
 		if err := r.accounts.remove(ctx, account); err != nil || purge == nil {
 			return err
 		}
+		defer endSession()
 		return purge(ctx, store.Purge{
 			Source: s.Name, Account: account, CheckpointPrefix: checkpointPrefix(s), MarkPrefix: markName(source.Scope(s), ""),
 		})
 	})
+}
+
+// prepareSessionEnd reads the token while it is there, and returns what asks the server
+// to drop the session. A purge must work offline too, so a failure is only logged.
+func (r *Runner) prepareSessionEnd(ctx context.Context) (end func()) {
+	const timeout = 3 * time.Second
+	reading, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	s, err := r.hub.File.Resolve(reading, r.source)
+	if err != nil {
+		return func() {}
+	}
+	return func() {
+		d, err := dial.New(s)
+		if err != nil {
+			return
+		}
+		d.Values.Hub = r.hub.ID
+		ender, hasSession := kinds[s.Kind](d).(source.SessionEnder)
+		if !hasSession {
+			return
+		}
+		ending, cancel := context.WithTimeout(ctx, timeout)
+		defer cancel()
+		redact := newRedactor(s)
+		if err := ender.EndSession(ending, link{r, redact}); err != nil {
+			r.hub.Log.Warn("the server keeps the session of a purged account", "source", s.Name, "cause", redact.all.Hide(err.Error()))
+		}
+	}
+}
+
+// asFirstAccount lends a test the login of an account, if the source has accounts.
+func asFirstAccount(file config.File, s config.Source) (config.Source, *problem.Problem) {
+	if !s.Accounts {
+		return s, nil
+	}
+	names, err := file.SignedIn(s.Name)
+	switch {
+	case err != nil:
+		return s, problem.From(err, errNobody)
+	case len(names) == 0:
+		return s, errNobody
+	}
+	return s.ForAccount(names[0]), nil
 }
 
 // runners lists the accounts' runners, by name.

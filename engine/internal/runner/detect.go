@@ -69,7 +69,7 @@ func Detect(ctx context.Context, file config.File, s config.Source) (config.Sour
 func Recheck(ctx context.Context, file config.File, s config.Source, trial Trial) Trial {
 	inDoubt := dial.OnlyListens(s)
 	if trial.Problem != nil {
-		inDoubt = !trial.Problem.Refused // after a refused login, more requests could lock the user out
+		inDoubt = !trial.Problem.Refused && !errNobody.Is(trial.Problem) // after a refused login, more requests could lock the user out
 	}
 	if !inDoubt || trial.Messages > 0 {
 		return trial
@@ -110,6 +110,10 @@ func findServer(ctx context.Context, file config.File, s config.Source) (found d
 		return found, dial.Explain(err)
 	}
 	s.URL, s.Kind = probed.URL, probed.Kind
+	s, p = asFirstAccount(file, s)
+	if p != nil {
+		s.Accounts = false // many servers say what they are without a login
+	}
 	p = withDialer(ctx, file, s, func(d *dial.Dialer, _ redactor) (err error) {
 		found, err = detect.Probe(ctx, d)
 		return err

@@ -74,6 +74,10 @@ type Listening struct {
 
 // Try connects, and then listens. It stores and acknowledges nothing, so the real source still gets it all.
 func Try(ctx context.Context, file config.File, s config.Source, how Listening) (Trial, frame.Recording) {
+	s, p := asFirstAccount(file, s)
+	if p != nil {
+		return Trial{Problem: p}, frame.Recording{}
+	}
 	listening, stop := context.WithCancelCause(ctx)
 	l := &trialLink{
 		source: s, hubID: "test" + strings.ToLower(rand.Text()), progress: how.Progress,

@@ -19,6 +19,12 @@ type Source interface {
 	Run(ctx context.Context, link Link) error
 }
 
+// SessionEnder is a Source whose server keeps a session for it.
+type SessionEnder interface {
+	// EndSession connects only to have the server drop the session, with what waits in it.
+	EndSession(ctx context.Context, link Link) error
+}
+
 // Link is the engine as one source sees it.
 type Link interface {
 	// Connected says that messages can arrive. warning is what does not work, if anything.

@@ -62,7 +62,7 @@ func Base(path string) string {
 
 func (s *server) url(endpoint string, params url.Values) *url.URL {
 	u := s.dialer.URL()
-	u.Path, u.RawPath = Base(u.Path)+"/"+endpoint, ""
+	dial.SetPath(u, Base(u.Path)+"/"+endpoint)
 	query := u.Query()
 	if s.dialer.Source.Token != "" {
 		query.Del("token") // it would beat the header

@@ -53,6 +53,40 @@ func (b broker) Run(ctx context.Context, link source.Link) error {
 	}
 }
 
+// EndSession connects with a session that is not kept, which replaces the one that is.
+func (b broker) EndSession(ctx context.Context, link source.Link) error {
+	clientID, err := b.clientID(ctx, link)
+	if err != nil {
+		return err
+	}
+	if b.connectClean(ctx, clientID, version5{}) == nil {
+		return nil
+	}
+	return b.connectClean(ctx, clientID, version3{})
+}
+
+func (b broker) connectClean(ctx context.Context, clientID string, d codec) error {
+	ctx, hangUp := context.WithCancel(ctx)
+	defer hangUp()
+	stream, err := b.dialer.Stream(ctx, "1883", "8883")
+	if err != nil {
+		return err
+	}
+	user, password := b.dialer.Login()
+	hello := d.connect(connectOptions{clientID: clientID, user: user, password: cmp.Or(password, b.dialer.Source.Token)})
+	if _, err := stream.Write(hello); err != nil {
+		return err
+	}
+	answer, err := readPacket(bufio.NewReader(stream), d)
+	switch {
+	case err != nil || answer.kind != v5.CONNACK:
+		return notConnected(err)
+	case answer.code >= firstFailure:
+		return explain(answer, errBroker)
+	}
+	return nil
+}
+
 // clientID names the session. The default has 23 letters and digits, which every broker takes.
 func (b broker) clientID(ctx context.Context, link source.Link) (string, error) {
 	own := b.dialer.Source

@@ -23,10 +23,15 @@ func (s *session) replaceable() bool {
 	return s.source.Consumer == "" && s.info.Config.Retention == jetstream.LimitsPolicy
 }
 
+// ownConsumer is the name of the consumer, unless the config gives one.
+func (s *session) ownConsumer() string {
+	return fmt.Sprintf("pushpipe-%.12x", sha256.Sum256([]byte(s.link.HubID()+source.Scope(s.source))))
+}
+
 // consumer returns one whose next message is the one after the position, where it
 // is replaceable. Any other is used as it is. If the stream has gone back, so does the position.
 func (s *session) consumer(ctx context.Context, uncertain bool) (jetstream.Consumer, error) {
-	name := cmp.Or(s.source.Consumer, fmt.Sprintf("pushpipe-%.12x", sha256.Sum256([]byte(s.link.HubID()+source.Scope(s.source)))))
+	name := cmp.Or(s.source.Consumer, s.ownConsumer())
 	existing, err := s.stream.Consumer(ctx, name)
 	if errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return s.createByTime(ctx, name, uncertain)

@@ -63,6 +63,27 @@ func (c cluster) Run(ctx context.Context, link source.Link) error {
 	return explain(conn, cmp.Or(ctx.Err(), context.Cause(connected), err))
 }
 
+// EndSession leaves a consumer that the config names, which may be someone else's work.
+func (c cluster) EndSession(ctx context.Context, link source.Link) error {
+	s := &session{source: c.dialer.Source, link: link}
+	if s.source.Consumer != "" {
+		return nil
+	}
+	var err error
+	s.conn, err = connect(ctx, c.dialer, &s.bytesRead)
+	if err != nil {
+		return err
+	}
+	defer s.conn.Close()
+	if err := s.open(ctx); err != nil {
+		return err
+	}
+	if err := s.stream.DeleteConsumer(ctx, s.ownConsumer()); !errors.Is(err, jetstream.ErrConsumerNotFound) {
+		return err
+	}
+	return nil
+}
+
 // session is one connection's reading of the stream.
 type session struct {
 	source config.Source

@@ -55,7 +55,7 @@ func New(d *dial.Dialer) source.Source {
 // url keeps the user's own query, such as auth, but not what would change the replay.
 func (s *server) url(topics []string, endpoint, since string) *url.URL {
 	u := s.dialer.URL()
-	u.Path, u.RawPath = s.base+"/"+strings.Join(topics, ",")+"/"+endpoint, ""
+	dial.SetPath(u, s.base+"/"+strings.Join(topics, ",")+"/"+endpoint)
 	query := u.Query()
 	query.Del("since")
 	query.Del("poll")

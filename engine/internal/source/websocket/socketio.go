@@ -41,14 +41,14 @@ func splitNamespace(u *url.URL) (namespace string) {
 	if !named {
 		base, namespace = "", u.Path
 	}
-	u.Path, u.RawPath = base+usual+"/", ""
+	dial.SetPath(u, base+usual+"/")
 	query := u.Query()
 	query.Set("EIO", "4")
 	query.Set("transport", "websocket")
 	u.RawQuery = query.Encode()
 	namespace = strings.TrimRight(namespace, "/")
 	if namespace != "" {
-		return namespace + ","
+		return strings.ReplaceAll(namespace, ",", "%2C") + "," // a comma ends it, and an account's name may have one
 	}
 	return ""
 }

@@ -72,24 +72,37 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 	top := widgets.Row(widgets.GapLarge, widgets.Grow(name), state.Container)
 	catchUp := widgets.NewParagraph("", widgets.Caption)
 	head := widgets.Column(widgets.GapTiny, top, address, catchUp.Container)
-	return widgets.Card(head, problem.root, actions), func(status engine.SourceStatus) {
+	accounts := widgets.NewRepeater(widgets.GapMedium, v.newAccountRow)
+	return widgets.Card(head, problem.root, accounts.Container, actions), func(status engine.SourceStatus) {
 		s = status
 		name.SetText(text.Line(s.Name))
 		address.SetText(config.Describe(s.Kind).Title + " · " + text.Short(s.URL, 200))
-		color, words := widgets.Bad, i18n.Tf("%s since %s", i18n.SourceState(s), i18n.When(s.Since))
-		if s.State == engine.Connected && s.Problem == nil {
-			color = widgets.Good
-		} else if s.State == engine.Connected || s.Problem == nil {
-			color = widgets.Caution
+		showState(state, s)
+		signedIn := v.env.State.Status().AccountsOf(s.Name)
+		accounts.Set(signedIn)
+		if len(signedIn) > 0 {
+			s.Problem = nil // it stands beside its account
 		}
-		if s.RetryAt > 0 {
-			words += " · " + i18n.Tf("next try at %s", time.Unix(s.RetryAt, 0).Format(time.TimeOnly))
-		}
-		state.Set(color, words)
 		problem.set(s.Problem)
 		catchUp.Set(i18n.T(s.CatchUp.Line()), widgets.Caption)
 		counts.SetText(i18n.Tf("%s new, %s repeated, %s rejected", i18n.Number(s.New), i18n.Number(s.Repeated), i18n.Number(s.Rejected)))
 	}
+}
+
+func showState(dot *widgets.StatusDot, s engine.SourceStatus) {
+	color, words := widgets.Bad, i18n.Tf("%s since %s", i18n.SourceState(s), i18n.When(s.Since))
+	if s.State == engine.Connected && s.Problem == nil {
+		color = widgets.Good
+	} else if s.State == engine.Connected || s.Problem == nil {
+		color = widgets.Caution
+	}
+	if s.State == engine.SignedOut {
+		words = i18n.T("No account is signed in")
+	}
+	if s.RetryAt > 0 {
+		words += " · " + i18n.Tf("next try at %s", time.Unix(s.RetryAt, 0).Format(time.TimeOnly))
+	}
+	dot.Set(color, words)
 }
 
 func (v *sourcesView) reconnect(name string) {
