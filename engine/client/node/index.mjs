@@ -1,0 +1,1 @@
+export { address, consume, messages, PushpipeError, signIn, signOut } from "./index.js";
