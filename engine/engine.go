@@ -24,6 +24,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/netwatch"
 	"github.com/pushpipe/pushpipe/engine/internal/pipe"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
+	"github.com/pushpipe/pushpipe/engine/internal/receipts"
 	"github.com/pushpipe/pushpipe/engine/internal/runner"
 	"github.com/pushpipe/pushpipe/engine/internal/server"
 	"github.com/pushpipe/pushpipe/engine/internal/upkeep"
@@ -50,6 +51,7 @@ type WorkEngine struct {
 	intake        *intake.Intake
 	subscriptions *feed.Registry
 	files         *files.Keeper
+	receipts      *receipts.Service
 	launcher      *launch.Launcher
 	retention     *upkeep.Policy
 	hubID         string
@@ -133,6 +135,7 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 		DB: e.db, Subscriptions: e.subscriptions, Log: e.log.Logger, Address: options.Home.Address, Changed: e.watchers.Notify,
 	}
 	e.startRetention(ctx)
+	e.startReceipts(ctx)
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
 	e.loadLosses()
@@ -198,6 +201,7 @@ func (e *WorkEngine) run(listener net.Listener) {
 	workers.Go(func() { e.pruner().Run(ctx) })
 	workers.Go(func() { e.retention.Run(ctx) })
 	workers.Go(func() { e.files.Run(ctx) })
+	workers.Go(func() { e.receipts.Run(ctx) })
 	workers.Go(func() {
 		changed, stop := e.Watch()
 		defer stop()

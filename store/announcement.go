@@ -35,6 +35,9 @@ func (db *DB) Announce(ctx context.Context, outcomes map[Announcement][]int64) e
 			if err != nil {
 				return err
 			}
+			if err := tx.scheduleShown(outcome, seqs); err != nil {
+				return err
+			}
 		}
 		return nil
 	})

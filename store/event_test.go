@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -53,4 +54,33 @@ func TestReceiptNamesAMessageAsItsBackendDid(t *testing.T) {
 	require.ErrorIs(t, db.RecordEvent(t.Context(), 5, store.EventClicked, time.Now()), store.ErrNotFound)
 	require.Equal(t, []string{"clicked a", "clicked a", "clicked c~0123456789abcdef"}, waitingReceipts(t, db, "office"))
 	require.Empty(t, waitingReceipts(t, db, "home"))
+}
+
+func TestTheOldestReceiptsMakeRoomAndThatIsTold(t *testing.T) {
+	t.Parallel()
+	const many = 34
+	db := withReceipts(t, officeMail("oldest"), officeMail(strings.Repeat("x", 1<<20)), officeMail("newest"))
+	for _, seq := range slices.Concat([]int64{1}, slices.Repeat([]int64{2}, many), []int64{3}) {
+		require.NoError(t, db.RecordEvent(t.Context(), seq, store.EventShown, time.Now()))
+	}
+	var sizes []int
+	require.NoError(t, db.WaitingReceipts(t.Context(), "office", "", func(g store.ReceiptGroup) bool {
+		sizes = append(sizes, len(g.MsgIDs))
+		return true
+	}))
+	require.Equal(t, append(slices.Repeat([]int{1<<20 + 4}, 31), len(`["newest"]`)), sizes)
+	losses, err := db.Losses(t.Context())
+	require.NoError(t, err)
+	require.Len(t, losses, 1)
+	require.Contains(t, losses[0].Cause, "too many were waiting")
+}
+
+func TestWaitingReceiptsSurviveASalvage(t *testing.T) {
+	t.Parallel()
+	db := withReceipts(t, officeMail("a"))
+	require.NoError(t, db.RecordEvent(t.Context(), 1, store.EventShown, time.Now()))
+	_, err := db.Repair(t.Context())
+	require.NoError(t, err)
+	require.NoError(t, db.RecordEvent(t.Context(), 1, store.EventClicked, time.Now()))
+	require.Equal(t, []string{"shown a", "clicked a"}, waitingReceipts(t, db, "office"))
 }

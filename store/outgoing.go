@@ -4,13 +4,14 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"maps"
 	"time"
 )
 
 // The causes of a [Loss] of receipts.
 const (
-	ReceiptsOverflowed = "Too many receipts were waiting, so the oldest were dropped."
-	ReceiptsRefused    = "The server refused receipts as malformed or too large, so they were dropped."
+	lossReceiptsOverflowed = "Only receipts are lost: too many were waiting, and the oldest were dropped"
+	lossReceiptsRefused    = "Only receipts are lost: their server refused them as malformed or too large"
 )
 
 // maxWaitingBytes bounds each source's receipts: some 800,000 with UUIDs as their msgids.
@@ -19,6 +20,9 @@ const maxWaitingBytes = 32 << 20
 // SetReceiptSources says of each source in the config whether it asks for receipts.
 // One that is not named stays as it was, since a config can be away for a moment.
 func (db *DB) SetReceiptSources(ctx context.Context, asks map[string]bool) error {
+	if same, err := db.hasReceiptSources(ctx, asks); err != nil || same {
+		return err
+	}
 	return db.Update(ctx, func(tx *Tx) error {
 		if err := tx.exec(`UPDATE receipt_source SET unused_since = unixepoch() WHERE unused_since IS NULL`); err != nil {
 			return err
@@ -36,6 +40,23 @@ func (db *DB) SetReceiptSources(ctx context.Context, asks map[string]bool) error
 	})
 }
 
+// hasReceiptSources reports whether SetReceiptSources would change nothing.
+func (db *DB) hasReceiptSources(ctx context.Context, asks map[string]bool) (bool, error) {
+	missing := maps.Clone(asks)
+	maps.DeleteFunc(missing, func(_ string, on bool) bool { return !on })
+	same := true
+	err := db.query(ctx, `SELECT name, recording, unused_since IS NULL FROM receipt_source`, nil, func(rows *sql.Rows) error {
+		var name string
+		var recording, used bool
+		err := rows.Scan(&name, &recording, &used)
+		on, named := asks[name]
+		same = same && used == on && (!named || recording == on)
+		delete(missing, name)
+		return err
+	})
+	return same && len(missing) == 0, err
+}
+
 // ReceiptGroup is receipts that differ only in their msgid.
 type ReceiptGroup struct {
 	ID       int64
@@ -44,11 +65,6 @@ type ReceiptGroup struct {
 	At       int64 // Unix seconds
 	// MsgIDs is a JSON array of the ids that the backend gave.
 	MsgIDs json.RawMessage
-}
-
-// ReceiptUIDs lists the uids for which a source has receipts waiting.
-func (db *DB) ReceiptUIDs(ctx context.Context, source string) ([]string, error) {
-	return list(ctx, db, `SELECT DISTINCT uid FROM outgoing_receipt WHERE source = ?`, []any{source}, only[string])
 }
 
 // WaitingReceipts calls take with a source's receipts, oldest first, until it returns
@@ -77,7 +93,7 @@ func (db *DB) RemoveReceipts(ctx context.Context, ids []int64) error {
 
 // DropReceipts removes the groups that a server has refused, and notes the loss.
 func (db *DB) DropReceipts(ctx context.Context, ids []int64) error {
-	return db.Update(ctx, func(tx *Tx) error { return tx.dropReceipts(ids, ReceiptsRefused) })
+	return db.Update(ctx, func(tx *Tx) error { return tx.dropReceipts(ids, lossReceiptsRefused) })
 }
 
 // dropReceipts takes groups of one source.
@@ -117,7 +133,7 @@ func (tx *Tx) dropOverflow() error {
 		if err != nil || len(oldest) == 0 {
 			return err
 		}
-		if err := tx.dropReceipts(oldest, ReceiptsOverflowed); err != nil {
+		if err := tx.dropReceipts(oldest, lossReceiptsOverflowed); err != nil {
 			return err
 		}
 	}
@@ -134,4 +150,16 @@ func (db *DB) pruneOutgoing(ctx context.Context, before time.Time) error {
 		}
 		return tx.exec(`DELETE FROM failed_delivery WHERE at < ?`, before.Unix())
 	})
+}
+
+// purgeReceipts removes an account's receipts, also those that are only scheduled.
+func (tx *Tx) purgeReceipts(p Purge) error {
+	const ofAccount = ` AS x WHERE EXISTS (SELECT 1 FROM receipt r CROSS JOIN channel c ON c.id = r.channel
+		WHERE r.seq = x.seq AND c.source = ? AND c.uid = ?)`
+	for _, rows := range []string{`scheduled_receipt` + ofAccount, `failed_delivery` + ofAccount, `outgoing_receipt WHERE source = ? AND uid = ?`} {
+		if err := tx.exec(`DELETE FROM `+rows, p.Source, p.Account); err != nil {
+			return err
+		}
+	}
+	return nil
 }

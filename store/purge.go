@@ -11,7 +11,7 @@ type Purge struct {
 	CheckpointPrefix, MarkPrefix string
 }
 
-// Purge removes an account's checkpoints, marks, rejected input and messages.
+// Purge removes an account's checkpoints, marks, rejected input, receipts and messages.
 // Keys stay, but for those of owed messages, which a backend can then bring
 // again. It works in short transactions; after a failure, call it again.
 func (db *DB) Purge(ctx context.Context, p Purge) error {
@@ -23,6 +23,9 @@ func (db *DB) Purge(ctx context.Context, p Purge) error {
 		if err := tx.exec(`DELETE FROM mark WHERE instr(name, ?) = 1`, p.MarkPrefix); err != nil {
 			return err
 		}
+		if err := tx.purgeReceipts(p); err != nil {
+			return err
+		}
 		return tx.exec(`DELETE FROM rejection WHERE source = ? AND account = ?`, p.Source, p.Account)
 	})
 	if err != nil {
@@ -31,6 +34,10 @@ func (db *DB) Purge(ctx context.Context, p Purge) error {
 	const find = `SELECT r.seq FROM receipt r INDEXED BY receipt_by_channel
 		WHERE r.channel IN (SELECT id FROM channel WHERE source = ?3 AND uid = ?4) AND ` + deliverableSQL + ` AND r.seq > ?1 ORDER BY r.seq LIMIT ?2`
 	if err := db.inBatches(ctx, find, []any{p.Source, p.Account}, (*Tx).purgeMessages); err != nil {
+		return err
+	}
+	// Products may have acknowledged more meanwhile.
+	if err := db.Update(ctx, func(tx *Tx) error { return tx.purgeReceipts(p) }); err != nil {
 		return err
 	}
 	if err := db.pruneChannels(ctx); err != nil {

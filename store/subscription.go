@@ -29,12 +29,14 @@ type Subscription struct {
 	LaunchOff  bool   // the user has turned that off
 
 	Outlet string // a digest of where an outlet delivers; empty for other products
+
+	MaybeSent int64 // the product's last connection was sent nothing above this seq
 }
 
-const subscriptionColumns = `appname, uid, name, id, acked_seq, last_ack, last_seen, when_closed, launch, launch_off, outlet`
+const subscriptionColumns = `appname, uid, name, id, acked_seq, last_ack, last_seen, when_closed, launch, launch_off, outlet, sent_seq`
 
 func (s *Subscription) fields() []any {
-	return []any{&s.App, &s.UID, &s.Name, &s.ID, &s.Acked, &s.LastAck, &s.LastSeen, &s.WhenClosed, &s.Launch, &s.LaunchOff, &s.Outlet}
+	return []any{&s.App, &s.UID, &s.Name, &s.ID, &s.Acked, &s.LastAck, &s.LastSeen, &s.WhenClosed, &s.Launch, &s.LaunchOff, &s.Outlet, &s.MaybeSent}
 }
 
 // Subscriptions lists all subscriptions, by name.
@@ -62,17 +64,13 @@ func (db *DB) SubscribeWith(ctx context.Context, initial Subscription, fromNow b
 
 // SaveSubscriptions writes all but the names of subscriptions that exist.
 func (db *DB) SaveSubscriptions(ctx context.Context, subscriptions ...Subscription) error {
-	return db.Update(ctx, func(tx *Tx) error {
-		for _, s := range subscriptions {
-			err := tx.exec(`UPDATE subscription SET acked_seq = ?, last_ack = ?, last_seen = ?, when_closed = ?, launch = ?, launch_off = ?,
-				outlet = ? WHERE id = ?`,
-				s.Acked, s.LastAck, s.LastSeen, s.WhenClosed, s.Launch, s.LaunchOff, s.Outlet, s.ID)
-			if err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	return db.SaveAcks(ctx, subscriptions, nil)
+}
+
+func (tx *Tx) saveSubscription(s Subscription) error {
+	return tx.exec(`UPDATE subscription SET acked_seq = ?, last_ack = ?, last_seen = ?, when_closed = ?, launch = ?, launch_off = ?,
+		outlet = ?, sent_seq = ? WHERE id = ?`,
+		s.Acked, s.LastAck, s.LastSeen, s.WhenClosed, s.Launch, s.LaunchOff, s.Outlet, s.MaybeSent, s.ID)
 }
 
 // RenameSubscription gives a subscription another name. It keeps its cursor and what it has set aside.

@@ -252,6 +252,9 @@ func (tx *Tx) insertMessages(fresh []*arrival) error {
 			return err
 		}
 	}
+	if err := tx.scheduleExpiry(fresh); err != nil {
+		return err
+	}
 	return tx.addTraffic(hours)
 }
 

@@ -40,7 +40,7 @@ CREATE TABLE scheduled_receipt (
     due   INTEGER NOT NULL,
     UNIQUE (seq, event)
 );
-CREATE INDEX scheduled_receipt_by_due ON scheduled_receipt (due);
+CREATE INDEX scheduled_receipt_by_due ON scheduled_receipt (event, due);
 
 -- An ack that covers a message which was set aside does not make it delivered.
 -- The row in set_aside can be gone by the time that the ack is saved.
@@ -49,7 +49,7 @@ CREATE TABLE failed_delivery (
     seq          INTEGER NOT NULL,
     last_seq     INTEGER NOT NULL, -- a redelivery above this is a new attempt
     at           INTEGER NOT NULL,
-    UNIQUE (seq, subscription)
+    UNIQUE (subscription, seq)
 );
 
 -- The newest seq that the product may have been sent.

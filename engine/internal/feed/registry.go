@@ -49,6 +49,9 @@ type Registry struct {
 	slots   map[store.Product]*slot
 	outlets []store.Product // those in the config
 	ended   []State         // the last temporary subscriptions
+
+	progress map[*slot]*progress // outlasts a temporary subscription until its acks are collected
+	acked    []store.Span        // not saved yet
 }
 
 // slot is guarded by Registry.mu.
@@ -71,6 +74,10 @@ func (r *Registry) Load(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	last, err := r.db.LastSeq(ctx)
+	if err != nil {
+		return err
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, s := range r.slots {
@@ -81,13 +88,19 @@ func (r *Registry) Load(ctx context.Context) error {
 	}
 	r.tail.reset()
 	r.slots = map[store.Product]*slot{}
+	r.progress, r.acked = map[*slot]*progress{}, nil
 	for _, s := range subscriptions {
 		if s.WhenClosed == temporary {
 			_ = r.db.Forget(ctx, s.Product) // left by a crash; else the next start tries again
 			continue
 		}
-		r.slots[s.Product] = &slot{Subscription: s}
-		r.signal(r.slots[s.Product])
+		loaded := &slot{Subscription: s}
+		if s.MaybeSent > last { // it was connected when the hub was killed
+			loaded.MaybeSent = last
+			r.markUnsaved(loaded)
+		}
+		r.slots[s.Product] = loaded
+		r.signal(loaded)
 	}
 	return nil
 }
@@ -121,12 +134,17 @@ func (r *Registry) Hold(ctx context.Context, p store.Product, start Start) (*Fee
 	r.subscribing.RLock()
 	defer r.subscribing.RUnlock()
 	f.updates = start.Updates
+	r.mu.Lock()
+	r.collect(f.slot) // the last holder's acks, before the cursor is moved
+	before := f.slot.Subscription
+	r.mu.Unlock()
 	if err := f.seek(ctx, start); err != nil {
 		f.Release()
 		return nil, err
 	}
 	r.mu.Lock()
 	f.slot.Outlet = start.Outlet
+	r.follow(f, before)
 	r.signal(f.slot) // its cursor may have moved back
 	r.markUnsaved(f.slot)
 	r.mu.Unlock()
@@ -254,13 +272,18 @@ func (r *Registry) KeepSaved(ctx context.Context) {
 	}
 }
 
-// Save writes the acks that are not on disk yet.
+// Save writes the acks that are not on disk yet, with their receipts.
 func (r *Registry) Save(ctx context.Context) error {
 	r.saving.Lock()
 	defer r.saving.Unlock()
 	var slots []*slot
 	var subscriptions []store.Subscription
 	r.mu.Lock()
+	for s := range r.progress {
+		r.collect(s)
+	}
+	acked := r.acked
+	r.acked = nil
 	for _, s := range r.slots {
 		if s.unsaved {
 			s.unsaved = false
@@ -268,10 +291,10 @@ func (r *Registry) Save(ctx context.Context) error {
 		}
 	}
 	r.mu.Unlock()
-	if len(slots) == 0 {
+	if len(slots) == 0 && len(acked) == 0 {
 		return nil
 	}
-	err := r.db.SaveSubscriptions(ctx, subscriptions...)
+	err := r.db.SaveAcks(ctx, subscriptions, acked)
 	if err == nil {
 		r.changed()
 		return nil
@@ -281,6 +304,8 @@ func (r *Registry) Save(ctx context.Context) error {
 	for _, s := range slots {
 		r.markUnsaved(s)
 	}
+	r.acked = append(acked, r.acked...)
+	r.dirty.Raise()
 	return err
 }
 

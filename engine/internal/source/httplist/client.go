@@ -5,12 +5,10 @@ import (
 	"errors"
 	"io"
 	"maps"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/dial"
 	"github.com/pushpipe/pushpipe/engine/internal/frame"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
@@ -33,22 +31,10 @@ type client struct {
 }
 
 func newClient(d *dial.Dialer) client {
-	c := client{dialer: *d}
+	dialer, withheld := d.For(d.Source.ListURL())
+	c := client{dialer: dialer}
 	own := &c.dialer.Source
-	own.Kind, own.URL = config.HTTP, d.Source.ListURL()
-	user, secret := d.Login()
-	switch {
-	case !onServerOf(d, c.dialer.URL()):
-		own.Token, own.User, own.Password, own.Headers = "", "", "", nil
-		c.dialer.TLS = d.TLS.Clone()
-		c.dialer.TLS.Certificates = nil
-		hasLogin := d.Values.Token != "" || user != "" || len(d.Source.Headers) > 0
-		c.lacksLogin = hasLogin && !fills(frame.Placeholders{Token: "x"}, own.URL)
-	case own.User == "":
-		if listUser, _ := c.dialer.Login(); listUser == "" {
-			own.User, own.Password = user, secret // from the source's URL
-		}
-	}
+	c.lacksLogin = withheld && !fills(frame.Placeholders{Token: "x"}, own.URL)
 	headers := map[string]string{}
 	if c.dialer.ExtraHeader().Get("Accept") == "" {
 		headers["Accept"] = "application/json, */*;q=0.5" // or Rails and Django answer with a web page
@@ -64,13 +50,6 @@ func newClient(d *dial.Dialer) client {
 // fills reports whether a template has the placeholder of one of the values.
 func fills(values frame.Placeholders, template string) bool {
 	return values.URL(template) != frame.Placeholders{}.URL(template)
-}
-
-func onServerOf(d *dial.Dialer, list *url.URL) bool {
-	return slices.ContainsFunc(d.URLs(), func(raw string) bool {
-		own, err := url.Parse(raw)
-		return err == nil && dial.SameServer(own, list)
-	})
 }
 
 // get returns the page after a cursor.
