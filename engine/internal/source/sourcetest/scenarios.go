@@ -26,6 +26,7 @@ func absence(f *fixture) {
 
 func kill(f *fixture) {
 	f.skipUnless(f.Retention != LiveOnly, "the server keeps nothing")
+	f.skipUnless(f.Retention != UntilAcked || !enginetest.Wine, "under Wine, a queue can go on delivering to a killed process")
 	// A queue resends what was stored but not yet acknowledged, and only a msgid tells that.
 	f.withMsgIDs = f.withMsgIDs || f.Retention == UntilAcked
 	f.start()
