@@ -64,13 +64,15 @@ const (
 // backend does what push backends do: each connection starts with all its recent
 // messages again. It drops every connection that brought something new.
 type backend struct {
-	url      string
-	frames   []string
-	server   *http.Server
-	say      func(format string, args ...any)
-	begin    chan struct{}
-	finished chan struct{}
-	finish   sync.Once
+	host      string
+	frames    []string
+	server    *http.Server
+	say       func(format string, args ...any)
+	begin     chan struct{}
+	finished  chan struct{}
+	finish    sync.Once
+	delivered chan struct{} // closed at the first such receipt
+	receipt   sync.Once
 
 	mu        sync.Mutex
 	published int
@@ -81,10 +83,15 @@ func startBackend(ctx context.Context, say func(string, ...any)) (*backend, erro
 	if err != nil {
 		return nil, err
 	}
-	b := &backend{url: "ws://" + listener.Addr().String() + "/stream", say: say, begin: make(chan struct{}), finished: make(chan struct{})}
-	b.frames = scriptFrames("http://"+listener.Addr().String(), time.Now())
+	b := &backend{
+		host: listener.Addr().String(), say: say,
+		begin: make(chan struct{}), finished: make(chan struct{}), delivered: make(chan struct{}),
+	}
+	b.frames = scriptFrames("http://"+b.host, time.Now())
 	routes := http.NewServeMux()
 	routes.Handle("/stream", b)
+	routes.HandleFunc("/account", b.serveAccount)
+	routes.HandleFunc("POST /receipts", b.serveReceipts)
 	routes.HandleFunc("/week.png", func(w http.ResponseWriter, _ *http.Request) { _ = png.Encode(w, chart()) })
 	routes.HandleFunc("POST /backup", func(http.ResponseWriter, *http.Request) { say("backend gets the button's request") })
 	b.server = &http.Server{Handler: routes, ReadHeaderTimeout: time.Minute}

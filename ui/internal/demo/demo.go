@@ -41,10 +41,15 @@ func New(ctx context.Context, out io.Writer) (_ *Demo, err error) {
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(dir))
 	}
-	source := config.Source{Name: "demo", Kind: config.WebSocket, URL: d.backend.url, Ack: true}
-	if _, err := config.File(d.Home.Config).AddSource(source); err != nil {
-		d.Close()
-		return nil, err
+	host := d.backend.host
+	for _, source := range []config.Source{
+		{Name: "demo", Kind: config.WebSocket, URL: "ws://" + host + "/stream", Ack: true},
+		{Name: accountSource, Kind: config.WebSocket, URL: "ws://" + host + "/account", Accounts: true, Receipts: "http://" + host + "/receipts"},
+	} {
+		if _, err := config.File(d.Home.Config).AddSource(source); err != nil {
+			d.Close()
+			return nil, err
+		}
 	}
 	return d, nil
 }
@@ -52,12 +57,13 @@ func New(ctx context.Context, out io.Writer) (_ *Demo, err error) {
 // Close stops the backend and removes the home. Close the hub first.
 func (d *Demo) Close() {
 	_ = d.backend.server.Close()
-	_ = os.RemoveAll(d.Home.Dir) // in the system's temporary folder anyway
+	_ = config.File(d.Home.Config).RemoveSource(accountSource) // its token may be in the keyring, outside the home
+	_ = os.RemoveAll(d.Home.Dir)                               // in the system's temporary folder anyway
 }
 
 // Play runs the sample product against a hub in d.Home until ctx ends. Once the
 // backend has sent all it has and the product has it too, Play prints the hub's
-// counts and calls finished.
+// counts, shows a launch and a sign-in, and calls finished.
 func (d *Demo) Play(ctx context.Context, hub *engine.WorkEngine, finished func()) error {
 	group, ctx := errgroup.WithContext(ctx)
 	for _, app := range apps() {
@@ -77,7 +83,10 @@ func (d *Demo) Play(ctx context.Context, hub *engine.WorkEngine, finished func()
 			s := hub.Status()
 			d.say("\nreceived %d, new %d, forwarded %d", s.Received(), s.New, s.Forwarded)
 			defer finished()
-			return d.wakePager(ctx, hub)
+			if err := d.wakePager(ctx, hub); err != nil || ctx.Err() != nil {
+				return err
+			}
+			return d.signIn(ctx)
 		}
 		return nil
 	})

@@ -54,6 +54,7 @@ func TestDemo(t *testing.T) {
 	require.Contains(t, out, "received 120, new 30, forwarded 30")
 	require.Equal(t, 30, strings.Count(out, "  product  "))
 	require.Contains(t, out, "the hub has started the pager")
+	require.Regexp(t, `(?s)signs alice in\n.*gets "Welcome, Alice"\n.*receipt: alice's "welcome" was delivered`, out)
 	require.NoFileExists(t, sh.home.Database())
 }
 
