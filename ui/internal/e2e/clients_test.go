@@ -2,6 +2,9 @@ package e2e
 
 import (
 	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -283,8 +286,13 @@ func signsInAndOut(r *clientRig) {
 }
 
 func getsStatesAndClicks(r *clientRig) {
+	var receipts output
+	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, request *http.Request) {
+		_, _ = io.Copy(&receipts, request.Body)
+	}))
+	r.t.Cleanup(receiver.Close)
 	backend := NewBackend(r.t)
-	Replace(r.t, r.home.Config, backend.Source(""))
+	Replace(r.t, r.home.Config, backend.Source(fmt.Sprintf("receipts = %q", receiver.URL)))
 	r.serve()
 	conn := backend.Accept()
 	product := r.listen("events")
@@ -292,6 +300,7 @@ func getsStatesAndClicks(r *clientRig) {
 
 	conn.Send(`{"appname":"mail","msgid":"a","title":"show"}`)
 	seq := product.says("message a")[2]
+	Await(r.t, "the receipt", func() bool { return strings.Contains(receipts.String(), `"shown"`) })
 	click := engine.OpenInProductArgs{Seq: Must(strconv.ParseInt(seq, 10, 64))(r.t)}
 	require.True(r.t, Must(engine.OpOpenInProduct.Call(r.t.Context(), engine.Remote{Home: r.home}, click))(r.t))
 	product.says("open " + seq)
