@@ -16,7 +16,7 @@ export NODE_PATH := $(TOOLS)/node_modules
 
 TO_BUILD := gcc libc6-dev pkg-config libgl1-mesa-dev libxcursor-dev libxrandr-dev libxinerama-dev libxi-dev libxxf86vm-dev
 TO_CROSS := gcc-mingw-w64-x86-64-win32
-TO_TEST  := g++ nlohmann-json3-dev python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk ruby-actioncable puma python3-django-channels daphne
+TO_TEST  := g++ python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk ruby-actioncable puma python3-django-channels daphne
 
 .PHONY: help build demo install test test-windows soak bench lint keep-api screenshots icons dist packages clean-packages test-tools
 
@@ -39,10 +39,7 @@ test: test-tools ## Run all tests, with the race detector
 	go test $(RACE) -parallel=4 -count=1 -timeout=30m ./...
 
 test-windows: ## Run the tests that need no desktop as Windows builds, under Wine
-	@$(NEED) g++-mingw-w64-x86-64-posix nlohmann-json3-dev
-	@mkdir -p $(BUILD)/windows/include && ln -sfn /usr/include/nlohmann $(BUILD)/windows/include/nlohmann
 	GOOS=windows CGO_ENABLED=0 go build -tags headless -o $(BUILD)/windows/pushpipe.exe .
-	x86_64-w64-mingw32-g++-posix -std=c++17 -Wall -Werror -static -I $(BUILD)/windows/include docs/examples/product.cpp -o $(BUILD)/windows/product.exe
 	GOOS=windows CGO_ENABLED=0 PUSHPIPE_TEST_BIN='Z:$(subst /,\,$(BUILD)/windows)' go test -count=1 -timeout=30m \
 		-exec $(CURDIR)/.ci/tools/wine-exec . ./store/... ./engine/... ./ui/cli ./ui/internal/autostart ./ui/internal/link $(E2E)
 
