@@ -14,7 +14,7 @@ const (
 	lossReceiptsRefused    = "Only receipts are lost: their server refused them as malformed or too large"
 )
 
-// maxWaitingBytes bounds each source's receipts: some 800,000 with UUIDs as their msgids.
+// maxWaitingBytes bounds each source's receipts: 200,000 to 800,000 with UUIDs as their msgids.
 const maxWaitingBytes = 32 << 20
 
 // SetReceiptSources says of each source in the config whether it asks for receipts.
