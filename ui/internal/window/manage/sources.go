@@ -71,7 +71,8 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 	actions := widgets.Row(widgets.GapControls, widgets.Grow(counts), reconnect, edit, remove)
 	top := widgets.Row(widgets.GapLarge, widgets.Grow(name), state.Container)
 	catchUp := widgets.NewParagraph("", widgets.Caption)
-	head := widgets.Column(widgets.GapTiny, top, address, catchUp.Container)
+	receipts := widgets.NewParagraph(i18n.T("Sends receipts: its server learns which messages were delivered, shown and clicked."), widgets.Caption)
+	head := widgets.Column(widgets.GapTiny, top, address, catchUp.Container, receipts.Container)
 	accounts := widgets.NewRepeater(widgets.GapMedium, v.newAccountRow)
 	return widgets.Card(head, problem.root, accounts.Container, actions), func(status engine.SourceStatus) {
 		s = status
@@ -85,6 +86,8 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 		}
 		problem.set(s.Problem)
 		catchUp.Set(i18n.T(s.CatchUp.Line()), widgets.Caption)
+		sendsReceipts := func(c config.Source) bool { return c.Name == s.Name && c.Receipts != "" }
+		widgets.SetVisible(receipts.Container, slices.ContainsFunc(v.env.State.Config().Sources, sendsReceipts))
 		counts.SetText(i18n.Tf("%s new, %s repeated, %s rejected", i18n.Number(s.New), i18n.Number(s.Repeated), i18n.Number(s.Rejected)))
 	}
 }
