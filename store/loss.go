@@ -31,3 +31,8 @@ func (db *DB) Losses(ctx context.Context) ([]Loss, error) {
 func (db *DB) DismissLosses(ctx context.Context, source string) error {
 	return db.exec(ctx, `DELETE FROM loss WHERE ?1 IN ('', source)`, source)
 }
+
+// OfReceipts reports whether only receipts are lost, and no message.
+func (l Loss) OfReceipts() bool {
+	return l.Cause == lossReceiptsOverflowed || l.Cause == lossReceiptsRefused
+}

@@ -68,7 +68,11 @@ func describeLoss(l store.Loss) string {
 	if l.From > 0 {
 		span = "from " + moment(l.From) + " to " + moment(l.To)
 	}
-	return fmt.Sprintf("%s: messages %s may be lost. %s. `pushpipe dismiss` removes this notice.", l.Source, span, l.Cause)
+	what := "messages " + span + " may be lost"
+	if l.OfReceipts() {
+		what = "receipts " + span + " were not sent"
+	}
+	return fmt.Sprintf("%s: %s. %s. `pushpipe dismiss` removes this notice.", l.Source, what, l.Cause)
 }
 
 func printSources(sources []engine.SourceStatus) error {

@@ -90,6 +90,9 @@ func SourceState(s engine.SourceStatus) string {
 
 // Loss says whose messages from when may be gone.
 func Loss(l store.Loss) string {
+	if l.OfReceipts() {
+		return Tf("%s: receipts up to %s were not sent", text.Short(l.Source, 24), Moment(l.To))
+	}
 	if l.From == 0 {
 		return Tf("%s: messages before %s may be lost", text.Short(l.Source, 24), Moment(l.To))
 	}
