@@ -132,3 +132,22 @@ func TestAProductSetsAMessageAside(t *testing.T) {
 	stranger.Say(`{"op":"set_aside","seq":2}`)
 	require.Contains(t, stranger.Line(), "subscribe before set_aside")
 }
+
+// A library repeats its last set_aside after a reconnect, since it got no reply.
+func TestARepeatedSetAsideDoesNotUndoALaterDelivery(t *testing.T) {
+	t.Parallel()
+	hub := Hub(t, "")
+	const setAside = `{"op":"set_aside","seq":1,"reason":"no such folder"}`
+	Send(t, hub, Frame("mail", "bad"))
+	p := Subscribe(t, hub.Home().Address, `"appname":"mail"`)
+	p.Next()
+	p.Say(setAside)
+	Await(t, "the ack", func() bool { return products(t, hub)[0].Acked == 1 })
+	require.NoError(t, engine.OpDeliverAgain.Do(t.Context(), hub, engine.DeliverAgainArgs{Product: store.Product{App: "mail"}, Seq: 1}))
+	again := p.Next().Seq
+
+	p.Say(setAside)
+	p.Ack(again)
+	Await(t, "the second ack", func() bool { return products(t, hub)[0].Acked == again })
+	require.Empty(t, Must(hub.Reader().SetAsides(t.Context(), 9))(t))
+}

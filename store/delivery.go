@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -55,6 +56,14 @@ func (db *DB) SetAside(ctx context.Context, subscription, seq int64, reason stri
 		}
 		return tx.recordFailure(subscription, seq)
 	})
+}
+
+// WasSetAside reports whether a subscription has set m aside since it was given
+// its seq, even if the user has had it delivered again.
+func (db *DB) WasSetAside(ctx context.Context, subscription int64, m *Message) (was bool, err error) {
+	err = db.query(ctx, `SELECT EXISTS (SELECT 1 FROM failed_delivery WHERE subscription = ? AND seq = ? AND last_seq >= ?)`,
+		[]any{subscription, cmp.Or(m.AgainOf, m.Seq), m.Seq}, into(&was))
+	return was, err
 }
 
 // SetAsides lists the newest messages that were set aside.

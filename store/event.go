@@ -68,11 +68,10 @@ func (tx *Tx) cancelExpiry(from string, args []any) error {
 	return tx.exec(`DELETE FROM scheduled_receipt WHERE event = 'expired' AND seq IN (SELECT r.seq`+from+` AND r.expires_at > 0)`, args...)
 }
 
-// recordFailure is the receipt's part of setting a message aside.
+// recordFailure notes which attempt was set aside, and queues its receipt.
 func (tx *Tx) recordFailure(subscription, seq int64) error {
 	now := time.Now().Unix()
-	err := tx.exec(`INSERT OR REPLACE INTO failed_delivery SELECT ?1, r.seq, (SELECT last_seq FROM meta), ?2`+listedSeqsSQL,
-		subscription, now, jsonList([]int64{seq}))
+	err := tx.exec(`INSERT OR REPLACE INTO failed_delivery SELECT ?, ?, last_seq, ? FROM meta`, subscription, seq, now)
 	if err != nil {
 		return err
 	}

@@ -166,7 +166,11 @@ func (f *Feed) Ack(seq int64) {
 
 // SetAside gives up on a message and acknowledges it, keeping it for the user.
 func (f *Feed) SetAside(ctx context.Context, m *store.Message, reason string) error {
-	err := f.registry.db.SetAside(ctx, f.id, cmp.Or(m.AgainOf, m.Seq), reason)
+	// A product may say so again after a reconnect, which must not undo a later delivery.
+	repeated, err := f.registry.db.WasSetAside(ctx, f.id, m)
+	if err == nil && !repeated {
+		err = f.registry.db.SetAside(ctx, f.id, cmp.Or(m.AgainOf, m.Seq), reason)
+	}
 	if err == nil {
 		f.Ack(m.Seq)
 	}
