@@ -37,9 +37,12 @@ func (s Source) CheckAccount(account string) error {
 	if onlyDots || len(account) > store.MaxKeyPart || !utf8.ValidString(account) || strings.ContainsFunc(account, unicode.IsControl) {
 		return errAccountName
 	}
+	if s.Kind != Ntfy {
+		return nil
+	}
 	u, err := url.Parse(s.URL)
-	if err != nil || s.Kind != Ntfy {
-		return nil //nolint:nilerr // The config has checked the URL.
+	if err != nil {
+		return errURL
 	}
 	// ntfy splits its topics after unescaping them, so nothing can hide a comma from it.
 	_, topics := SplitTopics(u.Path)
