@@ -84,6 +84,8 @@ func SourceState(s engine.SourceStatus) string {
 		return T("Connected")
 	case engine.Connecting:
 		return T("Connecting")
+	case engine.SignedOut:
+		return T("No account is signed in")
 	}
 	return T("Offline")
 }
