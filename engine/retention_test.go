@@ -74,7 +74,7 @@ func TestAConfigThatIsAwayRemovesNothing(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			hub := hubWithOldMail(t)
-			require.NoError(t, slip(hub.Home().Config))
+			Await(t, "the change of the config", func() bool { return slip(hub.Home().Config) == nil }) // Windows refuses while it is read
 			_ = engine.OpReload.Do(t.Context(), hub, engine.None{})
 			for range 2 {
 				require.Equal(t, []int{3, 3}, keptMail(t, hub))
@@ -124,7 +124,7 @@ func TestARestoredOrSalvagedStoreWaitsForADay(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			hub := hubWithOldMail(t)
 			replace(t, hub)
-			require.NoError(t, os.Remove(hub.Home().Config))
+			Await(t, "the change of the config", func() bool { return os.Remove(hub.Home().Config) == nil }) // Windows refuses while it is read
 			hub = restarted(t, hub)
 			require.Equal(t, []int{3, 3}, keptMail(t, hub))
 			edit(t, hub, oneMonth)

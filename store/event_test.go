@@ -2,6 +2,7 @@ package store_test
 
 import (
 	"encoding/json"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -16,7 +17,10 @@ import (
 // withReceipts opens a store in which the source office asks for receipts.
 func withReceipts(t *testing.T, messages ...store.Message) *store.DB {
 	t.Helper()
-	db, err := store.Open(t.Context(), filepath.Join(t.TempDir(), "pushpipe.db"))
+	dir, err := os.MkdirTemp("", "store") // the clean-up of t.TempDir fails under Wine
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = os.RemoveAll(dir) })
+	db, err := store.Open(t.Context(), filepath.Join(dir, "pushpipe.db"))
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = db.Close() })
 	require.NoError(t, db.SetReceiptSources(t.Context(), map[string]bool{"office": true, "home": false}))
