@@ -18,7 +18,8 @@ CREATE TABLE outgoing_receipt (
     event   TEXT    NOT NULL,
     at      INTEGER NOT NULL,
     msgids  TEXT    NOT NULL, -- a JSON array
-    size    INTEGER AS (64 + octet_length(appname) + octet_length(uid) + octet_length(msgids))
+    -- Not octet_length, which SQLite before 3.43 lacks: any sqlite3 must be able to check the file.
+    size    INTEGER AS (64 + length(CAST(appname AS BLOB)) + length(CAST(uid AS BLOB)) + length(CAST(msgids AS BLOB)))
 );
 CREATE INDEX outgoing_receipt_by_source ON outgoing_receipt (source);
 CREATE INDEX outgoing_receipt_by_uid ON outgoing_receipt (source, uid);
