@@ -10,7 +10,7 @@ import (
 func (e *WorkEngine) startReceipts(ctx context.Context) {
 	e.receipts = &receipts.Service{
 		DB: e.db, File: e.file, Log: e.log.Logger, HubID: e.hubID, Now: e.options.Now, Watch: e.Watch, Config: e.Config,
-		SignedIn: e.signedInAccounts, Unsaved: e.subscriptions.Unsaved,
+		SignedIn: e.signedInAccounts, Unsaved: e.subscriptions.Unsaved, Changed: e.watchers.Notify,
 		Lost: func() {
 			e.loadLosses()
 			e.watchers.Notify()

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"slices"
@@ -105,7 +106,7 @@ func (e *WorkEngine) Status() Status {
 		now := w.State.Status()
 		s.Sources = append(s.Sources, SourceStatus{
 			Name: w.Config.Name, Kind: w.Config.Kind, URL: w.Config.PublicURL(), State: string(now.State),
-			Since: now.Since.Unix(), RetryAt: max(now.RetryAt.Unix(), 0), Problem: now.Problem,
+			Since: now.Since.Unix(), RetryAt: max(now.RetryAt.Unix(), 0), Problem: cmp.Or(now.Problem, e.receipts.Problem(w.Config.Name)),
 			CatchUp: now.CatchUp, Counts: countsOf(w.State.Total()),
 		})
 		for _, a := range now.Accounts {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/wait"
 	"github.com/pushpipe/pushpipe/engine/internal/worker"
 	"github.com/pushpipe/pushpipe/store"
@@ -36,12 +37,23 @@ type Service struct {
 	SignedIn func(source string) []string
 	Unsaved  func() []store.Span // see [store.DB.QueueDueReceipts]
 	Lost     func()              // the store may have a new [store.Loss]
+	Changed  func()              // [Service.Problem] has another answer
 
-	senders worker.Set[config.Source, wait.Flag]
+	senders worker.Set[config.Source, *sender]
 	routes  []config.Source // those of the senders
 	losses  []store.Loss    // as last seen
 
 	recording sync.Mutex // keeps an older config from being recorded after a newer one
+}
+
+// Problem says why a source's receipts are waiting, or is nil.
+func (s *Service) Problem(source string) *problem.Problem {
+	for _, sender := range s.senders.List() {
+		if p := sender.State.failure.Load(); p != nil && sender.Config.Name == source {
+			return p
+		}
+	}
+	return nil
 }
 
 // Record has the store record the receipts that a config asks for.
@@ -121,7 +133,7 @@ func (s *Service) check(ctx context.Context) (time.Duration, error) {
 		return 0, err
 	}
 	for _, sender := range s.senders.List() {
-		sender.State.Raise()
+		sender.State.wake.Raise()
 	}
 	// Any commit that adds receipts can make them overflow.
 	losses, err := s.DB.Losses(ctx)
@@ -150,8 +162,8 @@ func (s *Service) updateSenders(ctx context.Context, c config.Config) {
 		return
 	}
 	s.routes = routes
-	s.senders.Update(ctx, routes, func(source config.Source) (wait.Flag, func(context.Context)) {
+	s.senders.Update(ctx, routes, func(source config.Source) (*sender, func(context.Context)) {
 		one := &sender{Service: s, source: source, wake: wait.NewFlag()}
-		return one.wake, one.run
+		return one, one.run
 	})
 }

@@ -74,6 +74,12 @@ func (s *site) config(keys string) string {
 func (s *site) now() time.Time { return time.Now().Add(time.Duration(s.ahead.Load())) }
 
 func (s *site) serve(w http.ResponseWriter, r *http.Request) {
+	if r.URL.Path == "/live" {
+		w.Header().Set("Content-Type", "text/event-stream")
+		_ = http.NewResponseController(w).Flush()
+		<-r.Context().Done()
+		return
+	}
 	if r.Method != http.MethodPost {
 		http.NotFound(w, r)
 		return
@@ -290,6 +296,25 @@ func TestReceiptsOutlastAnOutageAndGoInBatches(t *testing.T) {
 	for _, r := range s.all() {
 		require.Less(t, r.size, 100_000)
 	}
+}
+
+func TestAnOutageOfTheReceiverShowsInTheStatus(t *testing.T) {
+	s := newSite(t, plain)
+	s.edit(strings.Replace(s.config(plain), "/feed", "/live", 1))
+	s.restart(mail("a"))
+	s.status.Store(http.StatusServiceUnavailable)
+	s.report(1, store.EventShown)
+	var source engine.SourceStatus
+	Await(t, "the warning", func() bool {
+		source = s.hub.Status().Sources[0]
+		return source.State == engine.Connected && source.Problem != nil
+	})
+	require.Contains(t, source.Problem.Cause, "Receipts are waiting")
+	require.Contains(t, source.Problem.Detail, "503")
+
+	s.status.Store(http.StatusNoContent)
+	s.expect("shown a")
+	Await(t, "its end", func() bool { return s.hub.Status().Sources[0].Problem == nil })
 }
 
 func TestARefusedBatchIsDroppedAndTold(t *testing.T) {

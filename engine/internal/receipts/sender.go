@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine/config"
@@ -23,6 +24,8 @@ const (
 	tokenPoll = 2 * time.Second
 )
 
+var errWaiting = problem.New("Receipts are waiting: their server does not take them", "Messages still arrive. Check that server, and the URL in receipts.")
+
 // With these a server says that the same batch will never do.
 var finalStatuses = []int{http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity}
 
@@ -32,17 +35,19 @@ type sender struct {
 	source config.Source
 	wake   wait.Flag
 
+	failure atomic.Pointer[problem.Problem]
+
 	resolved   config.Source // with its secret
 	resolvedAt time.Time
 }
 
 func (s *sender) run(ctx context.Context) {
 	var backoff wait.Backoff
-	var failure *problem.Problem
 	for ctx.Err() == nil {
 		s.wake.Lower()
 		b, err := s.nextBatch(ctx)
 		if err == nil && len(b.groups) == 0 {
+			s.setFailure(nil)
 			s.wake.Wait(ctx)
 			continue
 		}
@@ -52,7 +57,7 @@ func (s *sender) run(ctx context.Context) {
 		switch {
 		case ctx.Err() != nil:
 		case err == nil:
-			failure = nil
+			s.setFailure(nil)
 			backoff.Reset()
 			if !b.full {
 				wait.Sleep(ctx, gatherTime)
@@ -61,13 +66,24 @@ func (s *sender) run(ctx context.Context) {
 			s.wake.Wait(ctx)
 		default:
 			p := problem.From(err, dial.ErrClosed)
-			p = p.With(dial.SecretsOf(s.resolved).Hide(p.Detail))
-			if failure == nil || failure.Cause != p.Cause {
-				s.Log.Warn("receipts are waiting", "source", s.source.Name, "cause", p.Error())
+			detail := p.Cause
+			if p.Detail != "" {
+				detail += ": " + dial.SecretsOf(s.resolved).Hide(p.Detail)
 			}
-			failure = p
+			s.setFailure(errWaiting.With(detail))
 			s.pause(ctx, backoff.Next(p.Wait), p.Refused)
 		}
+	}
+}
+
+// setFailure logs only the first failure of a run, since details differ from try to try.
+func (s *sender) setFailure(p *problem.Problem) {
+	before := s.failure.Swap(p)
+	if before == nil && p != nil {
+		s.Log.Warn("receipts are waiting", "source", s.source.Name, "cause", p.Detail)
+	}
+	if before != p {
+		s.Changed()
 	}
 }
 
