@@ -154,6 +154,7 @@ func TestAPurgeLeavesOnlyTheKeysThatWereNotOwed(t *testing.T) {
 	rejections := Must(hub.Store().Rejections(t.Context()))(t)
 	require.Len(t, rejections, 1)
 	require.Equal(t, "bob", rejections[0].Account)
+	require.Contains(t, string(engine.RejectionLine(rejections[0])), `"account":"bob"`)
 
 	signInAs(t, hub, "alice", "token")
 	again := acceptAndAnswer(backend)

@@ -26,6 +26,7 @@ func (r Report) Line() []byte {
 func RejectionLine(r store.Rejection) []byte {
 	line := struct {
 		Source  string `json:"source"`
+		Account string `json:"account,omitempty"`
 		Reason  string `json:"reason"`
 		Cure    string `json:"cure"`
 		LastAt  int64  `json:"last_at"`
@@ -33,7 +34,7 @@ func RejectionLine(r store.Rejection) []byte {
 		Excerpt string `json:"excerpt"`
 		Input   string `json:"input,omitempty"`
 		Bytes   []byte `json:"input_base64,omitempty"`
-	}{Source: r.Source, Reason: r.Reason, Cure: Explain(r).Cure, LastAt: r.LastAt, Count: r.Count, Excerpt: r.Excerpt}
+	}{Source: r.Source, Account: r.Account, Reason: r.Reason, Cure: Explain(r).Cure, LastAt: r.LastAt, Count: r.Count, Excerpt: r.Excerpt}
 	r.Input = dial.SecretsAt(r.Input, r.Secrets).Hide(r.Input)
 	if utf8.ValidString(r.Input) {
 		line.Input = r.Input

@@ -53,7 +53,7 @@ func printAccounts(accounts []engine.AccountStatus) error {
 	}
 	err := t.flush()
 	for _, a := range accounts {
-		printProblem(a.Source+", "+a.Account, a.Problem, a.RetryAt)
+		printProblem(text.Origin(a.Source, a.Account), a.Problem, a.RetryAt)
 	}
 	return err
 }

@@ -51,7 +51,7 @@ func listRejected(all iter.Seq2[store.Rejection, error], asJSON bool) error {
 			_, err = os.Stdout.Write(engine.RejectionLine(r))
 		} else {
 			_, err = fmt.Printf("%s  %s  ×%d\n  %s\n  %s\n",
-				moment(r.LastAt), text.Line(r.Source), r.Count, text.Line(r.Excerpt), text.Line(engine.Explain(r).Error()))
+				moment(r.LastAt), text.Line(text.Origin(r.Source, r.Account)), r.Count, text.Line(r.Excerpt), text.Line(engine.Explain(r).Error()))
 		}
 		if err != nil {
 			return err

@@ -94,3 +94,11 @@ func FileName(name string) string {
 	}
 	return cmp.Or(name, "attachment")
 }
+
+// Origin names a source, with the account if it has one.
+func Origin(source, account string) string {
+	if account == "" {
+		return source
+	}
+	return source + ", " + account
+}

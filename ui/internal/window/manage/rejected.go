@@ -105,7 +105,7 @@ func (v *rejectedView) newCard() (fyne.CanvasObject, func(rejection)) {
 		notes.Set(r.notes, widgets.Caption)
 		cure.Set(i18n.T(engine.Explain(r.Rejection).Cure), widgets.Style{})
 		reason.SetText(i18n.T(r.Reason))
-		origin.SetText(text.Short(r.Source, 24) + " · " + i18n.When(r.LastAt) + " · ×" + i18n.Number(r.Count))
+		origin.SetText(text.Short(text.Origin(r.Source, r.Account), 40) + " · " + i18n.When(r.LastAt) + " · ×" + i18n.Number(r.Count))
 		excerpt.Set(text.Line(r.Excerpt), widgets.Style{Color: widgets.Faint, Mono: true})
 	}
 }
