@@ -39,7 +39,7 @@ func receiptCosts(b *testing.B, costs figures, setting string, messages [][]byte
 
 func BenchmarkScaleReceipts(b *testing.B) {
 	costs, row := figures{}, table(b)
-	for round := range uint64(5) {
+	for round := range uint64(3) {
 		messages := workload(round, burst)
 		receiptCosts(b, costs, "off", messages)
 		receiptCosts(b, costs, "on", messages)
