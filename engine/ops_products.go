@@ -18,7 +18,7 @@ var (
 	OpDeliverAgain = newCommand("again", writes|offline, (*WorkEngine).deliverAgain).withWire(deliverAgainForm)
 	// OpAllowLaunch says whether the hub may start a product.
 	OpAllowLaunch = newCommand("allow_launch", writes, (*WorkEngine).allowLaunch).withWire(allowLaunchForm)
-	// OpStartProduct starts the closed product that asked to be notified of messages
+	// OpStartProduct starts the closed product that gave a command for messages
 	// with a key, and reports whether there is one that the hub may start.
 	OpStartProduct = newOp("start_product", 0, (*WorkEngine).startProduct)
 	// OpOpenInProduct passes a click on a message's notification to its products, and starts
@@ -69,7 +69,8 @@ type StartProductArgs struct {
 
 func (e *WorkEngine) startProduct(_ context.Context, args StartProductArgs) (bool, error) {
 	for _, s := range e.subscriptions.States() {
-		if s.Takes(args.Key) && s.WhenClosed == pipe.Notify && s.Launch != "" && !s.LaunchOff && !s.Held {
+		wantsStart := s.WhenClosed == pipe.Notify || s.WhenClosed == pipe.Launch
+		if s.Takes(args.Key) && wantsStart && s.Launch != "" && !s.LaunchOff && !s.Held {
 			return true, e.launcher.Start(s, args.Token)
 		}
 	}
