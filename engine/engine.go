@@ -101,6 +101,7 @@ func Start(ctx context.Context, options Options) (*WorkEngine, error) {
 		if p == nil || options.Waiting == nil {
 			return e, err
 		}
+		options.retrying = true
 		if p != reported {
 			reported = p
 			options.Waiting(p)
@@ -154,6 +155,9 @@ func (e *WorkEngine) open(ctx context.Context) (_ net.Listener, err error) {
 	}
 	_ = os.Chmod(h.Config, 0o600) // it may hold tokens, or not exist
 	e.log = logfile.Open(h.Log(), e.options.Log, e.options.Debug)
+	if !e.options.retrying {
+		e.log.Info("starting", "version", e.options.Version)
+	}
 	if err := e.openStore(ctx); err != nil {
 		return nil, err
 	}

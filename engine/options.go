@@ -11,6 +11,8 @@ import (
 // Options configures a hub. Only Home is required.
 type Options struct {
 	Home home.Home
+	// Version is the program's, for the status and the log.
+	Version string
 	// Show is called when a second launch asks for the window, with the seq of the
 	// message to open or 0. If it is nil, the attached window is raised, if any.
 	Show func(seq int64)
@@ -32,4 +34,6 @@ type Options struct {
 	MapSize int
 	// Now is the clock for receipts, expiry and pruning; the default is time.Now.
 	Now func() time.Time
+
+	retrying bool // an earlier attempt of this start has failed
 }

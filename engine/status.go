@@ -13,6 +13,7 @@ import (
 
 // Status is the hub at one moment. Times are Unix seconds, and counts run from its start.
 type Status struct {
+	Version string `json:"version"`
 	PID     int    `json:"pid"`
 	Store   string `json:"store"`
 	Started int64  `json:"started"`
@@ -94,7 +95,7 @@ func (s Status) AccountsOf(source string) []AccountStatus {
 // Status returns the hub's state. It reads no disk, so it can be asked often.
 func (e *WorkEngine) Status() Status {
 	s := Status{
-		PID: os.Getpid(), Store: e.db.ID(), Started: e.started.Unix(), Paused: e.subscriptions.Paused(),
+		Version: e.options.Version, PID: os.Getpid(), Store: e.db.ID(), Started: e.started.Unix(), Paused: e.subscriptions.Paused(),
 		Counts: countsOf(&e.intake.Total), Forwarded: e.subscriptions.Forwarded.Load(),
 		StorageProblem: e.storage.failing.Load(), Salvaged: e.storage.salvaged.Load(), Sources: []SourceStatus{},
 		PendingRetention: e.pendingRetention(),

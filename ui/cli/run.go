@@ -94,7 +94,7 @@ func (p *program) serveCommand() *cobra.Command {
 			return err
 		}
 		hub, err := engine.Start(ctx, engine.Options{
-			Home: p.home, Log: os.Stderr, Debug: p.debug,
+			Home: p.home, Version: p.manifest.Details.Version, Log: os.Stderr, Debug: p.debug,
 			Waiting: func(cause *engine.Problem) { note("Waiting for %s: %s", p.home.Dir, cause) },
 		})
 		if errors.Is(err, engine.ErrRunning) {
@@ -134,7 +134,7 @@ func (p *program) demoCommand() *cobra.Command {
 			}
 			return desktop.Run(ctx, options)
 		}
-		hub, err := engine.Start(ctx, engine.Options{Home: d.Home})
+		hub, err := engine.Start(ctx, engine.Options{Home: d.Home, Version: p.manifest.Details.Version})
 		if err != nil {
 			return err
 		}

@@ -116,7 +116,7 @@ func (d *desktop) startOrRaise(ctx context.Context) (*engine.WorkEngine, error) 
 		d.icon.ShowUpgrade(ctx, percent)
 	}
 	options := engine.Options{
-		Home: d.Home, Debug: d.Debug, ShowPlace: d.open, TestToast: d.testToast, Waiting: waiting, Upgrading: upgrading,
+		Home: d.Home, Version: d.Version, Debug: d.Debug, ShowPlace: d.open, TestToast: d.testToast, Waiting: waiting, Upgrading: upgrading,
 	}
 	deadline := time.Now().Add(timeout)
 	for {
