@@ -65,7 +65,7 @@ func Settings(env *Env) view.View {
 	version := widgets.NewCutLine("pushpipe "+env.Version, widgets.Caption)
 	folder := view.Button(i18n.T("Open the data folder"), func() { env.Desktop.OpenPath(env.Home.Dir) })
 	foot := widgets.Row(widgets.GapMedium, widgets.Grow(version), folder, view.Button(i18n.T("Quit"), env.Quit))
-	v.Scrolling = view.NewScrolling(view.Heading(i18n.T("Settings"), ""), general, notifications, retention, foot)
+	v.Scrolling = view.NewScrolling(view.Heading(i18n.T("Settings"), ""), general, notifications, retention, supportCard(env), foot)
 	return v
 }
 
