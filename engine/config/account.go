@@ -22,8 +22,8 @@ var accountPlaceholder = regexp.MustCompile(`\{\{ *account *\}\}`)
 
 // ForAccount returns the source as one of its accounts connects to it.
 func (s Source) ForAccount(account string) Source {
+	s.User = accountPlaceholder.ReplaceAllLiteralString(s.ForDesktop().User, account)
 	s.account = account
-	s.User = accountPlaceholder.ReplaceAllLiteralString(s.User, account)
 	return s
 }
 
@@ -40,7 +40,7 @@ func (s Source) CheckAccount(account string) error {
 	if s.Kind != Ntfy {
 		return nil
 	}
-	u, err := url.Parse(s.URL)
+	u, err := url.Parse(s.ForDesktop().URL)
 	if err != nil {
 		return errURL
 	}
@@ -50,14 +50,6 @@ func (s Source) CheckAccount(account string) error {
 		return errAccountTopic
 	}
 	return nil
-}
-
-// withSampleAccount lets a check see a value as some account would.
-func (s *Source) withSampleAccount(value string) string {
-	if !s.Accounts {
-		return value
-	}
-	return accountPlaceholder.ReplaceAllLiteralString(value, "a")
 }
 
 func (s *Source) checkAccounts(c *checker) {

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"maps"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -32,7 +31,7 @@ var (
 	errRange       = problem.New("The number is out of range", "Use a whole number from 1 to 36500.")
 	errCodePage    = problem.New("The encoding is unknown", "Use a name such as gbk, big5, shift_jis, euc-kr, windows-1252 or utf-16.")
 	errMatch       = problem.New("A match begins like a JSON object, and is none", "Write it as valid JSON, as in '{\"type\":\"ping\"}'.")
-	errPlaceholder = problem.New("The placeholder is unknown", "Between the braces write token, cursor or hub, or frame.PATH in a rule's send.")
+	errInbox       = problem.New("The inbox prefix is not usable", "Write a subject with no wildcard, space or final dot, as in _INBOX.alice.")
 	errReceiptsURL = problem.New("The URL for receipts is not usable", "Write the whole address, as in https://api.example.com/receipts.")
 	errQuietHours  = problem.New("The quiet hours are not a span of time", "Write them as 22:00-07:00.")
 )
@@ -51,7 +50,7 @@ func (c *Config) normalize() {
 func (s *Source) normalize() {
 	trim(&s.Name, &s.Kind, &s.URL, &s.Token, &s.TokenEnv, &s.TokenFile, &s.User, &s.Heartbeat, &s.App,
 		&s.Stream, &s.Subject, &s.Consumer, &s.CredsFile, &s.Proxy, &s.CAFile, &s.CertFile, &s.KeyFile)
-	trim(&s.Identify, &s.Encoding, &s.Domain, &s.Protocol, &s.ClientID, &s.MissedURL, &s.Every, &s.Receipts)
+	trim(&s.Identify, &s.Encoding, &s.Domain, &s.Protocol, &s.ClientID, &s.MissedURL, &s.Every, &s.Receipts, &s.InboxPrefix)
 	s.Subjects = lines(strings.Join(s.Subjects, "\n"))
 	s.Kind, s.Identify, s.Protocol = strings.ToLower(s.Kind), strings.ToLower(s.Identify), strings.ToLower(s.Protocol)
 	// Browsers show and copy an address without its scheme.
@@ -164,7 +163,13 @@ func (s Source) Checked() (Source, error) {
 	return s, nil
 }
 
-func (s *Source) check() (c checker) {
+// check goes by a sample desktop, so that a file is as valid for one user as for another.
+func (s *Source) check() checker {
+	sample := s.forDesktop("a", "a")
+	return sample.checkKeys()
+}
+
+func (s *Source) checkKeys() (c checker) {
 	kind := Describe(s.Kind)
 	c.name(s.Name)
 	c.present("kind", s.Kind)
@@ -219,24 +224,12 @@ func (s *Source) checkLogin(c *checker) {
 	}
 }
 
-// checkRules leaves url and hello alone: in the first release, braces were just text there.
 func (s *Source) checkRules(c *checker) {
-	c.placeholders("ping", s.withSampleAccount(s.Ping))
 	for _, rule := range s.On {
 		c.require(rule.Match != "", "on", errMissing.With("on: match"))
 		c.require(!strings.HasPrefix(rule.Match, "{") || json.Valid([]byte(strings.TrimRight(rule.Match, "\x1e"))), "on", errMatch)
 		c.require(rule.Send == "" || !rule.Refused, "on", errExclusive.With("send, refused"))
 		c.require(rule.Send == "" && !rule.Refused || s.Kind == WebSocket && s.Protocol != STOMP, "on", errOtherKind.With("on: send, refused"))
-		c.placeholders("on", s.withSampleAccount(rule.Send))
-	}
-}
-
-var anyPlaceholder = regexp.MustCompile(`\{\{ *([\w.]+) *\}\}`)
-
-func (c *checker) placeholders(key, template string) {
-	for _, found := range anyPlaceholder.FindAllStringSubmatch(template, -1) {
-		known := slices.Contains([]string{"token", "cursor", "hub"}, found[1]) || key == "on" && strings.HasPrefix(found[1], "frame.")
-		c.require(known, key, errPlaceholder.With(found[0]))
 	}
 }
 

@@ -59,6 +59,7 @@ var (
 	keyConsumer = Key{Name: "consumer", Label: "Consumer",
 		Help: "the durable consumer's name (default: one of this desktop's own)", Advanced: true}
 	keyDomain    = Key{Name: "domain", Label: "Domain", Help: "the JetStream domain", Advanced: true}
+	keyInbox     = Key{Name: "inbox_prefix", Label: "Inbox prefix", Help: "how the subjects for replies begin", Example: "_INBOX.{{user}}", Advanced: true}
 	keyClientID  = Key{Name: "client_id", Label: "Client id", Help: "the session's name (default: one of this desktop's own)", Advanced: true}
 	keyMissedURL = Key{Name: "missed_url", Label: "List of missed messages", Help: "a URL that lists what was missed, oldest first",
 		Example: "https://api.example.com/notes?after={{cursor}}", Advanced: true}

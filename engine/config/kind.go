@@ -55,7 +55,8 @@ var kinds = []Kind{
 	{Name: Gotify, Title: "Gotify", Example: "https://gotify.example.com", schemes: web},
 	{
 		Name: NATS, Title: "NATS JetStream", Example: "wss://nats.example.com", schemes: append([]string{"nats", "tls"}, web...),
-		keys: slices.Concat([]Key{keyStream, keySubject.like("push.alice.>"), keyCredsFile}, liveKeys, []Key{keyConsumer, keyDomain}),
+		keys:  slices.Concat([]Key{keyStream, keySubject.like("push.alice.>"), keyCredsFile}, liveKeys, []Key{keyConsumer, keyInbox, keyDomain}),
+		check: checkNATS,
 	},
 	{
 		Name: MQTT, Title: "MQTT", Example: "mqtts://broker.example.com", schemes: append([]string{"mqtts", "mqtt"}, web...),
@@ -114,6 +115,12 @@ func checkWebSocket(s *Source, c *checker) {
 	c.require(!needsSubject || s.Subject != "", "subject", errMissing)
 }
 
+var literalSubject = regexp.MustCompile(`^[^.*>\s]+(\.[^.*>\s]+)*$`)
+
+func checkNATS(s *Source, c *checker) {
+	c.require(s.InboxPrefix == "" || literalSubject.MatchString(anyPlaceholder.ReplaceAllString(s.InboxPrefix, "a")), "inbox_prefix", errInbox)
+}
+
 func checkMQTT(s *Source, c *checker) { c.require(len(s.Filters()) > 0, "subject", errMissing) }
 
 var ntfyTopics = regexp.MustCompile(`^[-_A-Za-z0-9]{1,64}(, ?[-_A-Za-z0-9]{1,64})*$`)
@@ -121,6 +128,6 @@ var ntfyTopics = regexp.MustCompile(`^[-_A-Za-z0-9]{1,64}(, ?[-_A-Za-z0-9]{1,64}
 func checkTopics(s *Source, c *checker) {
 	if u, err := url.Parse(s.URL); err == nil {
 		_, topics := SplitTopics(u.Path)
-		c.require(ntfyTopics.MatchString(s.withSampleAccount(topics)), "url", errTopics)
+		c.require(ntfyTopics.MatchString(anyPlaceholder.ReplaceAllString(topics, "a")), "url", errTopics)
 	}
 }

@@ -80,7 +80,6 @@ func TestTheKeysOfEachKindAreChecked(t *testing.T) {
 		"kind = 'sse'\non = [{ match = 'a', send = 'b' }]":         "does not apply to this kind of source (on: send, refused)",
 		"kind = 'websocket'\non = [{ match = '{a:1}' }]":           "A match begins like a JSON object",
 		"kind = 'websocket'\non = [{ macth = 'a' }]":               "did you mean match?",
-		"kind = 'websocket'\nping = '{{tokn}}'":                    "The placeholder is unknown ({{tokn}})",
 		"kind = 'websocket'\ntoken = 'a'\ntoken_command = ['cat']": "These keys exclude each other",
 	} {
 		_, err := Parse([]byte("[[source]]\nname = 'a'\nurl = 'wss://example.com'\n" + keys))

@@ -39,6 +39,7 @@ const keyringService = "pushpipe"
 // each time, so a rotated token needs no restart. For a source from
 // [Source.ForAccount] the secret is that account's token, or the error is [ErrSignedOut].
 func (f File) Resolve(ctx context.Context, s Source) (Source, error) {
+	s = s.ForDesktop()
 	for _, path := range []*string{&s.TokenFile, &s.CredsFile, &s.CAFile, &s.CertFile, &s.KeyFile} {
 		*path = f.Path(*path)
 	}

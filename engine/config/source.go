@@ -56,6 +56,8 @@ type Source struct {
 	ClientID  string   `toml:"client_id"`
 	CredsFile string   `toml:"creds_file"`
 
+	InboxPrefix string `toml:"inbox_prefix"` // where a NATS server sends its answers and messages
+
 	Proxy    string            `toml:"proxy"`
 	CAFile   string            `toml:"ca_file"`
 	CertFile string            `toml:"cert_file"`
@@ -147,7 +149,7 @@ func (s Source) Filters() []string {
 // PublicURL is the URL without the parts that can hold a secret.
 func (s Source) PublicURL() string {
 	var public []string
-	for _, raw := range s.URLs() {
+	for _, raw := range s.ForDesktop().URLs() {
 		if u, err := url.Parse(raw); err == nil {
 			public = append(public, u.Scheme+"://"+u.Host+u.Path)
 		}

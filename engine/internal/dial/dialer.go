@@ -81,6 +81,7 @@ func (d *Dialer) fillAccount() {
 	d.Values.Account = s.Account()
 	s.Subject = d.Values.Name(s.Subject)
 	s.Consumer = d.Values.Name(s.Consumer)
+	s.Stream, s.InboxPrefix = d.Values.Name(s.Stream), d.Values.Name(s.InboxPrefix)
 	s.ClientID = d.Values.Name(s.ClientID)
 	s.Subjects = slices.Clone(s.Subjects)
 	for i, subject := range s.Subjects {

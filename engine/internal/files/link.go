@@ -32,7 +32,7 @@ func webLink(raw string) (*url.URL, error) {
 
 // isOwn reports whether a link leads to the source's own server.
 func isOwn(s config.Source, target *url.URL) bool {
-	server, err := url.Parse(s.URL)
+	server, err := url.Parse(s.ForDesktop().URL)
 	if err != nil {
 		return false
 	}
@@ -46,7 +46,7 @@ func isOwnFile(s config.Source, target *url.URL) bool {
 	if !isOwn(s, target) {
 		return false
 	}
-	server, _ := url.Parse(s.URL) // isOwn has read it
+	server, _ := url.Parse(s.ForDesktop().URL) // isOwn has read it
 	var folder string
 	switch s.Kind {
 	case config.Ntfy:

@@ -2,13 +2,13 @@ package frame
 
 import (
 	"cmp"
-	"fmt"
-	"net/url"
 	"regexp"
 	"strings"
 	"unicode"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/pushpipe/pushpipe/engine/internal/names"
 )
 
 // Placeholders are what a URL, or a frame to send, can have filled in. A value is
@@ -20,7 +20,7 @@ type Placeholders struct {
 }
 
 var (
-	placeholder        = regexp.MustCompile(`\{\{ *(token|cursor|hub|account|frame\.[^{}\s]+) *\}\}`)
+	placeholder        = regexp.MustCompile(`\{\{ *(token|cursor|hub|user|host|account|frame\.[^{}\s]+) *\}\}`)
 	accountPlaceholder = regexp.MustCompile(`\{\{ *account *\}\}`)
 	jsonNumber         = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?$`)
 )
@@ -32,6 +32,10 @@ func (p Placeholders) value(name string) (text, asJSON string) {
 		text = p.Token
 	case "hub":
 		text = p.Hub
+	case "user":
+		text = names.User()
+	case "host":
+		text = names.Host()
 	case "account":
 		text = p.Account
 	case "cursor":
@@ -65,21 +69,13 @@ func (p Placeholders) fill(template string, escape func(before, text, asJSON str
 
 // URL fills in a URL, so that each value stays one segment or parameter.
 func (p Placeholders) URL(template string) string {
-	return p.fill(template, func(_, text, _ string) string { return strings.ReplaceAll(url.QueryEscape(text), "+", "%20") })
+	return p.fill(template, func(_, text, _ string) string { return names.InURL(text) })
 }
 
 // Name fills the account into a subject, or the name of a consumer or session, so
 // that it is neither a separator nor a wildcard there.
 func (p Placeholders) Name(template string) string {
-	var escaped strings.Builder
-	for _, r := range p.Account {
-		if r > unicode.MaxASCII || r == '_' || r == '-' || unicode.IsLetter(r) || unicode.IsDigit(r) {
-			escaped.WriteRune(r)
-		} else {
-			fmt.Fprintf(&escaped, "%%%02X", r)
-		}
-	}
-	return accountPlaceholder.ReplaceAllLiteralString(template, escaped.String())
+	return accountPlaceholder.ReplaceAllLiteralString(template, names.InSubject(p.Account))
 }
 
 // Line fills in a header, so that it stays one line.

@@ -28,6 +28,7 @@ var (
 // checkpointName names the stream that a source reads, since a checkpoint means
 // nothing to another. The address is hashed, because any part of it can be secret.
 func checkpointName(s config.Source) string {
+	s = s.ForDesktop() // a profile can roam to another machine
 	var addresses []string
 	for _, raw := range s.URLs() {
 		addresses = append(addresses, streamAddress(s.Kind, raw))

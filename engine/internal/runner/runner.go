@@ -2,6 +2,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"sync"
@@ -60,6 +61,7 @@ type Runner struct {
 
 	hub            Hub
 	source         config.Source
+	configWarning  *problem.Problem
 	checkpointName string
 	checkpoint     string
 	hasCheckpoint  atomic.Bool // the same, for other goroutines
@@ -82,7 +84,7 @@ type Runner struct {
 func New(hub Hub, s config.Source) *Runner {
 	r := &Runner{
 		hub: hub, source: s, checkpointName: checkpointName(s), listCheckpointName: listCheckpointName(s), reconnect: wait.NewFlag(),
-		newToken: wait.NewFlag(), status: Status{State: Connecting, Since: time.Now(), Account: s.Account()},
+		newToken: wait.NewFlag(), status: Status{State: Connecting, Since: time.Now(), Account: s.Account()}, configWarning: configWarning(s),
 	}
 	if s.Accounts && s.Account() == "" {
 		r.accounts = newAccounts(hub, s)
@@ -192,8 +194,14 @@ func (r *Runner) Status() Status {
 	if status.State == Connected && status.Problem == nil && rejected && r.Counts.New.Load()+r.Counts.Repeated.Load() == 0 {
 		status.Problem = errAllRejected
 	}
+	if status.State == Connected && status.Problem == nil {
+		status.Problem = r.configWarning
+	}
 	return status
 }
+
+// configWarning is the first of a source's warnings, or nil.
+func configWarning(s config.Source) *problem.Problem { return cmp.Or(s.Warnings()...) }
 
 func (r *Runner) update(change func(*Status)) {
 	r.mu.Lock()

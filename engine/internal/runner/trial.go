@@ -38,6 +38,8 @@ type Trial struct {
 	CatchUp   CatchUp
 	// RejectedBefore means that all that the source has sent to the hub was rejected, and still would be.
 	RejectedBefore bool
+
+	advises bool // the warning is about the config, and none of the connection's
 }
 
 // Step is a frame, or what one would become.
@@ -80,7 +82,7 @@ func Try(ctx context.Context, file config.File, s config.Source, how Listening) 
 	}
 	listening, stop := context.WithCancelCause(ctx)
 	l := &trialLink{
-		source: s, hubID: "test" + strings.ToLower(rand.Text()), progress: how.Progress,
+		source: s, hubID: "test" + strings.ToLower(rand.Text()), progress: how.Progress, configWarning: configWarning(s),
 		connected: make(chan struct{}), message: make(chan struct{}), end: func() { stop(nil) },
 	}
 	var timers sync.WaitGroup
@@ -145,7 +147,7 @@ func await(ctx context.Context, event <-chan struct{}, timeout <-chan time.Time)
 // Final returns a test's result once it has ended. A part that does not work, such as
 // a refused topic, fails the test. Advice on the config stays a warning.
 func Final(trial Trial) Trial {
-	if trial.Problem == nil && trial.Warning != nil && !errNoCursor.Is(trial.Warning) && !errSkipped.Is(trial.Warning) {
+	if trial.Problem == nil && trial.Warning != nil && !trial.advises {
 		trial.Problem, trial.Warning = trial.Warning, nil
 	}
 	return trial

@@ -33,6 +33,7 @@ type trialLink struct {
 	mu            sync.Mutex
 	trial         Trial
 	recording     frame.Recording
+	configWarning *problem.Problem
 	hasMessage    bool
 	hasCheckpoint bool
 	skipped       string // the name of the first call that the subject did not take
@@ -43,12 +44,14 @@ func (l *trialLink) snapshot() Trial {
 	trial := l.trial
 	trial.Steps = slices.Clone(trial.Steps)
 	trial.CatchUp = catchUpOf(l.source, l.hasCheckpoint, trial.Warning)
+	trial.advises = trial.Warning == nil
 	if trial.Warning == nil && l.skipped != "" && trial.Messages+trial.Rejected == 0 {
 		trial.Warning = l.redact.problem(errSkipped.With(frame.RejectStart("", l.skipped).Excerpt))
 	}
 	if trial.Connected && trial.Warning == nil && frame.LacksCursor(l.source) {
 		trial.Warning = errNoCursor
 	}
+	trial.Warning = cmp.Or(trial.Warning, l.configWarning)
 	return trial
 }
 

@@ -42,6 +42,9 @@ func connect(ctx context.Context, d *dial.Dialer, read *atomic.Int64) (*nats.Con
 		nats.SetCustomDialer(tunnel), nats.SkipHostLookup(), nats.WebSocketConnectionHeaders(d.ExtraHeader()),
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}), // the default prints
 	}
+	if s.InboxPrefix != "" {
+		options = append(options, nats.CustomInboxPrefix(s.InboxPrefix))
+	}
 	if plain {
 		tunnel.scheme = "http"
 	} else if s.CAFile != "" || s.CertFile != "" {

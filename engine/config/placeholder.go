@@ -1,0 +1,89 @@
+package config
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/pushpipe/pushpipe/engine/internal/names"
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
+)
+
+var errPlaceholder = problem.New("A placeholder is unknown in its place, and is used as it stands",
+	"Write user or host, or account with accounts. URLs, headers and frames also take token, cursor and hub, and a rule's send takes frame.PATH.")
+
+var (
+	anyPlaceholder     = regexp.MustCompile(`\{\{ *([\w.-]+) *\}\}`)
+	desktopPlaceholder = regexp.MustCompile(`\{\{ *(user|host) *\}\}`)
+)
+
+// ForDesktop returns the source with {{user}} and {{host}} filled in where they say
+// what it reads and as whom. Headers and frames are filled in as they are sent.
+func (s Source) ForDesktop() Source { return s.forDesktop(names.User(), names.Host()) }
+
+func (s Source) forDesktop(user, host string) Source {
+	fill := func(escape func(string) string, values ...*string) {
+		for _, value := range values {
+			*value = desktopPlaceholder.ReplaceAllStringFunc(*value, func(found string) string {
+				if strings.Contains(found, "user") {
+					return escape(user)
+				}
+				return escape(host)
+			})
+		}
+	}
+	fill(names.InURL, &s.URL, &s.MissedURL, &s.Receipts)
+	fill(names.InSubject, &s.Stream, &s.Subject, &s.Consumer, &s.ClientID, &s.InboxPrefix)
+	s.Subjects = slices.Clone(s.Subjects)
+	for i := range s.Subjects {
+		fill(names.InSubject, &s.Subjects[i])
+	}
+	fill(names.InPath, &s.TokenFile, &s.CredsFile, &s.CertFile, &s.KeyFile)
+	if s.account == "" { // or else it is filled in, and the account's name is not to be looked at again
+		fill(func(text string) string { return text }, &s.User)
+	}
+	return s
+}
+
+// Warnings lists what is probably a mistake in a source that is valid. An unknown
+// placeholder is no error, since in the first release braces were just text.
+func (s Source) Warnings() (warnings []*problem.Problem) {
+	scan := func(key string, known []string, templates ...string) {
+		for _, found := range anyPlaceholder.FindAllStringSubmatch(strings.Join(templates, "\n"), -1) {
+			warning := errPlaceholder.With(key + ": " + found[0])
+			isKnown := slices.Contains(known, found[1]) || key == "on" && strings.HasPrefix(found[1], "frame.")
+			if !isKnown && !slices.ContainsFunc(warnings, func(w *problem.Problem) bool { return *w == *warning }) {
+				warnings = append(warnings, warning)
+			}
+		}
+	}
+	inPaths := []string{"user", "host"}
+	inNames := inPaths
+	if s.Accounts {
+		inNames = []string{"user", "host", "account"}
+	}
+	inRequests := append([]string{"token", "cursor", "hub"}, inNames...)
+
+	scan("url", inRequests, s.URL)
+	for _, key := range AllKeys() {
+		switch key.Name {
+		case "token", "password", "token_command", "fields": // no templates, and a secret must not be quoted
+		case "on":
+			for _, rule := range s.On {
+				scan(key.Name, inRequests, rule.Send)
+			}
+		case "headers":
+			scan(key.Name, inRequests, slices.Sorted(maps.Values(s.Headers))...)
+		case "missed_url", "receipts", "hello", "ping":
+			scan(key.Name, inRequests, key.Get(s))
+		case "user", "stream", "subject", "subjects", "consumer", "client_id", "inbox_prefix":
+			scan(key.Name, inNames, key.Get(s))
+		case "token_file", "creds_file", "cert_file", "key_file":
+			scan(key.Name, inPaths, key.Get(s))
+		default:
+			scan(key.Name, nil, key.Get(s))
+		}
+	}
+	return warnings
+}
