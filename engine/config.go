@@ -3,13 +3,13 @@ package engine
 import (
 	"context"
 	"reflect"
+	"slices"
 	"sync/atomic"
 
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/outlet"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 	"github.com/pushpipe/pushpipe/engine/internal/runner"
-	"github.com/pushpipe/pushpipe/engine/internal/upkeep"
 )
 
 var errConfig = problem.New("The config cannot be used", "Correct config.toml.")
@@ -28,27 +28,36 @@ func (e *WorkEngine) reload() error {
 	e.reloading.Lock()
 	defer e.reloading.Unlock()
 	defer e.watchers.Notify()
-	c, err := e.file.Load()
+	c, err := e.loader.Load()
+	var own *Problem
+	if err != nil {
+		own = problem.From(err, errConfig)
+	}
 
 	e.mu.Lock()
-	if err != nil {
-		defer e.mu.Unlock()
-		e.setConfiguredRetention(upkeep.Configured{})
-		if p := problem.From(err, errConfig); !reflect.DeepEqual(p, e.configProblem) {
-			e.log.Error("the config was not applied", "error", err)
-			e.configProblem = p
-		}
-		return err
-	}
-	e.setConfiguredRetention(retentionOf(c))
-	e.config, e.configKnown, e.configProblem = c, true, nil
+	was, wasOwn := e.config, e.configProblem
+	e.setConfiguredRetention(retentionOf(e.loader.Own(), c, err))
+	e.config, e.configProblem = c, own
+	e.configKnown = e.configKnown || err == nil && len(c.Managed.Broken) == 0
 	e.mu.Unlock()
 
 	e.log.SetLevel(c.Settings.Level())
+	if own != nil && !reflect.DeepEqual(own, wasOwn) {
+		e.log.Error("the config was not applied", "error", err)
+	}
+	for _, p := range managedProblems(c) {
+		if !slices.ContainsFunc(managedProblems(was), func(told *Problem) bool { return *told == *p }) {
+			e.log.Error("the managed config has a fault", "error", p.Error())
+		}
+	}
 	if e.running.Err() == nil {
 		e.apply(c)
 	}
-	return nil
+	return err
+}
+
+func managedProblems(c config.Config) []*Problem {
+	return slices.Concat(c.Managed.Broken, c.Managed.Clashes)
 }
 
 // apply starts and stops sources and outlets to match c. The caller holds e.reloading.
@@ -82,7 +91,7 @@ func (e *WorkEngine) stopSourcesAndOutlets() {
 
 func (e *WorkEngine) watchConfig(ctx context.Context) {
 	if err := e.file.Watch(ctx, func() { _ = e.reload() }); err != nil {
-		e.log.Warn("edits of config.toml apply only after a restart", "error", err)
+		e.log.Warn("edits of the config apply only after a restart", "error", err)
 	}
 }
 

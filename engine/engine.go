@@ -66,6 +66,7 @@ type WorkEngine struct {
 	storage  storageHealth
 
 	reloading sync.Mutex
+	loader    config.Loader
 	sources   worker.Set[config.Source, *runner.Runner]
 	outlets   worker.Set[config.Outlet, *outletState]
 
@@ -115,6 +116,7 @@ func Start(ctx context.Context, options Options) (*WorkEngine, error) {
 func newEngine(options Options) *WorkEngine {
 	return &WorkEngine{
 		options: options, file: config.File(options.Home.Config), started: options.Now(),
+		loader:  config.Loader{File: config.File(options.Home.Config)},
 		arrived: wait.NewFlag(), prune: wait.NewFlag(), restart: wait.NewFlag(), done: make(chan struct{}),
 	}
 }

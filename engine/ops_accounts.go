@@ -62,10 +62,11 @@ func (e *WorkEngine) withAccounts(name string, do func(config.Source, *runner.Ru
 		s, r := e.findSource(name)
 		if !s.Accounts {
 			// A product's installer may have added it a moment ago.
-			if err := e.reload(); err != nil {
+			err := e.reload()
+			s, r = e.findSource(name)
+			if err != nil && !s.Accounts {
 				return err
 			}
-			s, r = e.findSource(name)
 		}
 		switch {
 		case r == nil:

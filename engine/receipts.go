@@ -16,7 +16,7 @@ func (e *WorkEngine) startReceipts(ctx context.Context) {
 			e.watchers.Notify()
 		},
 	}
-	if c, err := e.file.Load(); err == nil {
+	if c, err := e.loader.Load(); err == nil || len(c.Sources) > 0 {
 		_ = e.receipts.Record(ctx, c) // Run tries again
 	}
 }

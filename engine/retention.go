@@ -35,9 +35,19 @@ func (e *WorkEngine) setConfiguredRetention(configured upkeep.Configured) {
 	}
 }
 
-func retentionOf(c config.Config) upkeep.Configured {
+// retentionOf takes the user's own config, the one in force, and the error of loading them.
+func retentionOf(own, c config.Config, err error) upkeep.Configured {
+	if err != nil || len(c.Managed.Broken) > 0 {
+		return upkeep.Configured{}
+	}
 	history, keys := c.Settings.Days()
-	return upkeep.Configured{Days: upkeep.Days{History: history, Keys: keys}, Stated: !reflect.ValueOf(c).IsZero()}
+	configured := upkeep.Configured{Days: upkeep.Days{History: history, Keys: keys}, Stated: true}
+	if reflect.ValueOf(own).IsZero() {
+		configured.HistoryUnstated = c.Managed.Setting("history_days") == ""
+		configured.KeysUnstated = c.Managed.Setting("key_days") == ""
+		configured.Stated = !configured.HistoryUnstated || !configured.KeysUnstated
+	}
+	return configured
 }
 
 func (e *WorkEngine) startRetention(ctx context.Context) {
@@ -50,8 +60,8 @@ func (e *WorkEngine) startRetention(ctx context.Context) {
 			return e.configuredRetention
 		},
 	}
-	if c, err := e.file.Load(); err == nil {
-		_ = e.retention.Start(ctx, retentionOf(c)) // on failure, a shorter retention waits a day as usual
+	if c, err := e.loader.Load(); err == nil {
+		_ = e.retention.Start(ctx, retentionOf(e.loader.Own(), c, err)) // on failure, a shorter retention waits a day as usual
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/intake"
 	"github.com/pushpipe/pushpipe/engine/internal/runner"
 	"github.com/pushpipe/pushpipe/store"
@@ -25,6 +26,9 @@ type Status struct {
 	ConfigProblem  *Problem `json:"config_problem,omitempty"`
 	Salvaged       *Problem `json:"salvaged,omitempty"` // a damaged store was replaced
 
+	Managed         []config.ManagedEntry `json:"managed,omitempty"`
+	ManagedProblems []*Problem            `json:"managed_problems,omitempty"` // broken files, and names that clash
+
 	PendingRetention *PendingRetention `json:"pending_retention,omitempty"`
 
 	Sources []SourceStatus `json:"sources"`
@@ -35,7 +39,8 @@ type Status struct {
 
 // Problems lists what is wrong with the hub itself, the worst first.
 func (s Status) Problems() []*Problem {
-	return slices.DeleteFunc([]*Problem{s.StorageProblem, s.ConfigProblem, s.Salvaged}, func(p *Problem) bool { return p == nil })
+	all := append([]*Problem{s.StorageProblem, s.ConfigProblem, s.Salvaged}, s.ManagedProblems...)
+	return slices.DeleteFunc(all, func(p *Problem) bool { return p == nil })
 }
 
 // Counts tallies what became of the messages that arrived.
@@ -74,6 +79,8 @@ type SourceStatus struct {
 	RetryAt int64    `json:"retry_at,omitempty"`
 	Problem *Problem `json:"problem,omitempty"` // also set while connected, if a part does not work
 	CatchUp CatchUp  `json:"catch_up"`
+	// ManagedBy is the managed file that sets it, if one does.
+	ManagedBy string `json:"managed_by,omitempty"`
 	Counts
 }
 
@@ -102,13 +109,14 @@ func (e *WorkEngine) Status() Status {
 	}
 	e.mu.Lock()
 	s.ConfigProblem, s.Losses = e.configProblem, e.losses
+	s.Managed, s.ManagedProblems = e.config.Managed.Entries, managedProblems(e.config)
 	e.mu.Unlock()
 	for _, w := range e.sources.List() {
 		now := w.State.Status()
 		s.Sources = append(s.Sources, SourceStatus{
 			Name: w.Config.Name, Kind: w.Config.Kind, URL: w.Config.PublicURL(), State: string(now.State),
 			Since: now.Since.Unix(), RetryAt: max(now.RetryAt.Unix(), 0), Problem: cmp.Or(now.Problem, e.receipts.Problem(w.Config.Name)),
-			CatchUp: now.CatchUp, Counts: countsOf(w.State.Total()),
+			CatchUp: now.CatchUp, Counts: countsOf(w.State.Total()), ManagedBy: w.Config.ManagedBy(),
 		})
 		for _, a := range now.Accounts {
 			s.Accounts = append(s.Accounts, AccountStatus{

@@ -38,14 +38,18 @@ func (a *App) check() (c checker) {
 	return c
 }
 
-// ChangeApp applies change to the settings that the file has now for an appname.
+// ChangeApp applies change to the settings that are in force now for an appname, and saves what it has changed.
 func (f File) ChangeApp(name string, change func(*App)) error {
-	return f.edit(func(c Config, doc document) (document, error) {
-		old, changed, i := c.App(name), c.App(name), c.appIndex(name)
+	return f.edit(func(own Config, doc document) (document, error) {
+		c := f.withManaged(own)
+		old, changed, i := c.App(name), c.App(name), own.appIndex(name)
 		changed.AllowHosts = slices.Clone(old.AllowHosts)
 		change(&changed)
+		if err := refuseManagedKeys(old, changed, func(key string) string { return c.Managed.App(name, key) }); err != nil {
+			return doc, err
+		}
 		if i < 0 {
-			return update(doc.addHeading("[[app]]"), table{"app", len(c.Apps)}, App{}, changed)
+			i, doc, old.App = len(own.Apps), doc.addHeading("[[app]]"), ""
 		}
 		return update(doc, table{"app", i}, old, changed)
 	})

@@ -1,4 +1,4 @@
-// Package config reads and edits config.toml.
+// Package config reads and edits config.toml, and reads the managed files that win over it.
 package config
 
 import (
@@ -17,6 +17,7 @@ type Config struct {
 	Outlets  []Outlet `toml:"outlet"`
 	Apps     []App    `toml:"app"`
 	Settings Settings `toml:"settings"`
+	Managed  Managed  `toml:"-"`
 }
 
 // Outlet is a subscription that the hub holds for a program that cannot speak
@@ -58,14 +59,15 @@ const (
 
 // Settings are the user's preferences.
 type Settings struct {
-	HistoryDays int               `toml:"history_days"`
-	KeyDays     int               `toml:"key_days"`
-	LogLevel    string            `toml:"log_level"`
-	StartHidden bool              `toml:"start_hidden"`
-	QuietHours  string            `toml:"quiet_hours"`
-	Theme       string            `toml:"theme"`
-	Language    string            `toml:"language"`
-	Notify      map[string]string `toml:"notify"` // appname → Always or Never
+	HistoryDays  int               `toml:"history_days"`
+	KeyDays      int               `toml:"key_days"`
+	LogLevel     string            `toml:"log_level"`
+	StartHidden  bool              `toml:"start_hidden"`
+	StartAtLogin bool              `toml:"start_at_login"`
+	QuietHours   string            `toml:"quiet_hours"`
+	Theme        string            `toml:"theme"`
+	Language     string            `toml:"language"`
+	Notify       map[string]string `toml:"notify"` // appname → Always or Never
 }
 
 // Days returns how many days the history and the keys are kept.

@@ -26,17 +26,9 @@ var (
 
 // File is the path of a config.toml. Its edits change only the keys whose
 // values differ, keep all comments, and replace the file in one step; an edit
-// that would leave it broken changes nothing.
+// that would leave it broken changes nothing, and so does one of what a managed
+// file sets.
 type File string
-
-// Load reads and checks the file. A file that does not exist is an empty config.
-func (f File) Load() (Config, error) {
-	data, err := f.read()
-	if err != nil {
-		return Config{}, err
-	}
-	return Parse(data)
-}
 
 func (f File) read() ([]byte, error) {
 	data, err := robustio.ReadFile(string(f))
@@ -74,6 +66,9 @@ func (f File) saveSource(s Source, add bool) (inFile bool, err error) {
 	if err != nil {
 		return false, err
 	}
+	if err := f.refuseManaged("source", s.Name); err != nil {
+		return false, err
+	}
 	err = f.edit(func(c Config, doc document) (document, error) {
 		i := slices.IndexFunc(c.Sources, func(other Source) bool { return other.Name == s.Name })
 		var old Source
@@ -107,6 +102,9 @@ func (f File) saveSource(s Source, add bool) (inFile bool, err error) {
 
 // RemoveSource removes a source, its secret from the keyring, and the tokens of its accounts.
 func (f File) RemoveSource(name string) error {
+	if err := f.refuseManaged("source", name); err != nil {
+		return err
+	}
 	err := f.edit(func(c Config, doc document) (document, error) {
 		i := slices.IndexFunc(c.Sources, func(s Source) bool { return s.Name == name })
 		if i >= 0 && c.Sources[i].Keyring {
@@ -117,12 +115,15 @@ func (f File) RemoveSource(name string) error {
 	if err != nil {
 		return err
 	}
-	return f.removeLogins(func(l login) bool { return l.Source == name })
+	return f.removeLogins(func(l login) bool { return l.Source == name && !l.Managed })
 }
 
 // AddOutlet adds an outlet with a new name.
 func (f File) AddOutlet(o Outlet) error {
 	o.normalize()
+	if err := f.refuseManaged("outlet", o.Name); err != nil {
+		return err
+	}
 	return f.edit(func(c Config, doc document) (document, error) {
 		return update(doc.addHeading("[[outlet]]"), table{"outlet", len(c.Outlets)}, Outlet{}, o)
 	})
@@ -130,23 +131,44 @@ func (f File) AddOutlet(o Outlet) error {
 
 // RemoveOutlet removes an outlet.
 func (f File) RemoveOutlet(name string) error {
+	if err := f.refuseManaged("outlet", name); err != nil {
+		return err
+	}
 	return f.edit(func(c Config, doc document) (document, error) {
 		i := slices.IndexFunc(c.Outlets, func(o Outlet) bool { return o.Name == name })
 		return removeTable(doc, table{"outlet", i}, name)
 	})
 }
 
-// ChangeSettings applies change to the settings that the file has now.
+// ChangeSettings applies change to the settings that are in force now, and saves what it has changed.
 func (f File) ChangeSettings(change func(*Settings)) error {
-	return f.edit(func(c Config, doc document) (document, error) {
-		settings, t := c.Settings, table{"settings", 0}
-		settings.Notify = map[string]string{}
-		maps.Copy(settings.Notify, c.Settings.Notify)
-		change(&settings)
+	return f.edit(func(own Config, doc document) (document, error) {
+		c := f.withManaged(own)
+		old, changed, t := c.Settings, c.Settings, table{"settings", 0}
+		changed.Notify = map[string]string{}
+		maps.Copy(changed.Notify, old.Notify)
+		change(&changed)
+		if err := refuseManagedKeys(old, changed, c.Managed.Setting); err != nil {
+			return doc, err
+		}
+		// The rules are saved as one value, so the managed ones must give way to the user's own again.
+		for app, rule := range old.Notify {
+			file := c.Managed.Notify(app)
+			switch {
+			case file == "":
+			case changed.Notify[app] != rule:
+				return doc, errManaged.With(notifyKey + "." + app).In(file)
+			case own.Settings.Notify[app] == "":
+				delete(changed.Notify, app)
+			default:
+				changed.Notify[app] = own.Settings.Notify[app]
+			}
+		}
+		old.Notify = own.Settings.Notify
 		if len(doc.find(t, "")) == 0 {
 			doc = doc.addHeading("[settings]")
 		}
-		return update(doc, t, c.Settings, settings)
+		return update(doc, t, old, changed)
 	})
 }
 

@@ -30,14 +30,21 @@ const maxToken = 64 << 10
 type login struct {
 	Source  string `json:"source"`
 	Account string `json:"account"`
-	Token   string `json:"token,omitempty"` // empty if it is in the keyring
+	Token   string `json:"token,omitempty"`   // empty if it is in the keyring
+	Managed bool   `json:"managed,omitempty"` // a managed source and the user's of that name share no token
 }
 
-func (l login) isOf(s Source) bool { return l.Source == s.Name && l.Account == s.account }
+func (l login) isAt(s Source) bool { return l.Source == s.Name && l.Managed == (s.managedBy != "") }
+
+func (l login) isOf(s Source) bool { return l.isAt(s) && l.Account == s.account }
 
 // keyringName has a hash of the account, since keyrings limit the length of a name.
 func (l login) keyringName() string {
-	return fmt.Sprintf("%s account %.16x", l.Source, sha256.Sum256([]byte(l.Account)))
+	name := fmt.Sprintf("%s account %.16x", l.Source, sha256.Sum256([]byte(l.Account)))
+	if l.Managed {
+		name += " managed"
+	}
+	return name
 }
 
 func (f File) loginsPath() string { return f.Path("accounts.json") }
@@ -55,10 +62,10 @@ func (f File) logins() (logins []login, err error) {
 }
 
 // SignedIn lists the accounts that have a token for a source, by name.
-func (f File) SignedIn(source string) (accounts []string, err error) {
+func (f File) SignedIn(s Source) (accounts []string, err error) {
 	logins, err := f.logins()
 	for _, l := range logins {
-		if l.Source == source {
+		if l.isAt(s) {
 			accounts = append(accounts, l.Account)
 		}
 	}
@@ -87,7 +94,7 @@ func (f File) SaveToken(s Source, token string) error {
 	if token == "" || len(token) > maxToken || !httpguts.ValidHeaderFieldValue(token) {
 		return errToken
 	}
-	saved := login{Source: s.Name, Account: s.account, Token: token}
+	saved := login{Source: s.Name, Account: s.account, Token: token, Managed: s.managedBy != ""}
 	if fitsKeyring(token) {
 		stored, err := f.storeSecret(saved.keyringName(), token)
 		if err != nil {

@@ -156,7 +156,7 @@ func keysOf(t reflect.Type) (keys []string) {
 		return nil
 	}
 	for field := range t.Fields() {
-		if !field.IsExported() { // these come last, so a key's index is its field's
+		if !field.IsExported() || field.Tag.Get("toml") == "-" { // these come last, so a key's index is its field's
 			break
 		}
 		key, _, _ := strings.Cut(field.Tag.Get("toml"), ",")

@@ -40,15 +40,19 @@ const keyringService = "pushpipe"
 // [Source.ForAccount] the secret is that account's token, or the error is [ErrSignedOut].
 func (f File) Resolve(ctx context.Context, s Source) (Source, error) {
 	s = s.ForDesktop()
-	for _, path := range []*string{&s.TokenFile, &s.CredsFile, &s.CAFile, &s.CertFile, &s.KeyFile} {
-		*path = f.Path(*path)
-	}
+	f.resolvePaths(&s)
 	secret, err := f.secret(ctx, s)
 	s.Token, s.Password = secret, ""
 	if s.User != "" {
 		s.Token, s.Password = "", secret
 	}
 	return s, err
+}
+
+func (f File) resolvePaths(s *Source) {
+	for _, path := range []*string{&s.TokenFile, &s.CredsFile, &s.CAFile, &s.CertFile, &s.KeyFile} {
+		*path = f.Path(*path)
+	}
 }
 
 func (f File) secret(ctx context.Context, s Source) (string, error) {
@@ -71,6 +75,8 @@ func (f File) secret(ctx context.Context, s Source) (string, error) {
 		return trimmed(string(data)), nil
 	case len(s.TokenCommand) > 0:
 		return f.runForToken(ctx, s.TokenCommand)
+	case s.Keyring && s.managedBy != "": // what the keyring has under this name is the user's
+		return "", errManagedKeyring.In(s.managedBy)
 	case s.Keyring:
 		return f.keyringSecret(ctx, s.Name)
 	}

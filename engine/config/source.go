@@ -65,6 +65,8 @@ type Source struct {
 	Headers  map[string]string `toml:"headers"`
 
 	account string // see [Source.ForAccount]
+
+	managedBy string // see [Source.ManagedBy]
 }
 
 // Rule takes a frame that is no message. The first that matches counts.

@@ -119,7 +119,7 @@ func (p *program) root() *cobra.Command {
 	section("Run", p.serveCommand(), p.demoCommand())
 	section("Messages", p.listenCommand(), p.sendCommand(), p.historyCommand(), p.rejectedCommand())
 	section("The running hub", append([]*cobra.Command{p.statusCommand(), p.dismissCommand()}, p.controlCommands()...)...)
-	section("Set-up", p.sourceCommand(), p.signInCommand(), p.signOutCommand(),
+	section("Set-up", p.sourceCommand(), p.configCommand(), p.signInCommand(), p.signOutCommand(),
 		p.productCommand(), p.addressCommand(), p.importCommand(), p.backupCommand(), p.bugreportCommand())
 	root.AddCommand(p.openCommand(), p.windowCommand(), p.manCommand())
 	return root

@@ -58,7 +58,7 @@ func (p *program) listProducts(ctx context.Context, asJSON bool) error {
 }
 
 func (p *program) storedProducts(ctx context.Context, db store.Reader) ([]engine.ProductStatus, error) {
-	if c, err := p.config().Load(); err == nil {
+	if c, err := p.config().Load(); err == nil && len(c.Managed.Broken) == 0 {
 		return engine.ReadProducts(ctx, db, &c)
 	}
 	return engine.ReadProducts(ctx, db, nil) // a broken config does not say which outlets there are

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/engine/home"
 	"github.com/pushpipe/pushpipe/ui/internal/demo"
 	"github.com/pushpipe/pushpipe/ui/internal/desktop"
 	"github.com/pushpipe/pushpipe/ui/internal/link"
@@ -89,8 +90,8 @@ const demoTitle = "pushpipe demo"
 
 func (p *program) serveCommand() *cobra.Command {
 	c := p.command("serve", "Run the hub with no display", cobra.NoArgs, func(ctx context.Context, _ []string) error {
-		// The app shows a broken config in its window; here nobody would look.
-		if _, err := p.config().Load(); err != nil {
+		// The app shows a broken config in its window; here nobody would look. But what is managed must run.
+		if c, err := p.config().Load(); err != nil && len(c.Sources)+len(c.Outlets) == 0 {
 			return err
 		}
 		hub, err := engine.Start(ctx, engine.Options{
@@ -121,6 +122,7 @@ func (p *program) demoCommand() *cobra.Command {
 		if woken {
 			return demo.Pager(ctx, p.home.Address)
 		}
+		_ = os.Unsetenv(home.ManagedVariable) // or a throw-away home would take real messages
 		d, err := demo.New(ctx, os.Stdout)
 		if err != nil {
 			return err

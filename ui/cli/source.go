@@ -87,19 +87,39 @@ func (p *program) applyConfig(ctx context.Context, done string) error {
 	return err
 }
 
-func (p *program) listSources(ctx context.Context, asJSON bool) error {
+// usableConfig tells of what is wrong with the config. A broken config.toml fails only if no managed source is left.
+func (p *program) usableConfig() (config.Config, error) {
 	c, err := p.config().Load()
+	for _, fault := range slices.Concat(c.Managed.Broken, c.Managed.Clashes) {
+		note("warning: %s", fault)
+	}
+	if err != nil && len(c.Sources) > 0 {
+		note("warning: %s", err)
+		return c, nil
+	}
+	return c, err
+}
+
+func (p *program) listSources(ctx context.Context, asJSON bool) error {
+	c, err := p.usableConfig()
 	if err != nil {
 		return err
 	}
 	report, _ := engine.OpStatus.Call(ctx, p.hub(), engine.None{}) // without a hub, none has a state
 	var sources []engine.SourceStatus
 	for _, s := range c.Sources {
-		status := engine.SourceStatus{Name: s.Name, Kind: s.Kind, URL: s.PublicURL(), State: "not running"}
+		status := engine.SourceStatus{Name: s.Name, Kind: s.Kind, URL: s.PublicURL(), State: "not running", ManagedBy: s.ManagedBy()}
 		if i := slices.IndexFunc(report.Sources, func(live engine.SourceStatus) bool { return live.Name == s.Name }); i >= 0 {
 			status = report.Sources[i]
 		}
 		sources = append(sources, status)
+	}
+	// The hub goes on with the last good content of a broken file.
+	for _, live := range report.Sources {
+		broken := slices.ContainsFunc(c.Managed.Broken, func(p *engine.Problem) bool { return p.File == live.ManagedBy })
+		if broken && !slices.Contains(sources, live) {
+			sources = append(sources, live)
+		}
 	}
 	if asJSON {
 		report.Sources = sources
@@ -108,11 +128,18 @@ func (p *program) listSources(ctx context.Context, asJSON bool) error {
 	if len(sources) == 0 {
 		note("No sources. Add one with `pushpipe source add`.")
 	}
-	t := newTable("SOURCE", "KIND", "STATE", "URL")
+	t := newTable("SOURCE", "KIND", "STATE", "URL", "")
 	for _, s := range sources {
-		t.add(s.Name, s.Kind, s.State, s.URL)
+		t.add(s.Name, s.Kind, s.State, s.URL, managedMark(s))
 	}
 	return t.flush()
+}
+
+func managedMark(s engine.SourceStatus) string {
+	if s.ManagedBy == "" {
+		return ""
+	}
+	return "managed by " + s.ManagedBy
 }
 
 func (p *program) removeSource(ctx context.Context, args []string) error {

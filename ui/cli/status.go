@@ -79,9 +79,9 @@ func printSources(sources []engine.SourceStatus) error {
 	if len(sources) == 0 {
 		fmt.Println("No sources. Add one with `pushpipe source add`.")
 	}
-	t := newTable("SOURCE", "KIND", "STATE", "SINCE", "NEW", "REPEATED", "REJECTED", "URL")
+	t := newTable("SOURCE", "KIND", "STATE", "SINCE", "NEW", "REPEATED", "REJECTED", "URL", "")
 	for _, s := range sources {
-		t.add(s.Name, s.Kind, s.State, moment(s.Since), number(s.New), number(s.Repeated), number(s.Rejected), s.URL)
+		t.add(s.Name, s.Kind, s.State, moment(s.Since), number(s.New), number(s.Repeated), number(s.Rejected), s.URL, managedMark(s))
 	}
 	err := t.flush()
 	for _, s := range sources {

@@ -59,7 +59,7 @@ func (p *program) testSourceCommand() *cobra.Command {
 }
 
 func (p *program) sourcesToTest(name string, flags *sourceFlags) ([]config.Source, error) {
-	c, err := p.config().Load()
+	c, err := p.usableConfig()
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@
 package problem
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -13,7 +14,8 @@ type Problem struct {
 	Cause  string `json:"cause"`
 	Cure   string `json:"cure,omitempty"`
 	Detail string `json:"detail,omitempty"`
-	Line   int    `json:"line,omitempty"` // of config.toml
+	Line   int    `json:"line,omitempty"` // of File
+	File   string `json:"file,omitempty"` // a config file; empty means config.toml
 	// Refused means that a server said no to the login, which waiting does not mend.
 	Refused bool `json:"refused,omitempty"`
 	// Wait is the least time to let pass before trying again.
@@ -34,6 +36,13 @@ func (p *Problem) With(detail string) *Problem {
 func (p *Problem) At(line int) *Problem {
 	c := *p
 	c.Line = line
+	return &c
+}
+
+// In returns a copy that points to this config file.
+func (p *Problem) In(file string) *Problem {
+	c := *p
+	c.File = file
 	return &c
 }
 
@@ -61,7 +70,9 @@ func (p *Problem) Is(target error) bool {
 func (p *Problem) Error() string {
 	text := p.Cause
 	if p.Line > 0 {
-		text = fmt.Sprintf("config.toml line %d: %s", p.Line, text)
+		text = fmt.Sprintf("%s line %d: %s", cmp.Or(p.File, "config.toml"), p.Line, text)
+	} else if p.File != "" {
+		text = p.File + ": " + text
 	}
 	if p.Detail != "" {
 		text += " (" + p.Detail + ")"

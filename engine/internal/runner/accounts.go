@@ -52,7 +52,7 @@ func newAccounts(hub Hub, s config.Source) *accounts {
 
 // load reads who is signed in, and reports whether it could. No member may be running.
 func (a *accounts) load() bool {
-	names, err := a.hub.File.SignedIn(a.source.Name)
+	names, err := a.hub.File.SignedIn(a.source)
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.members = map[string]*member{}
@@ -212,7 +212,7 @@ func asFirstAccount(file config.File, s config.Source) (config.Source, *problem.
 	if !s.Accounts {
 		return s, nil
 	}
-	names, err := file.SignedIn(s.Name)
+	names, err := file.SignedIn(s)
 	switch {
 	case err != nil:
 		return s, problem.From(err, errNobody)

@@ -81,7 +81,7 @@ func (l link) vacantSlot(records []slotRecord, subject string) int {
 	configured := func(name string) bool {
 		return slices.ContainsFunc(current.Sources, func(s config.Source) bool { return s.Name == name })
 	}
-	if err != nil || !configured(l.source.Name) { // the file is not the config that runs
+	if err != nil || len(current.Managed.Broken) > 0 || !configured(l.source.Name) { // the file is not the config that runs
 		return -1
 	}
 	return slices.IndexFunc(records, func(r slotRecord) bool { return r.Subject == subject && !configured(r.Owner) })

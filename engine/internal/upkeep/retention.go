@@ -39,6 +39,21 @@ func (d Days) retention() store.Retention {
 type Configured struct {
 	Days   Days
 	Stated bool // false for a missing or empty config, whose Days are the defaults
+	// A managed file states only the other part, and the user's config is missing or empty.
+	HistoryUnstated, KeysUnstated bool
+}
+
+// over returns the days that are asked for. A part that nobody states is never shortened.
+func (c Configured) over(inForce Days) Days {
+	days := c.Days
+	if c.HistoryUnstated {
+		days.History = max(days.History, inForce.History)
+	}
+	if c.KeysUnstated {
+		days.Keys = max(days.Keys, inForce.Keys)
+	}
+	days.Keys = max(days.Keys, days.History)
+	return days
 }
 
 // Pending is a shorter retention that is not in force yet.
@@ -152,7 +167,7 @@ func (p *Policy) advance(ctx context.Context, confirmed Days) (record, error) {
 		r.Waited += min(now.Sub(p.counted), 2*p.Step)
 	}
 	if configured.Stated {
-		r.request(configured.Days)
+		r.request(configured.over(r.InForce))
 	}
 	due := configured.Stated && r.Next != (Days{}) && (r.Waited >= p.Delay || r.Next == confirmed)
 	if due {

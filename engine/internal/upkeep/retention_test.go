@@ -16,8 +16,8 @@ import (
 )
 
 var (
-	long     = Configured{Days{3650, 3650}, true}
-	short    = Configured{Days{7, 30}, true}
+	long     = Configured{Days: Days{3650, 3650}, Stated: true}
+	short    = Configured{Days: Days{7, 30}, Stated: true}
 	noConfig = Configured{Days: Days{90, 365}}
 	broken   = Configured{}
 	forEver  = Days{}
@@ -92,10 +92,10 @@ func TestAShorterRetentionWaitsForADayOfRunningSummedOverRuns(t *testing.T) {
 }
 
 func TestEachEditStartsTheWaitAgainAndWhatIsLongerAppliesAtOnce(t *testing.T) {
-	r := startPolicy(t, openStore(t, tempPath(t)), Configured{Days{90, 365}, true})
+	r := startPolicy(t, openStore(t, tempPath(t)), Configured{Days: Days{90, 365}, Stated: true})
 	r.after(short, 23*time.Hour, Days{90, 365})
-	r.after(Configured{Days{1, 1}, true}, 23*time.Hour, Days{90, 365})
-	r.after(Configured{Days{1, 730}, true}, 0, Days{90, 730})
+	r.after(Configured{Days: Days{1, 1}, Stated: true}, 23*time.Hour, Days{90, 365})
+	r.after(Configured{Days: Days{1, 730}, Stated: true}, 0, Days{90, 730})
 	r.after(long, 0, long.Days)
 	require.Nil(t, r.Pending())
 	r.after(short, 23*time.Hour, long.Days)

@@ -1,6 +1,7 @@
 package i18n
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -61,7 +62,9 @@ func Moment(seconds int64) string {
 func Cause(p *engine.Problem) string {
 	cause := T(p.Cause)
 	if p.Line > 0 {
-		cause = Tf("config.toml, line %d: %s", p.Line, cause)
+		cause = Tf("%s, line %d: %s", text.Line(cmp.Or(p.File, "config.toml")), p.Line, cause)
+	} else if p.File != "" {
+		cause = text.Line(p.File) + ": " + cause
 	}
 	if p.Detail != "" {
 		cause += " (" + text.Short(p.Detail, 300) + ")"
