@@ -4,6 +4,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pushpipe/pushpipe/engine/internal/names"
@@ -11,11 +12,12 @@ import (
 )
 
 var errPlaceholder = problem.New("A placeholder is unknown in its place, and is used as it stands",
-	"Write user or host, or account with accounts. URLs, headers and frames also take token, cursor and hub, and a rule's send takes frame.PATH.")
+	"Write user or host, or account with accounts. URLs, headers and frames also take token, cursor and hub, a rule's send takes frame.PATH, and appname subject.N.")
 
 var (
 	anyPlaceholder     = regexp.MustCompile(`\{\{ *([\w.-]+) *\}\}`)
 	desktopPlaceholder = regexp.MustCompile(`\{\{ *(user|host) *\}\}`)
+	subjectPlaceholder = regexp.MustCompile(`^\{\{ *subject\.([1-9]\d?) *\}\}$`)
 )
 
 // ForDesktop returns the source with {{user}} and {{host}} filled in where they say
@@ -46,6 +48,16 @@ func (s Source) forDesktop(user, host string) Source {
 	return s
 }
 
+// AppPart is N, if a NATS or MQTT source has appname = "{{subject.N}}", and else 0.
+func (s Source) AppPart() int {
+	found := subjectPlaceholder.FindStringSubmatch(s.App)
+	if found == nil || s.Kind != NATS && s.Kind != MQTT {
+		return 0
+	}
+	part, _ := strconv.Atoi(found[1]) // it has only digits
+	return part
+}
+
 // Warnings lists what is probably a mistake in a source that is valid. An unknown
 // placeholder is no error, since in the first release braces were just text.
 func (s Source) Warnings() (warnings []*problem.Problem) {
@@ -69,6 +81,10 @@ func (s Source) Warnings() (warnings []*problem.Problem) {
 	for _, key := range AllKeys() {
 		switch key.Name {
 		case "token", "password", "token_command", "fields": // no templates, and a secret must not be quoted
+		case "appname":
+			if s.AppPart() == 0 {
+				scan(key.Name, nil, s.App)
+			}
 		case "on":
 			for _, rule := range s.On {
 				scan(key.Name, inRequests, rule.Send)

@@ -43,6 +43,7 @@ type Reader struct {
 	rules    []rule
 	lists    []path // the first that a frame has counts
 	cursor   path
+	appPart  int // which part of the subject is the app, from 1; 0 for all of it
 
 	// Matched, if set, is told of each frame that a rule takes.
 	Matched func(rule config.Rule, frame string)
@@ -51,6 +52,9 @@ type Reader struct {
 // NewReader returns the reader for a source.
 func NewReader(s config.Source) *Reader {
 	r := &Reader{paths: NewMapping(s.Fields), source: s, encoding: s.CodePage(), rules: newRules(s.On), cursor: newPath(s.Fields.Cursor)}
+	if r.appPart = s.AppPart(); r.appPart > 0 {
+		r.source.App = ""
+	}
 	for _, list := range strings.FieldsFunc(s.Fields.List, func(r rune) bool { return r == '|' }) {
 		r.lists = append(r.lists, newPath(list))
 	}
@@ -65,6 +69,25 @@ func (r *Reader) listIn(object string) (list gjson.Result, found bool) {
 		}
 	}
 	return list, false
+}
+
+// DefaultApp is the app of every message that names none, if the config gives one.
+func (r *Reader) DefaultApp() string { return r.source.App }
+
+// appIn returns the app that a subject or topic names. One that lacks the part names it as a whole.
+func (r *Reader) appIn(subject string) string {
+	if r.appPart == 0 {
+		return subject
+	}
+	separator := "."
+	if r.source.Kind == config.MQTT {
+		separator = "/"
+	}
+	parts := strings.Split(subject, separator)
+	if r.appPart > len(parts) {
+		return subject
+	}
+	return cmp.Or(parts[r.appPart-1], subject)
 }
 
 // Cursor is a message's fields.cursor, if it has one.
@@ -280,7 +303,7 @@ func (r *reading) fromFields(object string, found *values) bool {
 
 // complete fills in what the message itself does not name, and yields it.
 func (r *reading) complete(m *store.Message, input string) bool {
-	m.App = cmp.Or(m.App, r.source.App, r.envelope.App)
+	m.App = cmp.Or(m.App, r.source.App, r.appIn(r.envelope.App))
 	m.SentAt = cmp.Or(m.SentAt, r.envelope.SentAt)
 	m.ExpiresAt = cmp.Or(m.ExpiresAt, r.envelope.ExpiresAt)
 	if m.App == "" && (r.takesText() || isPicture(m)) {

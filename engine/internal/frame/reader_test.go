@@ -68,3 +68,22 @@ func TestWhatARuleTakes(t *testing.T) {
 		require.Equal(t, [2]bool{c.taken, !c.taken}, [2]bool{taken, yielded}, c)
 	}
 }
+
+func TestAPartOfTheSubjectCanBeTheApp(t *testing.T) {
+	for _, c := range []struct{ kind, appname, subject, text, want string }{
+		{config.NATS, "{{subject.3}}", "push.alice.mail.new", "Hi", "mail"},
+		{config.MQTT, "{{subject.3}}", "push/li.wei/mail", "Hi", "mail"},
+		{config.NATS, "{{subject.3}}", "push.alice.mail", `{"appname":"chat","body":"Hi"}`, "chat"},
+		{config.NATS, "{{subject.3}}", "push.alice", "Hi", "push.alice"},
+		{config.MQTT, "{{subject.3}}", "push/alice/", "Hi", "push/alice/"},
+		{config.NATS, "", "push.alice.mail", "Hi", "push.alice.mail"},
+	} {
+		s := config.Source{Kind: c.kind, App: c.appname}
+		require.Empty(t, s.Warnings())
+		var apps []string
+		for m := range NewReader(s).Read(c.text, Envelope{Carried: true, App: c.subject}) {
+			apps = append(apps, m.App)
+		}
+		require.Equal(t, []string{c.want}, apps, c)
+	}
+}

@@ -145,7 +145,7 @@ func (l *liveLink) checkKey(m *store.Message) *problem.Problem {
 	switch {
 	case own.MsgID == "" && s.Identify != config.ByContent && !transportHasID:
 		return errLiveNoID
-	case own.App == "" && s.App == "" && m.App != s.Name:
+	case own.App == "" && l.list.reader.DefaultApp() == "" && m.App != s.Name:
 		return errLiveNoApp
 	}
 	return nil
