@@ -7,12 +7,13 @@ import (
 	"golang.org/x/sys/windows/registry"
 )
 
-// installPaths lists where the installer puts the program: in the folder that the user chose, or a usual one.
+// installPaths lists where the installers put the program. The whole machine's copy comes
+// first, as on the PATH; ProgramW6432 leads to it from a 32-bit product too.
 func installPaths() (paths []string) {
 	for _, dir := range []string{
+		filepath.Join(os.Getenv("ProgramW6432"), "pushpipe"),
 		installLocation(),
 		filepath.Join(os.Getenv("LOCALAPPDATA"), "Programs", "pushpipe"),
-		filepath.Join(os.Getenv("ProgramFiles"), "pushpipe"),
 	} {
 		if filepath.IsAbs(dir) {
 			paths = append(paths, filepath.Join(dir, "pushpipe.exe"))

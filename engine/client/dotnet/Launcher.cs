@@ -82,7 +82,7 @@ internal static class Launcher
                 : throw new PushpipeException("not_installed", $"pushpipe is not installed at {named}; install it, or correct PUSHPIPE_EXE");
         }
         string[] installed = IsWindows
-            ? [Windows.InstallLocation(), Env("LOCALAPPDATA") + @"\Programs\pushpipe", Env("ProgramW6432") + @"\pushpipe"]
+            ? [Path.Combine(Env("ProgramW6432"), "pushpipe"), Windows.InstallLocation(), Env("LOCALAPPDATA") + @"\Programs\pushpipe"]
             : [Env("HOME") + "/.local/bin", "/usr/local/bin", "/usr/bin", "/Applications/pushpipe.app/Contents/MacOS"];
         return installed.Concat(Env("PATH").Split(Path.PathSeparator))
             .Where(dir => Directory.Exists(dir) && Path.IsPathRooted(dir))

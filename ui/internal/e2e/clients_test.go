@@ -35,6 +35,7 @@ func testClient(t *testing.T, command ...string) {
 	runClientScenarios(t, command, map[string]func(*clientRig){
 		"finds the hub":           findsTheHub,
 		"starts the hub":          startsTheHub,
+		"prefers the MSI's copy":  prefersTheMachinesCopy,
 		"says it is not there":    saysItIsNotInstalled,
 		"reconnects":              reconnects,
 		"acks what is finished":   acksWhatIsFinished,
@@ -168,6 +169,21 @@ func startsTheHub(r *clientRig) {
 	if runtime.GOOS == "windows" {
 		installed = filepath.Join(r.user, "Programs", "pushpipe", "pushpipe.exe")
 	}
+	startsTheHubAt(r, installed)
+}
+
+func prefersTheMachinesCopy(r *clientRig) {
+	if runtime.GOOS != "windows" {
+		r.t.Skip("only Windows has two installers")
+	}
+	own := filepath.Join(r.user, "Programs", "pushpipe")
+	require.NoError(r.t, os.MkdirAll(own, 0o700))
+	require.NoError(r.t, os.WriteFile(filepath.Join(own, "pushpipe.exe"), []byte("no program"), 0o600))
+	r.env = append(r.env, "ProgramW6432="+filepath.Join(r.user, "all"))
+	startsTheHubAt(r, filepath.Join(r.user, "all", "pushpipe", "pushpipe.exe"))
+}
+
+func startsTheHubAt(r *clientRig, installed string) {
 	require.NoError(r.t, os.MkdirAll(filepath.Dir(installed), 0o700))
 	require.NoError(r.t, install(r.pushpipe, installed))
 	r.env = append(r.env, "PUSHPIPE_EXE=")

@@ -405,7 +405,8 @@ inline std::string default_address(const std::string& home) {
 }
 
 inline std::vector<fs::path> install_paths() {
-  std::vector<fs::path> dirs;
+  // The whole machine's copy comes first. ProgramW6432 leads to it from a 32-bit product too.
+  std::vector<fs::path> dirs{to_path(env("ProgramW6432")) / "pushpipe"};
   for (const HKEY root : {HKEY_CURRENT_USER, HKEY_LOCAL_MACHINE}) {
     std::vector<wchar_t> dir(max_path);
     DWORD size = max_path;
@@ -415,7 +416,6 @@ inline std::vector<fs::path> install_paths() {
     }
   }
   dirs.push_back(to_path(env("LOCALAPPDATA")) / "Programs" / "pushpipe");
-  dirs.push_back(to_path(env("ProgramFiles")) / "pushpipe");
   return dirs;
 }
 

@@ -104,7 +104,8 @@ async function installFolders() {
   const key = "HKCU\\Software\\Microsoft\\Windows\\CurrentVersion\\Uninstall\\pushpipe";
   const entry = await systemOutput("reg.exe", ["query", key, "/v", "InstallLocation"]);
   const chosen = /REG_SZ\s+(.+)/.exec(entry)?.[1] ?? "";
-  return [chosen, path.join(env.LOCALAPPDATA ?? "", "Programs", "pushpipe"), path.join(env.ProgramFiles ?? "", "pushpipe")];
+  // The whole machine's copy comes first. ProgramW6432 leads to it from a 32-bit product too.
+  return [path.join(env.ProgramW6432 ?? "", "pushpipe"), chosen, path.join(env.LOCALAPPDATA ?? "", "Programs", "pushpipe")];
 }
 
 /** Returns the path of the installed pushpipe. */

@@ -56,9 +56,10 @@ def _chosen_folder() -> str:
 
 
 def install_folders() -> list[str]:
-    return [_chosen_folder(),
-            os.path.join(os.environ.get("LOCALAPPDATA", ""), "Programs", "pushpipe"),
-            os.path.join(os.environ.get("ProgramFiles", ""), "pushpipe")]
+    """The whole machine's copy comes first. ProgramW6432 leads to it from a 32-bit product too."""
+    return [os.path.join(os.environ.get("ProgramW6432", ""), "pushpipe"),
+            _chosen_folder(),
+            os.path.join(os.environ.get("LOCALAPPDATA", ""), "Programs", "pushpipe")]
 
 
 def launch(command: list[str], env: dict[str, str]) -> "subprocess.Popen[bytes]":
