@@ -24,5 +24,5 @@ func Set(h home.Home, on bool) error {
 	if err := set(command); err != nil {
 		return fmt.Errorf("change the start at login: %w", err)
 	}
-	return nil
+	return DropDuplicate()
 }

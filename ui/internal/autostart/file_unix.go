@@ -39,3 +39,9 @@ func set(command []string) error {
 	}
 	return os.WriteFile(path, []byte(entry(command)), 0o600)
 }
+
+// ForEveryone is false here, since no package starts the app for all users.
+func ForEveryone() bool { return false }
+
+// DropDuplicate has nothing to do, for the same reason.
+func DropDuplicate() error { return nil }

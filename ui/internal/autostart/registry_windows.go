@@ -2,6 +2,7 @@ package autostart
 
 import (
 	"errors"
+	"strings"
 
 	"golang.org/x/sys/windows"
 	"golang.org/x/sys/windows/registry"
@@ -15,18 +16,36 @@ const (
 )
 
 // Enabled reports whether the app starts at login.
-func Enabled() bool {
-	key, err := registry.OpenKey(registry.CURRENT_USER, runKey, registry.QUERY_VALUE)
-	if err != nil {
-		return false
+func Enabled() bool { return ForEveryone() || entry(registry.CURRENT_USER) != "" }
+
+// ForEveryone reports whether the MSI starts the app for all users, which none of them can undo.
+func ForEveryone() bool { return entry(registry.LOCAL_MACHINE) != "" }
+
+// DropDuplicate removes the user's own entry if the machine's does the same. It
+// would race that one at each login, perhaps with an older copy, and open the window.
+func DropDuplicate() error {
+	if own := entry(registry.CURRENT_USER); own == "" || strings.Contains(own, " --home ") || !ForEveryone() {
+		return nil
 	}
-	defer key.Close()
-	_, _, err = key.GetStringValue(valueName)
-	return err == nil && !turnedOff()
+	return set(nil)
 }
 
-func turnedOff() bool {
-	key, err := registry.OpenKey(registry.CURRENT_USER, approvedKey, registry.QUERY_VALUE)
+// entry returns the command that runs at login, or "".
+func entry(root registry.Key) string {
+	if turnedOff(root) {
+		return ""
+	}
+	key, err := registry.OpenKey(root, runKey, registry.QUERY_VALUE)
+	if err != nil {
+		return ""
+	}
+	defer key.Close()
+	command, _, _ := key.GetStringValue(valueName) // empty if there is none
+	return command
+}
+
+func turnedOff(root registry.Key) bool {
+	key, err := registry.OpenKey(root, approvedKey, registry.QUERY_VALUE)
 	if err != nil {
 		return false
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
+	"github.com/pushpipe/pushpipe/ui/internal/autostart"
 	"github.com/pushpipe/pushpipe/ui/internal/fynelog"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/link"
@@ -70,6 +71,9 @@ func (d *desktop) run(ctx context.Context) (err error) {
 		return err
 	}
 	fynelog.To(slog.NewLogLogger(d.hub.Log().Handler(), slog.LevelDebug).Writer())
+	if err := autostart.DropDuplicate(); err != nil {
+		d.hub.Log().Warn("the app starts twice at login", "cause", err.Error())
+	}
 	settings := d.hub.Config().Settings
 	i18n.Use(settings.Language)
 	d.secret, _ = engine.OpLinkSecret.Call(ctx, d.hub, engine.None{}) // without one, a link only raises the window

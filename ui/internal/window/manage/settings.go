@@ -37,7 +37,7 @@ func Settings(env *Env) view.View {
 	v.atLogin = widgets.NewCheck(i18n.T("Start at login"), func(on bool) {
 		v.save(env, func(context.Context) error { return autostart.Set(env.Home, on) })
 	})
-	if env.Demo {
+	if env.Demo || autostart.ForEveryone() {
 		v.atLogin.Disable()
 	}
 	v.hidden = widgets.NewCheck(i18n.T("Start hidden in the tray"), func(on bool) { v.set(func(s *config.Settings) { s.StartHidden = on }) })
