@@ -16,11 +16,8 @@ import (
 
 var errNoCommand = problem.New("The command cannot be started", "Check its path, and that it is executable. Its messages are kept meanwhile.")
 
-const (
-	keptStderr = 2 << 10
-	// A command that is running when the hub stops may finish, or it would run twice.
-	stopGrace = 2 * time.Second
-)
+// A command that is running when the hub stops may finish, or it would run twice.
+const stopGrace = 2 * time.Second
 
 // command runs a program, with no shell, for each message.
 type command struct {
@@ -84,14 +81,5 @@ func (c *command) run(ctx context.Context, line []byte) error {
 	case limited.Err() != nil:
 		err = fmt.Errorf("no exit within %s", c.outlet.TimeLimit())
 	}
-	return refusedError{strings.TrimSpace(err.Error() + "\n" + strings.ToValidUTF8(string(stderr), "\ufffd"))}
-}
-
-// tail keeps the end of what is written to it.
-type tail []byte
-
-func (t *tail) Write(p []byte) (int, error) {
-	*t = append(*t, p...)
-	*t = (*t)[max(len(*t)-keptStderr, 0):]
-	return len(p), nil
+	return refusedError{strings.TrimSpace(err.Error() + "\n" + stderr.text())}
 }
