@@ -20,6 +20,7 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/fynelog"
 	"github.com/pushpipe/pushpipe/ui/internal/tray"
 	"github.com/pushpipe/pushpipe/ui/internal/window"
+	"github.com/pushpipe/pushpipe/ui/internal/winshell"
 )
 
 // RunWindow is the window's process. It prints a line once it is up, and
@@ -39,6 +40,9 @@ func RunWindow(ctx context.Context, options Options, place engine.Place, besideS
 	}
 	defer db.Close()
 
+	if err := winshell.SetAppID(options.ID); err != nil {
+		fyne.LogError("the window may get a taskbar button of its own", err)
+	}
 	app.SetMetadata(fyne.AppMetadata{
 		ID: options.ID, Name: "pushpipe", Version: options.Version, Icon: fyne.NewStaticResource("app.png", assets.AppIcon),
 		Migrations: map[string]bool{"fyneDo": true},

@@ -21,6 +21,7 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
+	"github.com/pushpipe/pushpipe/ui/internal/winshell"
 )
 
 // localFile is the hub's copy of an attachment.
@@ -96,11 +97,21 @@ func (d *detail) fetch(seq int64, then func()) {
 func askToSave(env *Env, m *store.Message) {
 	env.Dialogs.AskForFile(text.AttachmentName(m), func(file fyne.URIWriteCloser) {
 		env.Runner.Change(func(context.Context) error {
-			data, err := os.ReadFile(engine.FilesOf(env.Home, m).Attachment)
-			if err == nil {
-				_, err = file.Write(data)
-			}
-			return errors.Join(err, file.Close())
+			return saveCopy(engine.FilesOf(env.Home, m).Attachment, file)
 		})
 	})
+}
+
+// saveCopy marks the file first, so that it cannot be opened before it has its mark.
+func saveCopy(path string, file fyne.URIWriteCloser) error {
+	markErr := winshell.MarkAsDownloaded(file.URI().Path())
+	data, err := os.ReadFile(path)
+	if err == nil {
+		_, err = file.Write(data)
+	}
+	err = errors.Join(err, file.Close())
+	if err == nil && markErr != nil {
+		return errors.New(i18n.T("The file is saved, but this drive cannot mark it as downloaded, so Windows will open it with no warning. Save it on an NTFS drive to have the mark."))
+	}
+	return err
 }
