@@ -17,7 +17,9 @@ const (
 	NotShownLow    Announcement = "low"
 	NotShownQuiet  Announcement = "quiet"
 	NotShownMuted  Announcement = "muted"
-	NotShownGone   Announcement = "gone" // read, replaced or expired first
+	NotShownOff    Announcement = "off"    // in the system's settings
+	NotShownPolicy Announcement = "policy" // turned off by an administrator
+	NotShownGone   Announcement = "gone"   // read, replaced or expired first
 )
 
 // Shown reports whether the user was told of the message.

@@ -34,7 +34,7 @@ func (tx *Tx) scheduleShown(outcome Announcement, seqs []int64) error {
 	if outcome.Shown() {
 		return tx.schedule(EventShown, `?2`, hasContentSQL, seqs)
 	}
-	if outcome == "" {
+	if outcome == "" || outcome == NotShownOff || outcome == NotShownPolicy { // these take back a "shown"
 		return tx.unschedule(EventShown, seqs)
 	}
 	return nil

@@ -124,7 +124,7 @@ func (a *Announcer) revalidate(ctx context.Context, active *activeToast, now tim
 	t := g.toast(a.hub.Home(), a.hub.Config(), &top)
 	t.Silent = true
 	active.group, active.expiresAt = g, top.ExpiresAt
-	return a.show(ctx, t, now)
+	return a.show(ctx, t, now) == nil
 }
 
 func (a *Announcer) hasUnread(ctx context.Context, g group) bool {

@@ -3,6 +3,7 @@ package notify
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -199,9 +200,11 @@ func (a *Announcer) announce(ctx context.Context, b batch, now time.Time, dnd do
 	top, _ := db.Message(ctx, g.top.seq) // if this fails, the toast has no text of the message
 	t := g.toast(a.hub.Home(), a.hub.Config(), &top)
 	t.Silent = t.Silent || silent
-	if !a.show(ctx, t, now) {
-		_ = engine.OpAnnounce.Do(ctx, a.hub, map[store.Announcement][]int64{"": seqsOf(items)}) // they were not shown after all
-		return false
+	if err := a.show(ctx, t, now); err != nil {
+		// They were not shown after all. Any other failure leaves them with no outcome.
+		off, final := errors.AsType[offError](err)
+		_ = engine.OpAnnounce.Do(ctx, a.hub, map[store.Announcement][]int64{off.outcome: seqsOf(items)})
+		return final
 	}
 	if b.summary != nil {
 		b.summary.group = g
@@ -210,21 +213,21 @@ func (a *Announcer) announce(ctx context.Context, b batch, now time.Time, dnd do
 	return true
 }
 
-func (a *Announcer) show(ctx context.Context, t Toast, now time.Time) bool {
+func (a *Announcer) show(ctx context.Context, t Toast, now time.Time) error {
 	const timeout = 10 * time.Second
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	err := a.toaster.Show(ctx, t)
-	if err == nil {
+	if err == nil || isOff(err) {
 		a.backoff = 0
-		return true
+		return err
 	}
 	if a.backoff == 0 {
 		a.hub.Log().Warn("cannot show notifications yet", "error", err)
 	}
 	a.backoff = min(max(2*a.backoff, minBackoff), maxBackoff)
 	a.retryAt = now.Add(a.backoff)
-	return false
+	return err
 }
 
 // saveCheckpoint saves the seq before the oldest message that still waits, so that a restart announces it.

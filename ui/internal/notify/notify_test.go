@@ -28,7 +28,8 @@ type screen struct {
 	announcer *Announcer
 	now       time.Time
 
-	absent  int // it fails this many times first
+	absent  int   // it fails this many times first
+	off     error // what it answers while toasts are turned off
 	shown   []Toast
 	showing map[string]Toast // by tag
 }
@@ -41,6 +42,9 @@ func newScreen(t *testing.T, hub *engine.WorkEngine) *screen {
 }
 
 func (s *screen) Show(_ context.Context, t Toast) error {
+	if s.off != nil {
+		return s.off
+	}
 	if s.absent > 0 {
 		s.absent--
 		return errors.New("no service")

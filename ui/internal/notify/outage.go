@@ -57,7 +57,8 @@ func (a *Announcer) announceOutages(ctx context.Context, now time.Time, dnd doNo
 		next = now.Add(outageInterval)
 		if down && !o.announced && !dnd.on() && (s.Problem.Refused || o.awake >= outageThreshold) {
 			title := i18n.Tf("No messages are arriving from %s", text.Short(s.Name, 40))
-			o.announced = a.show(ctx, Toast{Tag: outageTag(s.Name), Title: title, Body: i18n.Error(s.Problem), Click: link.Click{Summary: true}}, now)
+			err := a.show(ctx, Toast{Tag: outageTag(s.Name), Title: title, Body: i18n.Error(s.Problem), Click: link.Click{Summary: true}}, now)
+			o.announced = err == nil || isOff(err)
 		}
 	}
 	return next

@@ -76,6 +76,7 @@ func (b *busToaster) listen(signals <-chan *dbus.Signal) {
 		if ours && signal.Name == service+".ActionInvoked" {
 			t.Click.Button, _ = strconv.Atoi(value) // 0 for "default"
 			go b.options.Clicked(t.Click, token)
+			go b.dismiss(context.Background(), id) // a resident toast would stay
 		}
 		token = ""
 	}
@@ -118,8 +119,12 @@ func (b *busToaster) Show(ctx context.Context, t Toast) error {
 	if t.Sticky {
 		timeout = 0
 	}
-	var id uint32
-	call := daemon.CallWithContext(ctx, service+".Notify", 0, sender, b.idOf(t.Tag), t.Icon, t.heading(), t.Body, actions, hintsOf(t), timeout)
+	server, id := serverName(ctx, daemon), b.idOf(t.Tag)
+	if server == plasma && !t.Silent { // an update of a toast that has left the screen would not bring it back
+		b.dismiss(ctx, id)
+		id = 0
+	}
+	call := daemon.CallWithContext(ctx, service+".Notify", 0, sender, id, t.Icon, t.heading(), t.Body, actions, hintsOf(t, server), timeout)
 	err = call.Store(&id)
 	if err != nil {
 		return err
@@ -130,12 +135,28 @@ func (b *busToaster) Show(ctx context.Context, t Toast) error {
 	return nil
 }
 
+// The names of the servers that need hints of their own.
+const (
+	gnome  = "gnome-shell"
+	plasma = "Plasma"
+)
+
+// serverName is empty if the server does not say.
+func serverName(ctx context.Context, daemon dbus.BusObject) string {
+	var name, vendor, version, specVersion string
+	_ = daemon.CallWithContext(ctx, service+".GetServerInformation", 0).Store(&name, &vendor, &version, &specVersion)
+	return name
+}
+
 // hintsOf never asks for low urgency, for which GNOME shows no banner.
-func hintsOf(t Toast) map[string]dbus.Variant {
+func hintsOf(t Toast, server string) map[string]dbus.Variant {
 	const normal, critical = byte(1), byte(2)
 	hints := map[string]dbus.Variant{"urgency": dbus.MakeVariant(normal)}
-	if t.Urgent {
+	if t.Urgent || t.Sticky && server == gnome { // GNOME ignores the timeout
 		hints["urgency"] = dbus.MakeVariant(critical)
+	}
+	if server == plasma && !t.Failure { // or, before 6.4, it has no buttons in the history
+		hints["resident"] = dbus.MakeVariant(true)
 	}
 	if !t.Failure {
 		hints["desktop-entry"] = dbus.MakeVariant("pushpipe")
@@ -153,10 +174,16 @@ func hintsOf(t Toast) map[string]dbus.Variant {
 	return hints
 }
 
-func (b *busToaster) Remove(ctx context.Context, tag string) {
-	id := b.idOf(tag)
-	if daemon, err := b.daemon(); err == nil && id != 0 {
-		daemon.CallWithContext(ctx, service+".CloseNotification", 0, id) // it may be gone already
+func (b *busToaster) Remove(ctx context.Context, tag string) { b.dismiss(ctx, b.idOf(tag)) }
+
+func (b *busToaster) dismiss(ctx context.Context, id uint32) {
+	b.mu.Lock()
+	conn := b.conn
+	_, showing := b.shown[id]
+	delete(b.shown, id)
+	b.mu.Unlock()
+	if showing {
+		conn.Object(service, servicePath).CallWithContext(ctx, service+".CloseNotification", 0, id) // it may be gone already
 	}
 }
 

@@ -8,9 +8,11 @@ import (
 	"path/filepath"
 	"sync"
 
+	"golang.org/x/sys/windows"
 	"golang.org/x/sys/windows/registry"
 
 	"github.com/pushpipe/pushpipe/assets"
+	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/link"
 )
 
@@ -28,7 +30,7 @@ func NewToaster(options Options) Toaster {
 
 func (w *windowsToaster) Show(_ context.Context, t Toast) error {
 	err := w.showToast(t)
-	if err == nil || w.options.Balloon == nil {
+	if err == nil || isOff(err) || w.options.Balloon == nil { // where toasts are off, so are balloons
 		return err
 	}
 	// A balloon with no body is not shown.
@@ -47,7 +49,20 @@ func (w *windowsToaster) showToast(t Toast) error {
 		w.registered = true
 	}
 	linkTo := func(click link.Click) string { return link.To(w.options.Home, click, w.options.Secret) }
-	return showToast(w.options.ID, t.Tag, toastXML(t, linkTo))
+	setting, err := showToast(w.options.ID, t.Tag, toastXML(t, windows.RtlGetVersion().BuildNumber, linkTo))
+	return cmp.Or(settingError(setting), err)
+}
+
+// settingError explains a value of Windows' NotificationSetting.
+func settingError(setting int32) error {
+	const enabled, disabledByGroupPolicy = 0, 3
+	switch setting {
+	case enabled:
+		return nil
+	case disabledByGroupPolicy:
+		return offError{store.NotShownPolicy}
+	}
+	return offError{store.NotShownOff}
 }
 
 func (*windowsToaster) Close() {}

@@ -28,6 +28,7 @@ const (
 	createToastNotification   = 6
 	createToastNotifierWithID = 7
 	show                      = 6
+	getSetting                = 8
 	putTag                    = 6
 	putGroup                  = 8
 	getHistory                = 6
@@ -66,8 +67,15 @@ func withRuntime(calls func(*winrt)) error {
 	return rt.err
 }
 
-func showToast(appID, tag, xml string) error {
-	return withRuntime(func(rt *winrt) { rt.showToast(appID, tag, xml) })
+// showToast also returns the app's NotificationSetting, since Show succeeds where toasts are off.
+func showToast(appID, tag, xml string) (setting int32, err error) {
+	err = withRuntime(func(rt *winrt) {
+		if notifier := rt.showToast(appID, tag, xml); notifier != nil {
+			// Only now, and apart from rt's error: it fails for an app that has never sent a toast.
+			new(winrt).method(notifier, getSetting, uintptr(unsafe.Pointer(&setting)))
+		}
+	})
+	return setting, err
 }
 
 func removeToast(appID, tag string) {
@@ -78,8 +86,8 @@ func removeToast(appID, tag string) {
 	})
 }
 
-func (rt *winrt) showToast(appID, tag, xml string) {
-
+// showToast returns the notifier, or nil if there is none.
+func (rt *winrt) showToast(appID, tag, xml string) *object {
 	instance := rt.result()
 	rt.function("RoActivateInstance", rt.text("Windows.Data.Xml.Dom.XmlDocument"), uintptr(unsafe.Pointer(instance)))
 	rt.method(rt.as(*instance, iidXMLDocumentIO), loadXML, rt.text(xml))
@@ -98,6 +106,7 @@ func (rt *winrt) showToast(appID, tag, xml string) {
 	rt.method(rt.factory(managerClass, iidToastManager),
 		createToastNotifierWithID, rt.text(appID), uintptr(unsafe.Pointer(notifier)))
 	rt.method(*notifier, show, uintptr(unsafe.Pointer(*toast)))
+	return *notifier
 }
 
 func (rt *winrt) check(what string, result uintptr) {

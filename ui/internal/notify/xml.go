@@ -3,7 +3,6 @@ package notify
 import (
 	"cmp"
 	"encoding/xml"
-	"net/url"
 	"path/filepath"
 	"strings"
 
@@ -51,14 +50,20 @@ type (
 // literal keeps Windows from reading text as a resource name (ms-resource:x) or a data binding ({x}).
 func literal(text string) string { return "\u200b" + text }
 
-// toastXML is a toast as Windows takes it.
-func toastXML(t Toast, linkTo func(link.Click) string) string {
+// firstUrgentBuild is the first build of Windows that knows the urgent scenario.
+const firstUrgentBuild = 19041
+
+// toastXML is a toast as that build of Windows takes it.
+func toastXML(t Toast, build uint32, linkTo func(link.Click) string) string {
 	toast := toastElement{Activation: "protocol", Launch: linkTo(t.Click), Binding: bindingOf(t)}
 	var actions []actionElement
 	for _, button := range t.Buttons {
 		actions = append(actions, actionElement{literal(button.Label), "protocol", linkTo(link.Click{Seq: t.Click.Seq, Button: button.Number})})
 	}
-	if t.Sticky { // a reminder stays only if it has a button
+	if t.Urgent && build >= firstUrgentBuild {
+		toast.Scenario = "urgent"
+	}
+	if t.Sticky { // only a reminder stays, and only if it has a button
 		toast.Scenario = "reminder"
 		actions = append(actions, actionElement{Activation: "system", Arguments: "dismiss"})
 	}
@@ -89,7 +94,13 @@ func bindingOf(t Toast) bindingElement {
 	return binding
 }
 
+// pathEscaper leaves all but ASCII alone: Windows does not decode escapes as UTF-8.
+var pathEscaper = strings.NewReplacer("%", "%25", " ", "%20", "#", "%23")
+
 func fileURL(path string) string {
-	u := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
-	return u.String()
+	path = pathEscaper.Replace(filepath.ToSlash(path))
+	if strings.HasPrefix(path, "//") { // on a share
+		return "file:" + path
+	}
+	return "file:///" + strings.TrimPrefix(path, "/")
 }

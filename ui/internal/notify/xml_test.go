@@ -2,6 +2,7 @@ package notify
 
 import (
 	"encoding/xml"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -48,7 +49,7 @@ func (e element) check(t *testing.T) {
 
 func parsed(t *testing.T, toast Toast) (root element) {
 	t.Helper()
-	text := toastXML(toast, func(c link.Click) string { return link.To(home.Home{}, c, "secret") })
+	text := toastXML(toast, firstUrgentBuild, func(c link.Click) string { return link.To(home.Home{}, c, "secret") })
 	require.NoError(t, xml.Unmarshal([]byte(text), &root))
 	return root
 }
@@ -69,4 +70,24 @@ func TestTextStaysTextInAWindowsToast(t *testing.T) {
 		texts = append(texts, text.Text)
 	}
 	require.Equal(t, []string{"\u200b" + hostile, "\u200b</text>\ntwo", "\u200bms-resource:x"}, texts)
+}
+
+func TestAPicturesPathKeepsItsChinese(t *testing.T) {
+	for path, want := range map[string]string{
+		"C:/Users/张三/p.png":        "file:///C:/Users/张三/p.png",
+		"C:/Users/é & #1 5%/p.png": "file:///C:/Users/é%20&%20%231%205%25/p.png",
+		"//files/张三/p.png":         "file://files/张三/p.png",
+	} {
+		binding := parsed(t, Toast{Picture: filepath.FromSlash(path)}).Children[0].Children[0]
+		require.Equal(t, want, binding.Children[2].Attributes[0].Value)
+	}
+}
+
+func TestAnUrgentToastAsksForThatScenarioWhereWindowsHasIt(t *testing.T) {
+	const windows11, server2019 = 22631, 17763
+	noLink := func(link.Click) string { return "" }
+	require.Contains(t, toastXML(Toast{Urgent: true}, windows11, noLink), `scenario="urgent"`)
+	require.Contains(t, toastXML(Toast{Urgent: true, Sticky: true}, windows11, noLink), `scenario="reminder"`)
+	require.NotContains(t, toastXML(Toast{Urgent: true}, server2019, noLink), "scenario")
+	require.NotContains(t, toastXML(Toast{}, windows11, noLink), "scenario")
 }

@@ -208,6 +208,10 @@ func notificationOutcome(outcome store.Announcement, m *store.Message) string {
 		return i18n.T("None: it came in the quiet hours")
 	case store.NotShownMuted:
 		return i18n.T("None: notifications were muted")
+	case store.NotShownOff:
+		return i18n.T("None: notifications are off in Windows' settings")
+	case store.NotShownPolicy:
+		return i18n.T("None: a group policy has turned notifications off")
 	case store.NotShownGone:
 	}
 	if m.Expired(time.Now()) {
