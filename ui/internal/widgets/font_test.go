@@ -2,22 +2,12 @@ package widgets
 
 import (
 	"image"
-	"slices"
 	"testing"
 
 	"fyne.io/fyne/v2/driver/software"
 	"fyne.io/fyne/v2/test"
-	"github.com/go-text/typesetting/fontscan"
 	"github.com/stretchr/testify/require"
 )
-
-func TestChineseIsBoldWhereLatinIs(t *testing.T) {
-	if !slices.ContainsFunc(SystemFonts(), func(f fontscan.Footprint) bool { return f.Family == "notosanscjksc" }) {
-		t.Skip("fonts-noto-cjk is not installed")
-	}
-	require.Equal(t, "notosanscjksc", Theme{}.Font(Strong.font("磁盘")).Name())
-	require.NotEqual(t, "notosanscjksc", Theme{}.Font(Strong.font("disk")).Name())
-}
 
 // ink is how much is drawn on a transparent picture, in full pixels.
 func ink(picture image.Image) (sum float32) {

@@ -63,6 +63,30 @@ func NewEntry(placeholder string) *Entry {
 	return e
 }
 
+// CreateRenderer implements [fyne.Widget].
+func (e *Entry) CreateRenderer() fyne.WidgetRenderer {
+	e.chooseFont()
+	return entryRenderer{e.Entry.CreateRenderer(), e}
+}
+
+func (e *Entry) chooseFont() {
+	e.TextStyle.TabWidth = 0
+	if HasCJK(e.Text) {
+		e.TextStyle.TabWidth = cjkTabWidth()
+	}
+}
+
+// entryRenderer is the one place that every change of the text passes.
+type entryRenderer struct {
+	fyne.WidgetRenderer
+	entry *Entry
+}
+
+func (r entryRenderer) Refresh() {
+	r.entry.chooseFont()
+	r.WidgetRenderer.Refresh()
+}
+
 // FocusGained implements [fyne.Focusable].
 func (e *Entry) FocusGained() {
 	e.Entry.FocusGained()

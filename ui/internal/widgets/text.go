@@ -32,7 +32,7 @@ var (
 // font does not use monospace for Chinese, since Fyne would clip it.
 func (s Style) font(words string) fyne.TextStyle {
 	if HasCJK(words) {
-		return fyne.TextStyle{Bold: s.Bold, TabWidth: needsCJK}
+		return fyne.TextStyle{Bold: s.Bold, TabWidth: cjkTabWidth()}
 	}
 	return fyne.TextStyle{Bold: s.Bold, Italic: s.Italic, Monospace: s.Mono, TabWidth: 4}
 }

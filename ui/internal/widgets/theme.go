@@ -135,8 +135,14 @@ func (t Theme) Font(style fyne.TextStyle) fyne.Resource {
 	if style.Monospace {
 		return deepMonospace()
 	}
-	if style.Bold && (style.TabWidth == needsCJK || t.Chinese && style.TabWidth == 0) && boldCJK() != nil {
-		return boldCJK()
+	if style.TabWidth == needsCJK || t.Chinese && style.TabWidth == 0 {
+		chinese, bold := chineseFonts()
+		if style.Bold {
+			chinese = bold
+		}
+		if chinese != nil {
+			return chinese
+		}
 	}
 	return theme.DefaultTheme().Font(style)
 }
