@@ -41,7 +41,8 @@ test: test-tools ## Run all tests, with the race detector
 test-windows: ## Run the tests that need no desktop as Windows builds, under Wine
 	GOOS=windows CGO_ENABLED=0 go build -tags headless -o $(BUILD)/windows/pushpipe.exe .
 	GOOS=windows CGO_ENABLED=0 PUSHPIPE_TEST_BIN='Z:$(subst /,\,$(BUILD)/windows)' go test -parallel=4 -count=1 -timeout=30m \
-		-exec $(CURDIR)/.ci/tools/wine-exec . ./store/... ./engine/... ./ui/cli ./ui/internal/autostart ./ui/internal/link $(E2E)
+		-exec $(CURDIR)/.ci/tools/wine-exec . ./store/... ./engine/... ./ui/cli ./ui/internal/autostart ./ui/internal/link ./ui/internal/winshell $(E2E)
+	GOOS=windows CGO_ENABLED=0 go test -count=1 -run 'Windows|Path' -exec $(CURDIR)/.ci/tools/wine-exec ./ui/internal/notify
 
 soak: test-tools ## Kill the hub 1,000 times, run the model test long, and fuzz each reader
 	go test -count=1 -timeout=3h -v -run 'TestKills$$' $(E2E) -kills=1000

@@ -160,6 +160,9 @@ func (e *WorkEngine) open(ctx context.Context) (_ net.Listener, err error) {
 	if !e.options.retrying {
 		e.log.Info("starting", "version", e.options.Version)
 	}
+	for _, warning := range e.lock.Warnings {
+		e.log.Warn("others may be able to read a folder", "cause", warning)
+	}
 	if err := e.openStore(ctx); err != nil {
 		return nil, err
 	}

@@ -5,9 +5,11 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 )
 
 // Home is the set of paths of one hub. All are absolute.
@@ -58,13 +60,25 @@ func (h Home) Lock() string { return filepath.Join(h.Dir, "hub.lock") }
 // Prepare creates the folders, for the user alone. It refuses a folder that
 // belongs to someone else.
 func (h Home) Prepare() error {
-	for _, dir := range []string{h.Dir, filepath.Dir(h.Config)} {
-		if err := privateDir(dir); err != nil {
-			return fmt.Errorf("prepare the folder %s: %w", dir, err)
+	_, err := h.PrepareWithWarnings()
+	return err
+}
+
+// PrepareWithWarnings is [Home.Prepare], and also names each folder whose ACL
+// could not be set, as on a share that grants only Change. Such a folder is used as it is.
+func (h Home) PrepareWithWarnings() (warnings []error, err error) {
+	for _, dir := range slices.Compact([]string{h.Dir, filepath.Dir(h.Config)}) {
+		err := privateDir(dir)
+		if errors.Is(err, errKeepsRights) {
+			warnings = append(warnings, fmt.Errorf("%s: %w", dir, err))
+		} else if err != nil {
+			return warnings, fmt.Errorf("prepare the folder %s: %w", dir, err)
 		}
 	}
-	return nil
+	return warnings, nil
 }
+
+var errKeepsRights = errors.New("its ACL cannot be set")
 
 func shortHash(text string) string {
 	sum := sha256.Sum256([]byte(text))

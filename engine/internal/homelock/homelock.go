@@ -20,7 +20,10 @@ import (
 var ErrRunning = errors.New("pushpipe is already running for this home")
 
 // Lock is a locked home.
-type Lock struct{ writer, command *flock.Flock }
+type Lock struct {
+	Warnings        []error // from preparing its folders
+	writer, command *flock.Flock
+}
 
 // ForHub creates and locks a home. It waits for a command, and fails with [ErrRunning] if there is a hub.
 func ForHub(ctx context.Context, h home.Home) (*Lock, error) {
@@ -34,10 +37,11 @@ func ForHub(ctx context.Context, h home.Home) (*Lock, error) {
 // ForCommand is [ForHub] for a holder that will soon be done.
 func ForCommand(ctx context.Context, h home.Home) (*Lock, error) {
 	const poll = 20 * time.Millisecond
-	if err := h.Prepare(); err != nil {
+	warnings, err := h.PrepareWithWarnings()
+	if err != nil {
 		return nil, err
 	}
-	l := &Lock{writer: flock.New(h.Lock()), command: flock.New(filepath.Join(h.Dir, "command.lock"))}
+	l := &Lock{Warnings: warnings, writer: flock.New(h.Lock()), command: flock.New(filepath.Join(h.Dir, "command.lock"))}
 	// A hub must not need room for a new file, and the writer's lock alone keeps the store safe.
 	if _, err := l.command.TryLockContext(ctx, poll); err != nil && ctx.Err() != nil {
 		return nil, ctx.Err()
