@@ -14,6 +14,9 @@ import (
 var errPlaceholder = problem.New("A placeholder is unknown in its place, and is used as it stands",
 	"Write user or host, or account with accounts. URLs, headers and frames also take token, cursor and hub, a rule's send takes frame.PATH, and appname subject.N.")
 
+var errNameInTopic = problem.New("The user's or the machine's name cannot stand in an ntfy topic",
+	"A topic has only letters, digits, - and _. Write it out, or give another user's name in PUSHPIPE_USER.")
+
 var (
 	anyPlaceholder     = regexp.MustCompile(`\{\{ *([\w.-]+) *\}\}`)
 	desktopPlaceholder = regexp.MustCompile(`\{\{ *(user|host) *\}\}`)
@@ -46,6 +49,18 @@ func (s Source) forDesktop(user, host string) Source {
 		fill(func(text string) string { return text }, &s.User)
 	}
 	return s
+}
+
+// checkFilled finds what is wrong only with this desktop's names. ntfy has no way to escape them.
+func (s Source) checkFilled() error {
+	var c checker
+	if s.Kind == Ntfy && desktopPlaceholder.MatchString(s.URL) {
+		checkTopics(new(s.ForDesktop()), &c)
+	}
+	if c.fault != nil {
+		return errNameInTopic.With(names.User() + ", " + names.Host())
+	}
+	return nil
 }
 
 // AppPart is N, if a NATS or MQTT source has appname = "{{subject.N}}", and else 0.

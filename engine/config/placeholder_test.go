@@ -42,3 +42,11 @@ func TestAnUnknownPlaceholderIsOnlyAWarning(t *testing.T) {
 		require.Equal(t, want, got, keys)
 	}
 }
+
+func TestAUsersNameThatNoTopicCanHaveStopsOnlyThatSource(t *testing.T) {
+	t.Setenv("PUSHPIPE_USER", "li.wei")
+	s, err := Source{Name: "a", Kind: Ntfy, URL: "https://a.test/to-{{user}}"}.Checked()
+	require.NoError(t, err)
+	_, err = File("config.toml").Resolve(t.Context(), s)
+	require.ErrorIs(t, err, errNameInTopic)
+}

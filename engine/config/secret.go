@@ -39,6 +39,9 @@ const keyringService = "pushpipe"
 // each time, so a rotated token needs no restart. For a source from
 // [Source.ForAccount] the secret is that account's token, or the error is [ErrSignedOut].
 func (f File) Resolve(ctx context.Context, s Source) (Source, error) {
+	if err := s.checkFilled(); err != nil {
+		return s, err
+	}
 	s = s.ForDesktop()
 	f.resolvePaths(&s)
 	secret, err := f.secret(ctx, s)

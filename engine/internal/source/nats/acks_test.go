@@ -78,3 +78,11 @@ func TestNATSABacklogOfLargeMessagesTakesOneConnection(t *testing.T) {
 	require.Equal(t, 1, link.Connections())
 	require.Zero(t, r.server.NumSlowConsumers())
 }
+
+func TestNATSWarnsOfALoginThatMayNotAcknowledge(t *testing.T) {
+	r := newRig(t, jetstream.StreamConfig{}, "")
+	Replace(t, r.home.Config, Source("nats", r.server.ClientURL(), "stream = 'PUSH'\nheartbeat = '500ms'\nuser = 'mute'\npassword = 'pw'"))
+	r.send(mail, 1, 1)
+	r.start()
+	AwaitProblem(t, r.hub, "may not acknowledge")
+}

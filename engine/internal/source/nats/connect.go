@@ -20,6 +20,7 @@ var (
 	errNoStream    = problem.New("The stream does not exist", "Check its name, or create it on the server.")
 	errNoJetStream = problem.New("JetStream does not answer", "Check that it is enabled for this account, and that the cluster has a leader.")
 	errCredsFile   = problem.New("The credentials file cannot be used", "Check its path and content.")
+	errAckDenied   = problem.New("The login may not acknowledge messages, so they will stop coming", "Let it publish to this subject.")
 	errConsumer    = problem.New("The server refused the consumer", "Check the subject, and that this user may create consumers.")
 )
 
@@ -90,6 +91,8 @@ func explainConnect(ctx context.Context, d *dial.Dialer, err, dialFailure error)
 func explain(conn *nats.Conn, err error) error {
 	_, refused := errors.AsType[*jetstream.APIError](err)
 	switch last := conn.LastError(); {
+	case deniesReading(err):
+		return dial.ErrForbidden.With(err.Error())
 	case errors.Is(last, nats.ErrPermissionViolation) && !deniesGet(last):
 		return dial.ErrForbidden.With(last.Error())
 	case errors.Is(last, nats.ErrStaleConnection), errors.Is(err, jetstream.ErrNoHeartbeat):
@@ -110,6 +113,15 @@ func explain(conn *nats.Conn, err error) error {
 func deniesGet(err error) bool {
 	return errors.Is(err, nats.ErrPermissionViolation) &&
 		(strings.Contains(err.Error(), ".STREAM.MSG.GET.") || strings.Contains(err.Error(), ".DIRECT.GET."))
+}
+
+func deniesAck(err error) bool {
+	return errors.Is(err, nats.ErrPermissionViolation) && strings.Contains(err.Error(), `"$JS.ACK.`)
+}
+
+// deniesReading reports whether the server refused something without which no message comes.
+func deniesReading(err error) bool {
+	return errors.Is(err, nats.ErrPermissionViolation) && !deniesGet(err) && !deniesAck(err)
 }
 
 // tunnel gives nats.go our dialer, and keeps the cause that nats.go drops.

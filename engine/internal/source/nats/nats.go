@@ -46,6 +46,11 @@ func (c cluster) Run(ctx context.Context, link source.Link) error {
 	}
 	defer conn.Close()
 	conn.SetClosedHandler(func(*nats.Conn) { hangUp(nats.ErrConnectionClosed) })
+	conn.SetErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+		if deniesReading(err) { // or else the request would wait for its timeout
+			hangUp(err)
+		}
+	})
 
 	s.conn = conn
 	err = s.open(connected)
@@ -198,6 +203,9 @@ func (s *session) consume(ctx context.Context, consumer jetstream.Consumer) erro
 		}
 		if err != nil {
 			return err
+		}
+		if last := s.conn.LastError(); deniesAck(last) {
+			s.link.Connected(errAckDenied.With("$JS.ACK." + info.Stream + ".>"))
 		}
 	}
 }

@@ -102,6 +102,7 @@ func (s *session) readStream(ctx context.Context, last uint64) error {
 	// The server does not answer a request that it denies.
 	requests, deny := context.WithCancelCause(ctx)
 	defer deny(nil)
+	defer s.conn.SetErrorHandler(s.conn.ErrorHandler())
 	s.conn.SetErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 		if deniesGet(err) {
 			deny(err)

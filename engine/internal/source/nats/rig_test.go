@@ -52,6 +52,7 @@ func newRig(t *testing.T, stream jetstream.StreamConfig, keys string) *rig {
 	t.Parallel()
 	s := natstest.Start(t, server.Options{WriteDeadline: 2 * time.Second, Users: []*server.User{
 		{Username: "admin", Password: "pw"},
+		{Username: "mute", Password: "pw", Permissions: &server.Permissions{Publish: &server.SubjectPermission{Deny: []string{"$JS.ACK.>"}}}},
 		{Username: "least", Password: "pw", Permissions: &server.Permissions{Publish: &server.SubjectPermission{Allow: []string{
 			"$JS.API.STREAM.INFO.PUSH", "$JS.API.CONSUMER.CREATE.PUSH.>", "$JS.API.CONSUMER.INFO.PUSH.*",
 			"$JS.API.CONSUMER.DELETE.PUSH.*", "$JS.API.CONSUMER.MSG.NEXT.PUSH.*", "$JS.ACK.>",

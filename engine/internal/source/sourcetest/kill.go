@@ -7,6 +7,7 @@ import (
 	"log"
 	"os"
 	"os/exec"
+	"slices"
 	"testing"
 	"time"
 
@@ -39,6 +40,17 @@ func Main(m *testing.M) {
 	}
 	fmt.Println("storing")
 	_, _ = io.Copy(io.Discard, os.Stdin) // until it is killed, or its parent is
+}
+
+// StartProcess starts a hub as a process, with more variables in its environment. The package's TestMain must be [Main].
+func StartProcess(t *testing.T, h home.Home, env ...string) {
+	t.Helper()
+	hub := exec.CommandContext(t.Context(), enginetest.Must(os.Executable())(t))
+	hub.Env = slices.Concat(os.Environ(), env, []string{hubVariable + "=" + h.Dir})
+	enginetest.Must(hub.StdinPipe())(t)
+	require.NoError(t, hub.Start())
+	t.Cleanup(func() { _ = hub.Wait() }) // the test's context has killed it
+	enginetest.AwaitPipe(t, h.Address)
 }
 
 // killWhileStoring starts a hub as a process, and publishes until it is killed, some time after its first commit.
