@@ -16,7 +16,7 @@ export NODE_PATH := $(TOOLS)/node_modules
 
 TO_BUILD := gcc libc6-dev pkg-config libgl1-mesa-dev libxcursor-dev libxrandr-dev libxinerama-dev libxi-dev libxxf86vm-dev
 TO_CROSS := gcc-mingw-w64-x86-64-win32
-TO_TEST  := g++ python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk ruby-actioncable puma python3-django-channels daphne
+TO_TEST  := g++ python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk ruby-actioncable puma python3-django-channels daphne libglib2.0-bin gsettings-desktop-schemas glib-networking-services libproxy1-plugin-webkit
 
 .PHONY: help build demo install test test-windows soak bench lint keep-api screenshots icons dist packages clean-packages test-tools
 
@@ -90,11 +90,11 @@ packages: clean-packages
 clean-packages:
 	@rm -rf $(PACKAGES) && mkdir -p $(PACKAGES)
 
-test-tools: $(TOOLS)/nginx $(TOOLS)/mosquitto $(NODE_PATH)/graphql-ws
+test-tools: $(TOOLS)/nginx $(TOOLS)/mosquitto $(TOOLS)/squid $(NODE_PATH)/graphql-ws
 	@$(NEED) $(TO_BUILD) $(TO_TEST)
 	@.ci/tools/desktop true
 
-$(TOOLS)/nginx $(TOOLS)/mosquitto:
+$(TOOLS)/nginx $(TOOLS)/mosquitto $(TOOLS)/squid:
 	@.ci/tools/unpack-server $(@F) $(TOOLS)
 
 # All in one command, since npm removes the packages that it is not asked for.

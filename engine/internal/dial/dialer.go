@@ -40,6 +40,8 @@ type Dialer struct {
 	NoReadTimeout bool
 	// Trace, if set, is told of each frame.
 	Trace func(sent bool, text string)
+
+	speaksEvery time.Duration // a server whose own heartbeat may be slower than the source's
 }
 
 // New returns the dialer for a source whose secrets and paths are resolved.
@@ -207,7 +209,7 @@ func (d *Dialer) Do(request *http.Request) (*http.Response, error) {
 			if err != nil || d.NoReadTimeout {
 				return conn, err
 			}
-			return &watchedConn{Conn: conn, silence: max(ConnectTimeout, 2*d.Source.HeartbeatEvery())}, nil
+			return &watchedConn{Conn: conn, silence: max(ConnectTimeout, 2*d.Source.HeartbeatEvery(), 2*d.speaksEvery)}, nil
 		},
 	}
 	own := request.Header

@@ -52,8 +52,6 @@ var errUpgradeLost = problem.New("The server did not switch to WebSocket",
 var (
 	errCAFile      = problem.New("The CA file cannot be used", "Point ca_file to a certificate in PEM form.")
 	errCertFile    = problem.New("The client certificate cannot be used", "Point cert_file and key_file to a matching pair in PEM form.")
-	errProxy       = problem.New("The proxy did not connect us", "Check the proxy key, or HTTPS_PROXY.")
-	errProxyLogin  = problem.New("The proxy wants a login", "Write it as http://user:password@host:port.").Refusal()
 	errNoSuchHost  = problem.New("The server's name was not found", "Check its spelling, and that the network or VPN is up.")
 	errUnreachable = problem.New("The server cannot be reached", "Check that it is running, and its address and port.")
 	errUnknownCA   = problem.New("The server's certificate is from an unknown authority",
@@ -72,6 +70,29 @@ var (
 	errRedirects = problem.New("The server redirects in a circle", "Check the URL.")
 	errServer    = problem.New("The server reports an error", "pushpipe keeps trying; check the server if this goes on.")
 )
+
+// The problems of proxies. Their detail names the proxy, and where it is set.
+var (
+	errProxy = problem.New("The proxy did not connect us",
+		"Check the proxy where it is set. To go without it, give the source proxy = \"none\".")
+	errProxyLogin = problem.New("The proxy wants a login",
+		"Give the source proxy = \"http://user:password@host:port\", or proxy = \"none\" to go without it.").Refusal()
+	errProxyPassword = problem.New("The proxy refused the login",
+		"Check the proxy's user and password. To go without it, give the source proxy = \"none\".").Refusal()
+	errProxyWindows = problem.New("The Windows login did not pass the proxy",
+		"Ask the administrator whether this account may use it. To go without it, give the source proxy = \"none\".").Refusal()
+	errProxyScheme = problem.New("The proxy wants a kind of login that pushpipe cannot give here",
+		"Use a local relay that can, such as Px or Cntlm. To go without it, give the source proxy = \"none\".").Refusal()
+	// errNoTunnel is an [ErrNoUpgrade] behind a proxy that passes only plain requests.
+	errNoTunnel = problem.New("The server did not switch to WebSocket",
+		"The proxy allows no tunnel to this port, and passes no WebSocket without one. Use TLS on port 443, or give the source proxy = \"none\".")
+)
+
+// LacksTunnel reports whether a WebSocket has failed at a proxy that would pass a plain request.
+func LacksTunnel(err error) bool {
+	p, ok := errors.AsType[*problem.Problem](err)
+	return ok && p.Cure == errNoTunnel.Cure
+}
 
 // Explain turns the error of a connection attempt into a problem.
 func Explain(err error) *problem.Problem {

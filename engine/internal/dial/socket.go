@@ -20,7 +20,8 @@ const keptBuffer = 256 << 10 // from one frame to the next
 type Socket struct {
 	dialer    *Dialer
 	writing   sync.Mutex
-	conn      *websocket.Conn
+	conn      *websocket.Conn           // nil for [Dialer.Lines]
+	next      func() (io.Reader, error) // skips what is left of the last frame
 	watched   *watchedConn
 	heartbeat time.Duration
 	buffer    bytes.Buffer
@@ -35,6 +36,10 @@ func (d *Dialer) newSocket(ctx context.Context, conn *websocket.Conn, raw *watch
 	heartbeat := d.Source.HeartbeatEvery()
 	ctx, stop := context.WithCancel(ctx)
 	s := &Socket{dialer: d, conn: conn, watched: raw, heartbeat: heartbeat, stop: stop}
+	s.next = func() (io.Reader, error) {
+		_, reader, err := conn.NextReader()
+		return reader, err
+	}
 	conn.EnableWriteCompression(false)
 	// gorilla's own handler ends the read if the pong fails, with frames still unread.
 	conn.SetPingHandler(func(data string) error {
@@ -66,7 +71,7 @@ func (s *Socket) BeforeWaiting(do func() error) { s.watched.beforeRead = do }
 // Read returns the next frame. If the error is a *frame.Rejection, that frame
 // was skipped and the socket is still good.
 func (s *Socket) Read() (string, error) {
-	_, reader, err := s.conn.NextReader() // skips what is left of the last frame
+	reader, err := s.next()
 	if err != nil {
 		return "", ExplainEnd(err)
 	}

@@ -27,7 +27,7 @@ func (d *Dialer) Stream(ctx context.Context, plainPort, securePort string) (io.R
 		port = securePort
 	}
 	target.Host = net.JoinHostPort(target.Hostname(), cmp.Or(target.Port(), port))
-	raw, err := d.Dial(ctx, target)
+	raw, err := d.connect(ctx, target, false)
 	if err != nil {
 		return nil, Explain(err)
 	}

@@ -2,55 +2,97 @@ package dial
 
 import (
 	"cmp"
-	"net"
+	"context"
 	"net/url"
-	"path"
-	"strings"
 	"sync"
+	"unsafe"
 
 	"github.com/mattn/go-ieproxy"
+	"golang.org/x/sys/windows"
 )
 
 var readingSettings sync.Mutex // the library keeps them in a variable
 
-// systemProxy reads Windows' settings anew each time: they change with the network.
-func systemProxy(target *url.URL) string {
-	if host := target.Hostname(); host == "localhost" || net.ParseIP(host).IsLoopback() {
-		return ""
-	}
+// systemRoute reads Windows' settings anew each time: they change with the network.
+func systemRoute(ctx context.Context, target *url.URL) route {
 	readingSettings.Lock()
 	settings := ieproxy.ReloadConf()
 	readingSettings.Unlock()
-	return chooseProxy(settings, target)
+	return windowsRoute(ctx, settings, target)
 }
 
-func chooseProxy(settings ieproxy.ProxyConf, target *url.URL) string {
+func windowsRoute(ctx context.Context, settings ieproxy.ProxyConf, target *url.URL) route {
 	if settings.Automatic.Active {
-		// A script has no need of a path or a query, which may be secret.
-		listed := settings.Automatic.FindProxyForURL(target.Scheme + "://" + target.Host + "/")
-		if first, _, _ := strings.Cut(listed, ";"); first != "" {
-			return strings.TrimSpace(first)
+		if proxies := askScript(ctx, settings.Automatic.PreConfiguredURL, target); len(proxies) > 0 {
+			return route{origin: "Windows' proxy script", proxies: proxies}
 		}
 	}
 	static := settings.Static
-	if !static.Active || bypassed(static.NoProxy, target.Hostname()) {
-		return ""
+	if !static.Active || bypassed(entries(static.NoProxy), target) {
+		return route{}
 	}
 	address := cmp.Or(static.Protocols[target.Scheme], static.Protocols[""])
 	if socks := static.Protocols["socks"]; address == "" && socks != "" {
-		return "socks5://" + socks
+		address = "socks5://" + socks
 	}
-	return address
+	return route{origin: "Windows' proxy settings", proxies: parseProxies(address)}
 }
 
-// bypassed reads Windows' forms, such as 10.* and <local>, which NO_PROXY does not have.
-func bypassed(list, host string) bool {
-	for pattern := range strings.SplitSeq(strings.ToLower(list), ",") {
-		pattern = strings.TrimSpace(pattern)
-		matches, _ := path.Match(pattern, strings.ToLower(host))
-		if matches || pattern == "<local>" && !strings.ContainsAny(host, ".:") {
-			return true
-		}
+var (
+	winHTTP               = windows.NewLazySystemDLL("winhttp.dll")
+	winHTTPOpen           = winHTTP.NewProc("WinHttpOpen")
+	winHTTPCloseHandle    = winHTTP.NewProc("WinHttpCloseHandle")
+	winHTTPGetProxyForURL = winHTTP.NewProc("WinHttpGetProxyForUrl")
+	globalFree            = windows.NewLazySystemDLL("kernel32.dll").NewProc("GlobalFree")
+)
+
+// autoProxyOptions is WINHTTP_AUTOPROXY_OPTIONS.
+type autoProxyOptions struct {
+	flags, detectFlags uint32
+	script             *uint16
+	_                  uintptr
+	_                  uint32
+	logInIfChallenged  int32
+}
+
+// proxyInfo is WINHTTP_PROXY_INFO.
+type proxyInfo struct {
+	access          uint32
+	proxies, bypass *uint16
+}
+
+// runScript calls WinHTTP itself: go-ieproxy takes DIRECT for a failure, and keeps only the first proxy.
+func runScript(script, address string) string {
+	const (
+		noProxy            = 1
+		detect, fromURL    = 1, 2
+		byDHCP, byHostName = 1, 2
+	)
+	wideScript, scriptErr := windows.UTF16PtrFromString(script)
+	wideAddress, addressErr := windows.UTF16PtrFromString(address)
+	if scriptErr != nil || addressErr != nil {
+		return ""
 	}
-	return false
+	options := autoProxyOptions{flags: fromURL, script: wideScript, logInIfChallenged: 1}
+	if script == "" {
+		options = autoProxyOptions{flags: detect, detectFlags: byDHCP | byHostName, logInIfChallenged: 1}
+	}
+	session, _, _ := winHTTPOpen.Call(0, noProxy, 0, 0, 0)
+	if session == 0 {
+		return ""
+	}
+	var info proxyInfo
+	defer func() {
+		_, _, _ = globalFree.Call(uintptr(unsafe.Pointer(info.proxies)))
+		_, _, _ = globalFree.Call(uintptr(unsafe.Pointer(info.bypass)))
+		_, _, _ = winHTTPCloseHandle.Call(session)
+	}()
+	ok, _, _ := winHTTPGetProxyForURL.Call(session, uintptr(unsafe.Pointer(wideAddress)), uintptr(unsafe.Pointer(&options)), uintptr(unsafe.Pointer(&info)))
+	switch {
+	case ok == 0:
+		return ""
+	case info.access == noProxy:
+		return "DIRECT"
+	}
+	return windows.UTF16PtrToString(info.proxies)
 }

@@ -38,11 +38,11 @@ func TestWindowsProxySettings(t *testing.T) {
 		t.Skip("it would change this user's own settings")
 	}
 	const direct, throughProxy = 1, 2
-	setConnectionSettings(t, direct|throughProxy, "http=127.0.0.1:1;https=127.0.0.1:2", "10.*;*.Corp.test;<local>")
+	setConnectionSettings(t, direct|throughProxy, "http=127.0.0.1:1;https=127.0.0.1:2", "10.* *.Corp.test;<local>")
 	defer setConnectionSettings(t, direct, "", "")
 
-	for host, want := range map[string]string{"push.test": "127.0.0.1:2", "10.1.2.3": "", "push.corp.test": "", "intranet": "", "127.0.0.1": ""} {
-		require.Equal(t, want, systemProxy(&url.URL{Scheme: "https", Host: host + ":443"}), host)
+	for host, want := range map[string]string{"push.test": "http://127.0.0.1:2", "10.1.2.3": "", "push.corp.test": "", "intranet": "", "127.0.0.1": "DIRECT"} {
+		require.Equal(t, want, SystemWays(t.Context(), "https://"+host), host)
 	}
 }
 
@@ -52,6 +52,13 @@ func TestAProxyScriptIsAsked(t *testing.T) {
 	}))
 	defer script.Close()
 	settings := ieproxy.ProxyConf{Automatic: ieproxy.ProxyScriptConf{Active: true, PreConfiguredURL: script.URL + "/proxy.pac"}}
-	require.Equal(t, "127.0.0.1:3", chooseProxy(settings, &url.URL{Scheme: "https", Host: "push.test"}))
-	require.Empty(t, chooseProxy(settings, &url.URL{Scheme: "https", Host: "other.test"}))
+	settings.Static = ieproxy.StaticProxyConf{Active: true, Protocols: map[string]string{"": "127.0.0.1:4"}}
+	ask := func(host string) string {
+		return Ways(windowsRoute(t.Context(), settings, &url.URL{Scheme: "https", Host: host}).proxies)
+	}
+	require.Equal(t, "http://127.0.0.1:3", ask("push.test"))
+	require.Equal(t, "DIRECT", ask("other.test"), "it is an answer, and the fixed proxy does not apply")
+	script.Close()
+	settings.Automatic.PreConfiguredURL += "?gone"
+	require.Equal(t, "http://127.0.0.1:4", ask("push.test"))
 }

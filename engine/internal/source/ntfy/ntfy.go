@@ -29,6 +29,8 @@ const (
 	recheckRefused = 15 * time.Minute
 	// A request that meets the rate limit is tried this often before live messages may overtake.
 	maxTries = 4
+	// Room for a server that has raised its keepalive-interval from 45 s.
+	keepaliveEvery = 75 * time.Second
 )
 
 type server struct {
@@ -83,6 +85,9 @@ func (s *server) get(ctx context.Context, target *url.URL) (*http.Response, erro
 // socket asks for the real status where a server before 2.12 refuses with an empty 200.
 func (s *server) socket(ctx context.Context) (*dial.Socket, error) {
 	socket, refusal := s.dialer.Socket(ctx, s.url(s.topics, "ws", ""))
+	if dial.LacksTunnel(refusal) {
+		return s.dialer.Lines(ctx, s.url(s.topics, "json", ""), keepaliveEvery)
+	}
 	if !errors.Is(refusal, dial.ErrNoUpgrade) {
 		return socket, refusal
 	}
