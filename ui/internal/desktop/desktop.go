@@ -99,6 +99,7 @@ func (d *desktop) run(ctx context.Context) (err error) {
 	})
 	d.workers.Go(func() { notify.NewAnnouncer(d.hub, d.toaster).Run(ctx) })
 	d.workers.Go(func() { d.watchTray(ctx) })
+	d.workers.Go(func() { autostart.Follow(ctx, d.hub) })
 	if d.Beside != nil {
 		d.workers.Go(func() { err = d.Beside(ctx, d.hub) })
 	}

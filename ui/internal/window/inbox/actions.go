@@ -58,6 +58,7 @@ func (d *detail) askToSend(m store.Message, index int) {
 		return
 	}
 	always := widgets.NewCheck(i18n.T("Always for this app and host"), nil)
+	widgets.SetVisible(always, env.State.Config().Managed.App(m.App, "allow_hosts") == "")
 	request := text.Short(strings.ToUpper(cmp.Or(action.Method, http.MethodPost)), 20) + " " + text.Line(host)
 	body := widgets.Column(widgets.GapMedium,
 		widgets.Wrapped(request, widgets.Style{Mono: true}),

@@ -35,12 +35,15 @@ type appForm struct {
 	sound, sticky, openLink, pictures *widgets.Check
 	hosts                             *widgets.Paragraph
 	hostsRow                          fyne.CanvasObject
+	askAgain                          *widgets.Button
+	notificationsNote, generalNote    managedNote
 }
 
 func newAppForm(env *Env) *appForm {
 	f := &appForm{
 		env: env, title: widgets.NewCutLine("", widgets.Style{Size: widgets.Huge, Bold: true}), why: widgets.NewParagraph("", widgets.Muted),
 		label: widgets.NewEntry(""), hosts: widgets.NewParagraph("", widgets.Caption),
+		notificationsNote: newManagedNote(), generalNote: newManagedNote(),
 	}
 	f.label.OnChanged = func(typed string) { f.set(func(a *config.App) { a.Label = strings.TrimSpace(typed) }) }
 	f.rule = widgets.NewChoice(f.setRule)
@@ -49,8 +52,8 @@ func newAppForm(env *Env) *appForm {
 	f.sticky = widgets.NewCheck(i18n.T("Stay until dismissed"), func(on bool) { f.set(func(a *config.App) { a.Sticky = on }) })
 	f.openLink = widgets.NewCheck(i18n.T("A click opens the message's link"), func(on bool) { f.set(func(a *config.App) { a.OpenLink = on }) })
 	f.pictures = widgets.NewCheck(i18n.T("Load pictures from any host"), func(on bool) { f.set(func(a *config.App) { a.LoadPictures = on }) })
-	askAgain := view.Button(i18n.T("Ask again"), func() { f.set(func(a *config.App) { a.AllowHosts = nil }) })
-	f.hostsRow = widgets.Row(widgets.GapMedium, widgets.Grow(f.hosts.Container), container.NewCenter(askAgain))
+	f.askAgain = view.Button(i18n.T("Ask again"), func() { f.set(func(a *config.App) { a.AllowHosts = nil }) })
+	f.hostsRow = widgets.Row(widgets.GapMedium, widgets.Grow(f.hosts.Container), container.NewCenter(f.askAgain))
 	test := view.Button(i18n.T("Send a test"), func() {
 		app := f.app
 		env.Runner.Change(func(ctx context.Context) error { return engine.OpTestToast.Do(ctx, env.Hub, app) })
@@ -59,9 +62,10 @@ func newAppForm(env *Env) *appForm {
 	titleRow := widgets.Row(widgets.GapMedium, widgets.Grow(f.title), container.NewCenter(test))
 	top := widgets.Column(widgets.GapTiny, titleRow, f.why.Container)
 	notifications := widgets.Card(widgets.NewLine(i18n.T("Notifications"), widgets.Strong),
-		settingRow(i18n.T("Notify"), f.rule), settingRow(i18n.T("Priority"), f.least), checkRow(f.sound), checkRow(f.sticky), checkRow(f.openLink))
+		settingRow(i18n.T("Notify"), f.rule), settingRow(i18n.T("Priority"), f.least), checkRow(f.sound), checkRow(f.sticky), checkRow(f.openLink),
+		f.notificationsNote.Container)
 	general := widgets.Card(widgets.NewLine(i18n.T("General"), widgets.Strong),
-		settingRow(i18n.T("Name to show"), f.label), checkRow(f.pictures), f.hostsRow)
+		settingRow(i18n.T("Name to show"), f.label), checkRow(f.pictures), f.hostsRow, f.generalNote.Container)
 	f.Scrolling = view.NewScrolling(top, notifications, general)
 	return f
 }
@@ -72,7 +76,8 @@ func (f *appForm) Refresh() {
 	}
 	env, app := f.env, f.env.State.Config().App(f.app)
 	f.title.SetText(text.Short(app.Name(), 100))
-	if f.app != f.shown { // setting the label at every refresh would undo what is being typed
+	f.lockManaged(env.State.Config().Managed)
+	if f.app != f.shown || f.label.Disabled() { // setting the label at every refresh would undo what is being typed
 		f.shown, f.label.Text, f.label.PlaceHolder = f.app, app.Label, text.Short(f.app, 30)
 		f.label.Refresh()
 	}
@@ -103,12 +108,21 @@ func (f *appForm) Refresh() {
 	f.Relayout()
 }
 
+func (f *appForm) lockManaged(m config.Managed) {
+	fileOf := func(key string) string { return m.App(f.app, key) }
+	f.notificationsNote.setLocked(lock(m.Notify(f.app), f.rule), lock(fileOf("min_priority"), f.least),
+		lock(fileOf("silent"), f.sound), lock(fileOf("sticky"), f.sticky), lock(fileOf("open_link"), f.openLink))
+	f.generalNote.setLocked(lock(fileOf("label"), f.label), lock(fileOf("load_pictures"), f.pictures), lock(fileOf("allow_hosts"), f.askAgain))
+}
+
 // notificationStatus says whether an app's messages give notifications, and if not, why.
 func notificationStatus(c config.Config, app string, report engine.Report) string {
 	subscriber := slices.IndexFunc(report.Products, func(p engine.ProductStatus) bool {
 		return p.App == app && (p.Connected || p.WhenClosed == "" || p.WhenClosed == client.Launch)
 	})
 	switch rule := c.Settings.Notify[app]; {
+	case rule == config.Never && c.Managed.Notify(app) != "":
+		return i18n.T("Silent: your administrator has turned these off.")
 	case rule == config.Never:
 		return i18n.T("Silent: you have chosen never to be notified.")
 	case subscriber >= 0 && rule != config.Always:

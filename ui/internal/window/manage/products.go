@@ -71,6 +71,7 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 	state, problem := widgets.NewStatusDot(widgets.Style{Size: widgets.Small}), newProblemView()
 	forget := view.Button("", func() { v.askToForget(p) })
 	actions := container.NewCenter(forget)
+	managed := newManagedNote()
 	words := widgets.Column(widgets.GapTiny, name, progress)
 	top := widgets.Row(widgets.GapLarge, widgets.Grow(words), state.Container, actions)
 	command := widgets.NewParagraph("", widgets.Caption)
@@ -81,7 +82,7 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 		})
 	})
 	whenClosed := widgets.Column(widgets.GapTiny, checkRow(launch), command.Container)
-	return widgets.Card(top, whenClosed, problem.root, away.Container), func(status engine.ProductStatus) {
+	return widgets.Card(top, managed.Container, whenClosed, problem.root, away.Container), func(status engine.ProductStatus) {
 		p = status
 		widgets.SetVisible(whenClosed, p.Command != "" && (p.WhenClosed == client.Launch || p.WhenClosed == client.Notify))
 		label := i18n.T("Start it when a message comes")
@@ -111,7 +112,12 @@ func (v *productsView) newCard() (fyne.CanvasObject, func(engine.ProductStatus))
 			state.Set(widgets.Faint, i18n.T("Closed"))
 		}
 		forget.SetLabel(action)
-		widgets.SetVisible(actions, p.Outlet || !p.Connected)
+		file := ""
+		if p.Outlet {
+			file = v.env.State.Config().Managed.Outlet(p.Name)
+		}
+		managed.setWhole(file)
+		widgets.SetVisible(actions, file == "" && (p.Outlet || !p.Connected))
 		problem.set(p.Problem)
 		warning := ""
 		if p.Away && !p.Removed {

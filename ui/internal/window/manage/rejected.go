@@ -52,7 +52,9 @@ type rejection struct {
 }
 
 func (v *rejectedView) Refresh() {
-	env, sources := v.env, v.env.State.Config().Sources
+	env, c := v.env, v.env.State.Config()
+	// A proposal for a managed source could not be applied.
+	sources := slices.DeleteFunc(slices.Clone(c.Sources), func(s config.Source) bool { return c.Managed.Source(s.Name) != "" })
 	view.Read(env.Runner, &v.job, func(ctx context.Context) ([]rejection, error) { return readRejections(ctx, env.Store, sources) }, func(rejections []rejection) {
 		v.cards.Set(rejections)
 		widgets.SetVisible(v.none.Container, len(rejections) == 0)

@@ -29,17 +29,14 @@ type settingsView struct {
 	quietSpan              fyne.CanvasObject
 	history, keys          *widgets.Choice[int]
 	saver
+
+	generalNote, notificationsNote, retentionNote managedNote
 }
 
 // Settings returns the page of general settings.
 func Settings(env *Env) view.View {
-	v := &settingsView{env: env}
-	v.atLogin = widgets.NewCheck(i18n.T("Start at login"), func(on bool) {
-		v.save(env, func(context.Context) error { return autostart.Set(env.Home, on) })
-	})
-	if env.Demo || autostart.ForEveryone() {
-		v.atLogin.Disable()
-	}
+	v := &settingsView{env: env, generalNote: newManagedNote(), notificationsNote: newManagedNote(), retentionNote: newManagedNote()}
+	v.atLogin = widgets.NewCheck(i18n.T("Start at login"), v.setAtLogin)
 	v.hidden = widgets.NewCheck(i18n.T("Start hidden in the tray"), func(on bool) { v.set(func(s *config.Settings) { s.StartHidden = on }) })
 	v.theme = widgets.NewChoice(func(theme string) { v.set(func(s *config.Settings) { s.Theme = theme }) })
 	v.language = widgets.NewChoice(func(language string) { v.set(func(s *config.Settings) { s.Language = language }) })
@@ -53,15 +50,16 @@ func Settings(env *Env) view.View {
 	eachApp := widgets.Left(view.Button(i18n.T("Settings for each app…"), func() { env.GoTo(pages.Apps) }))
 
 	general := widgets.Card(widgets.NewLine(i18n.T("General"), widgets.Strong),
-		checkRow(v.atLogin), checkRow(v.hidden), settingRow(i18n.T("Theme"), v.theme), settingRow(i18n.T("Language"), v.language))
+		checkRow(v.atLogin), checkRow(v.hidden), settingRow(i18n.T("Theme"), v.theme), settingRow(i18n.T("Language"), v.language),
+		v.generalNote.Container)
 	notifications := widgets.Card(widgets.NewLine(i18n.T("Notifications"), widgets.Strong),
 		widgets.Wrapped(i18n.T("pushpipe notifies of messages that no product takes. In quiet hours, only urgent ones get through."),
 			widgets.Caption),
-		widgets.Row(widgets.GapLarge, widgets.Grow(checkRow(v.quiet)), v.quietSpan), eachApp)
+		widgets.Row(widgets.GapLarge, widgets.Grow(checkRow(v.quiet)), v.quietSpan), v.notificationsNote.Container, eachApp)
 	retention := widgets.Card(widgets.NewLine(i18n.T("Keeping"), widgets.Strong),
 		widgets.Wrapped(i18n.T("Both count from the last time that a message was received. A message that is still owed is always kept."),
 			widgets.Caption),
-		settingRow(i18n.T("Keep messages in the history"), v.history), settingRow(i18n.T("Recognise repeats"), v.keys))
+		settingRow(i18n.T("Keep messages in the history"), v.history), settingRow(i18n.T("Recognise repeats"), v.keys), v.retentionNote.Container)
 	version := widgets.NewCutLine("pushpipe "+env.Version, widgets.Caption)
 	folder := view.Button(i18n.T("Open the data folder"), func() { env.Desktop.OpenPath(env.Home.Dir) })
 	foot := widgets.Row(widgets.GapMedium, widgets.Grow(version), folder, view.Button(i18n.T("Quit"), env.Quit))
@@ -99,7 +97,26 @@ func (v *settingsView) Refresh() {
 	history, keys := s.Days()
 	setDayOptions(v.history, history, 1)
 	setDayOptions(v.keys, keys, history)
+	v.lockManaged(v.env.State.Config().Managed.Setting)
 	v.Relayout()
+}
+
+func (v *settingsView) lockManaged(fileOf func(key string) string) {
+	v.generalNote.setLocked(lock(fileOf("start_at_login"), v.atLogin), lock(fileOf("start_hidden"), v.hidden),
+		lock(fileOf("theme"), v.theme), lock(fileOf("language"), v.language))
+	v.notificationsNote.setLocked(lock(fileOf("quiet_hours"), v.quiet, v.quietFrom, v.quietTo))
+	v.retentionNote.setLocked(lock(fileOf("history_days"), v.history), lock(fileOf("key_days"), v.keys))
+	if v.env.Demo || autostart.ForEveryone() {
+		v.atLogin.Disable()
+	}
+}
+
+func (v *settingsView) setAtLogin(on bool) {
+	env := v.env
+	if !on && env.State.Config().Settings.StartAtLogin { // or the next start would turn it on again
+		v.set(func(s *config.Settings) { s.StartAtLogin = false })
+	}
+	v.save(env, func(context.Context) error { return autostart.Set(env.Home, on) })
 }
 
 func setHourOptions(choice *widgets.Choice[string], value string) {

@@ -72,12 +72,16 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 	top := widgets.Row(widgets.GapLarge, widgets.Grow(name), state.Container)
 	catchUp := widgets.NewParagraph("", widgets.Caption)
 	receipts := widgets.NewParagraph(i18n.T("Sends receipts: its server learns which messages were delivered, shown and clicked."), widgets.Caption)
-	head := widgets.Column(widgets.GapTiny, top, address, catchUp.Container, receipts.Container)
+	managed := newManagedNote()
+	head := widgets.Column(widgets.GapTiny, top, address, managed.Container, catchUp.Container, receipts.Container)
 	accounts := widgets.NewRepeater(widgets.GapMedium, v.newAccountRow)
 	return widgets.Card(head, problem.root, accounts.Container, actions), func(status engine.SourceStatus) {
 		s = status
 		name.SetText(text.Line(s.Name))
 		address.SetText(config.Describe(s.Kind).Title + " · " + text.Short(s.URL, 200))
+		managed.setWhole(s.ManagedBy)
+		widgets.SetVisible(edit, s.ManagedBy == "")
+		widgets.SetVisible(remove, s.ManagedBy == "")
 		showState(state, s)
 		signedIn := v.env.State.Status().AccountsOf(s.Name)
 		accounts.Set(signedIn)
