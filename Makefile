@@ -18,10 +18,10 @@ TO_BUILD := gcc libc6-dev pkg-config libgl1-mesa-dev libxcursor-dev libxrandr-de
 TO_CROSS := gcc-mingw-w64-x86-64-win32
 TO_TEST  := g++ python3 nodejs sqlite3 gnome-keyring  iproute2 libssl-dev fonts-noto-cjk ruby-actioncable puma python3-django-channels daphne libglib2.0-bin gsettings-desktop-schemas glib-networking-services libproxy1-plugin-webkit
 
-.PHONY: help build demo install test test-windows soak bench lint keep-api screenshots icons dist packages clean-packages test-tools
+.PHONY: help build demo install test test-windows test-installers soak bench lint keep-api screenshots icons dist packages clean-packages test-tools
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-15s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 build: ## Build the app as .build/pushpipe
 	@$(NEED) $(TO_BUILD)
@@ -43,6 +43,10 @@ test-windows: ## Run the tests that need no desktop as Windows builds, under Win
 	GOOS=windows CGO_ENABLED=0 PUSHPIPE_TEST_BIN='Z:$(subst /,\,$(BUILD)/windows)' go test -parallel=4 -count=1 -timeout=30m \
 		-exec $(CURDIR)/.ci/tools/wine-exec . ./store/... ./engine/... ./ui/cli ./ui/internal/autostart ./ui/internal/link ./ui/internal/winshell $(E2E)
 	GOOS=windows CGO_ENABLED=0 go test -count=1 -run 'Windows|Path' -exec $(CURDIR)/.ci/tools/wine-exec ./ui/internal/notify
+
+test-installers: ## After dist: sign, install, upgrade and remove its Windows installers under Wine
+	@$(NEED) python3 openssl osslsigncode nsis wixl msitools unzip
+	.ci/tools/desktop assets/packaging/test-windows.sh $(VERSION) dist
 
 soak: test-tools ## Kill the hub 1,000 times, run the model test long, and fuzz each reader
 	go test -count=1 -timeout=3h -v -run 'TestKills$$' $(E2E) -kills=1000
@@ -82,7 +86,7 @@ icons: ## Draw the icons again from their SVG files
 	assets/icons/draw.sh
 
 dist: packages $(TOOLS)/nfpm $(TOOLS)/go-winres ## Build all packages and their checksums into dist/
-	@$(NEED) $(TO_BUILD) $(TO_CROSS) nsis zip
+	@$(NEED) $(TO_BUILD) $(TO_CROSS) nsis wixl msitools zip $(if $(SIGN_CERTIFICATE),osslsigncode)
 	assets/packaging/dist.sh $(PACKAGES)
 
 packages: clean-packages

@@ -2,13 +2,12 @@
 # Usage: dist.sh LIBRARIES
 #
 # Builds every package into dist/, beside the client libraries' packages from the
-# folder LIBRARIES. `make dist` provides those and the tools.
+# folder LIBRARIES. `make dist` provides those and the tools. sign.sh says how to sign.
 set -euo pipefail
 libraries=$(realpath "$1")
 cd "$(dirname "$0")/../.."
 here=$PWD/assets/packaging dist=$PWD/dist
-setting() { sed -n "s/^$1 = \"\(.*\)\"/\1/p" FyneApp.toml; }
-version=$(setting Version) app_id=$(setting ID)
+version=$(sed -n 's/^Version = "\(.*\)"/\1/p' FyneApp.toml)
 scratch=$(mktemp -d)
 trap 'rm -r "$scratch"' EXIT
 umask 022
@@ -36,6 +35,7 @@ build() {
   licences "${@:3}" >"${1%/*}/THIRD-PARTY.txt"
   if [[ $1 == *.exe || $1 == *.com ]]; then
     go-winres patch --no-backup --delete --in "$here/winres.json" --product-version "$version" --file-version "$version" "$1"
+    "$here/sign.sh" "$1"
   fi
 }
 
@@ -64,11 +64,10 @@ glibc=$(objdump -T "$app/pushpipe" | grep -oP 'GLIBC_\K[\d.]+' | sort -V | tail 
 (cd "$scratch" && VERSION=$version GLIBC=$glibc nfpm package --config "$here/nfpm.yaml" --packager deb --target "$dist" >/dev/null)
 
 # The app has no console, so the commands get a program of their own. Shells prefer .com to .exe.
-name=pushpipe-$version-windows-amd64 app=$scratch/pushpipe-$version-windows-amd64
+app=$scratch/windows
 GOOS=windows GOARCH=amd64 CGO_ENABLED=0 build "$app/pushpipe.com" "" -tags headless
 GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc build "$app/pushpipe.exe" -H=windowsgui
-zipped "$scratch" "$name"
-makensis -V2 -DVERSION="$version" -DAPP_ID="$app_id" -DFILES="$app" -DOUT="$dist/$name-setup.exe" "$here/installer.nsi"
+"$here/windows.sh" "$version" "$app" "$dist"
 
 cd "$dist"
 sha256sum -- * >"$scratch/sums" && mv "$scratch/sums" SHA256SUMS

@@ -1,15 +1,15 @@
-; A per-user installer. dist.sh defines VERSION, APP_ID, FILES and OUT.
+; A per-user installer. windows.sh defines HERE, VERSION, APP_ID, ACTIVATOR, FILES and OUT.
 Target amd64-unicode
 ManifestDPIAware true
 RequestExecutionLevel user
 SetCompressor /SOLID lzma
 Name pushpipe
 OutFile "${OUT}"
+!uninstfinalize '"${HERE}/sign.sh" "%1"' = 0
 BrandingText "pushpipe ${VERSION}"
 
 !define UNINSTALL "Software\Microsoft\Windows\CurrentVersion\Uninstall\pushpipe"
 !define TOASTS "Software\Classes\AppUserModelId\${APP_ID}"
-!define ACTIVATOR "{7B0F6E0A-52C1-4D4B-9A57-70757368A11E}" ; as in the app's own registration
 !define LINKS "Software\Classes\pushpipe"
 InstallDir "$LOCALAPPDATA\Programs\pushpipe"
 InstallDirRegKey HKCU "${UNINSTALL}" InstallLocation
@@ -19,8 +19,8 @@ InstallDirRegKey HKCU "${UNINSTALL}" InstallLocation
 !include WinMessages.nsh
 !include Win\COM.nsh
 !include Win\Propkey.nsh
-!define MUI_ICON "../icons/app.ico"
-!define MUI_UNICON "../icons/app.ico"
+!define MUI_ICON "${HERE}/../icons/app.ico"
+!define MUI_UNICON "${HERE}/../icons/app.ico"
 !define MUI_FINISHPAGE_RUN "$INSTDIR\pushpipe.exe"
 !insertmacro MUI_PAGE_DIRECTORY
 !insertmacro MUI_PAGE_INSTFILES
@@ -29,6 +29,8 @@ InstallDirRegKey HKCU "${UNINSTALL}" InstallLocation
 !insertmacro MUI_UNPAGE_INSTFILES
 !insertmacro MUI_LANGUAGE English
 !insertmacro MUI_LANGUAGE SimpChinese
+LangString InstalledForAll ${LANG_ENGLISH} "pushpipe is already installed for everyone on this computer. Ask your administrator for a newer version."
+LangString InstalledForAll ${LANG_SIMPCHINESE} "这台电脑已为所有用户安装了 pushpipe。如需新版本，请联系管理员。"
 
 VIProductVersion "${VERSION}.0"
 VIAddVersionKey /LANG=0 FileDescription "pushpipe setup"
@@ -110,6 +112,15 @@ VIAddVersionKey /LANG=0 LegalCopyright "The pushpipe authors, MIT licence"
   ${EndIf}
 !macroend
 
+; Products and the login prefer the MSI's copy, so a second one would only fall behind it.
+Function .onInit
+  ${If} ${FileExists} "$PROGRAMFILES64\pushpipe\pushpipe.exe"
+    MessageBox MB_ICONINFORMATION "$(InstalledForAll)" /SD IDOK
+    SetErrorLevel 1638 ; Windows Installer's "another version is installed"
+    Quit
+  ${EndIf}
+FunctionEnd
+
 Var AppWasRunning
 
 Section
@@ -124,7 +135,7 @@ Section
   !insertmacro RemovePrograms
   SetOutPath "$INSTDIR"
   File "${FILES}/*"
-  File /oname=pushpipe.png "../icons/app.png"
+  File /oname=pushpipe.png "${HERE}/../icons/app.png"
   WriteUninstaller "$INSTDIR\uninstall.exe"
   CreateShortcut "$SMPROGRAMS\pushpipe.lnk" "$INSTDIR\pushpipe.exe"
   !insertmacro NameShortcut "$SMPROGRAMS\pushpipe.lnk"

@@ -26,3 +26,4 @@ recommends:
   - xdg-utils
 contents:
   - { src: deb/usr, dst: /usr, type: tree }
+  - { dst: /etc/pushpipe, type: dir, file_info: { mode: 0755 } }
