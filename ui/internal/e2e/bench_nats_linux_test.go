@@ -85,47 +85,6 @@ func BenchmarkLaunch(b *testing.B) {
 	row("Wake-ups a second when idle\t%.1f", float64(full.hub.activity().wakeUps-before)/watched.Seconds())
 }
 
-// BenchmarkFleet measures a server whose consumers are set up as the nats source sets up its own.
-func BenchmarkFleet(b *testing.B) {
-	const desktops = 1000
-	row, server := table(b), startNATS(b, "")
-	empty, arrived := server.megabytes("VmRSS"), make(chan struct{}, desktops)
-	subject := func(desktop int) string { return fmt.Sprintf("push.user%d.mail", desktop) }
-	connecting := timed(func() {
-		for i := range desktops {
-			consumer := Must(server.connect().CreateConsumer(b.Context(), "PUSH", jetstream.ConsumerConfig{
-				Durable: fmt.Sprint("desktop", i), FilterSubject: fmt.Sprintf("push.user%d.>", i),
-				AckPolicy: jetstream.AckAllPolicy, MaxAckPending: 16 << 10, InactiveThreshold: 30 * 24 * time.Hour,
-			}))(b)
-			b.Cleanup(Must(consumer.Consume(func(m jetstream.Msg) {
-				_ = m.Ack()
-				arrived <- struct{}{}
-			}, jetstream.PullMaxMessages(512), jetstream.PullHeartbeat(30*time.Second), jetstream.PullExpiry(2*time.Minute)))(b).Stop)
-		}
-	})
-	f, message := figures{}, workload(0, 1)[0]
-	deliver := func(first, count int) float64 {
-		return milliseconds(timed(func() {
-			for i := range count {
-				Must(server.js.PublishAsync(subject(first+i), message))(b)
-			}
-			for range count {
-				<-arrived
-			}
-		}))
-	}
-	for i := range desktops {
-		f.add("one", deliver(i, 1))
-		if i%200 == 199 {
-			f.add("all", deliver(0, desktops))
-		}
-	}
-	row("Server memory with no consumer, and with %d\t%.0f MB, %.0f MB", desktops, empty, server.megabytes("VmRSS"))
-	row("Connecting and creating all, one after another\t%.1f s", connecting.Seconds())
-	row("One message to one desktop\t%.2f ms", median(f["one"]))
-	row("One message to each desktop, until the last has it\t%.0f ms", median(f["all"]))
-}
-
 var buildNATS = sync.OnceValue(func() error { return build(program("nats-server"), "0", "github.com/nats-io/nats-server/v2") })
 
 // natsServer is a real one in its own process, with the stream PUSH in files.
@@ -152,7 +111,7 @@ func startNATS(t testing.TB, options string) *natsServer {
 func (s *natsServer) connect() jetstream.JetStream {
 	conn := Must(nats.Connect(s.url, nats.NoReconnect()))(s.t)
 	s.t.Cleanup(conn.Close)
-	return Must(jetstream.New(conn, jetstream.WithPublishAsyncMaxPending(2*inFlight)))(s.t)
+	return Must(jetstream.New(conn, jetstream.WithPublishAsyncMaxPending(2*inFlight), jetstream.WithDefaultTimeout(Patience)))(s.t)
 }
 
 // More than this overruns the server's own queue, which then drops messages.
