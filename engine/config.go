@@ -36,7 +36,7 @@ func (e *WorkEngine) reload() error {
 
 	e.mu.Lock()
 	was, wasOwn := e.config, e.configProblem
-	e.setConfiguredRetention(retentionOf(e.loader.Own(), c, err))
+	e.setConfiguredRetention(retentionOf(&e.loader, c, err))
 	e.config, e.configProblem = c, own
 	e.configKnown = e.configKnown || err == nil && len(c.Managed.Broken) == 0
 	e.mu.Unlock()

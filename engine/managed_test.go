@@ -66,7 +66,30 @@ func TestASlipInTheManagedConfigRemovesNothing(t *testing.T) {
 	}
 	require.Nil(t, restartWith(oneMonth, tenYears))
 	require.Nil(t, restartWith(oneMonth, "[settings"))
-	require.NotNil(t, restartWith(oneMonth, ""))
+	require.Nil(t, restartWith(oneMonth, ""))
+	require.NotNil(t, restartWith(oneMonth, idleSource("a")), "an edit has taken the retention out")
 	require.Nil(t, restartWith("", idleSource("a")), "the user's own config is only missing")
 	require.Equal(t, 3650, restartWith("", oneMonth).KeyDays, "nobody has asked for fewer keys")
+}
+
+func TestAMissingManagedFileShortensNoRetention(t *testing.T) {
+	dir := TempDir(t)
+	t.Setenv(home.ManagedVariable, dir)
+	file := filepath.Join(dir, "b.toml")
+	Replace(t, filepath.Join(dir, "a.toml"), "[settings]\nkey_days = 100")
+	Replace(t, file, tenYears)
+	hub := hubWithOldMail(t)
+	edit(t, hub, idleSource("u"))
+	require.Equal(t, []int{3, 3}, keptMail(t, hub))
+
+	Await(t, "the removal", func() bool { return os.Remove(file) == nil })
+	for _, own := range []string{idleSource("u"), idleSource("v")} {
+		edit(t, hub, own)
+		require.Equal(t, []int{3, 3}, keptMail(t, hub))
+		require.Nil(t, hub.Status().PendingRetention)
+		hub = restarted(t, hub)
+	}
+	edit(t, hub, oneMonth)
+	require.Equal(t, []int{3, 3}, keptMail(t, hub))
+	require.Equal(t, 30, hub.Status().PendingRetention.HistoryDays, "now somebody has asked for it")
 }

@@ -29,20 +29,29 @@ func (e *WorkEngine) pendingRetention() *PendingRetention {
 
 // setConfiguredRetention tells the policy what the config asks for. The caller holds e.mu.
 func (e *WorkEngine) setConfiguredRetention(configured upkeep.Configured) {
-	if configured != e.configuredRetention {
+	if !reflect.DeepEqual(configured, e.configuredRetention) {
 		e.configuredRetention = configured
 		e.prune.Raise()
 	}
 }
 
-// retentionOf takes the user's own config, the one in force, and the error of loading them.
-func retentionOf(own, c config.Config, err error) upkeep.Configured {
+// retentionOf takes a loader, and what it has just returned.
+func retentionOf(loader *config.Loader, c config.Config, err error) upkeep.Configured {
 	if err != nil || len(c.Managed.Broken) > 0 {
 		return upkeep.Configured{}
 	}
 	history, keys := c.Settings.Days()
-	configured := upkeep.Configured{Days: upkeep.Days{History: history, Keys: keys}, Stated: true}
-	if reflect.ValueOf(own).IsZero() {
+	configured := upkeep.Configured{
+		Days: upkeep.Days{History: history, Keys: keys}, Stated: true, HistoryBy: upkeep.Statements{}, KeysBy: upkeep.Statements{},
+	}
+	files := loader.ManagedFiles()
+	files[upkeep.OwnFile] = loader.Own()
+	for path, file := range files {
+		if !reflect.ValueOf(file).IsZero() {
+			configured.HistoryBy[path], configured.KeysBy[path] = file.Settings.HistoryDays, file.Settings.KeyDays
+		}
+	}
+	if reflect.ValueOf(loader.Own()).IsZero() {
 		configured.HistoryUnstated = c.Managed.Setting("history_days") == ""
 		configured.KeysUnstated = c.Managed.Setting("key_days") == ""
 		configured.Stated = !configured.HistoryUnstated || !configured.KeysUnstated
@@ -61,7 +70,7 @@ func (e *WorkEngine) startRetention(ctx context.Context) {
 		},
 	}
 	if c, err := e.loader.Load(); err == nil {
-		_ = e.retention.Start(ctx, retentionOf(e.loader.Own(), c, err)) // on failure, a shorter retention waits a day as usual
+		_ = e.retention.Start(ctx, retentionOf(&e.loader, c, err)) // on failure, a shorter retention waits a day as usual
 	}
 }
 

@@ -39,6 +39,15 @@ func (l *Loader) Load() (Config, error) {
 // Own returns the user's own config, as it was last loaded.
 func (l *Loader) Own() Config { return l.own }
 
+// ManagedFiles returns the content of each managed file by its path, as it was last loaded.
+func (l *Loader) ManagedFiles() map[string]Config {
+	files := map[string]Config{}
+	for _, file := range l.managed {
+		files[file.path] = file.Config
+	}
+	return files
+}
+
 func (f File) loadOwn() (Config, error) {
 	data, err := f.read()
 	if err != nil {

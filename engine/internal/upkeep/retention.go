@@ -1,9 +1,11 @@
 package upkeep
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"log/slog"
+	"reflect"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -41,6 +43,28 @@ type Configured struct {
 	Stated bool // false for a missing or empty config, whose Days are the defaults
 	// A managed file states only the other part, and the user's config is missing or empty.
 	HistoryUnstated, KeysUnstated bool
+	HistoryBy, KeysBy             Statements
+}
+
+// Statements has the days that each file states for one part, or 0. Missing and empty files are left out.
+type Statements map[string]int
+
+// OwnFile stands for the user's config in [Statements]. That it is missing shows in [Configured] itself.
+const OwnFile = ""
+
+// onlyLost reports whether a managed file that stated days is gone, and no file states anything new.
+func (s Statements) onlyLost(before Statements) bool {
+	for file, days := range s {
+		if days != 0 && days != before[file] {
+			return false
+		}
+	}
+	for file, days := range before {
+		if _, there := s[file]; !there && days != 0 && file != OwnFile {
+			return true
+		}
+	}
+	return false
 }
 
 // over returns the days that are asked for. A part that nobody states is never shortened.
@@ -70,6 +94,26 @@ type record struct {
 	Stated  bool          `json:"stated"` // a config has been seen
 	Next    Days          `json:"next"`
 	Waited  time.Duration `json:"waited"` // running time since Next was asked for
+
+	// What the files stated when no managed one was lost.
+	HistoryBy Statements `json:"history_by"`
+	KeysBy    Statements `json:"keys_by"`
+}
+
+// follow requests what the config asks for, but no fewer days just because a managed file is gone.
+func (r *record) follow(c Configured) {
+	asked := cmp.Or(r.Next, r.InForce, Days{maxDays, maxDays})
+	if c.HistoryBy.onlyLost(r.HistoryBy) {
+		c.Days.History = max(c.Days.History, asked.History)
+	} else {
+		r.HistoryBy = c.HistoryBy
+	}
+	if c.KeysBy.onlyLost(r.KeysBy) {
+		c.Days.Keys = max(c.Days.Keys, asked.Keys)
+	} else {
+		r.KeysBy = c.KeysBy
+	}
+	r.request(c.over(r.InForce))
 }
 
 // request applies at once what is longer, and makes what is shorter wait.
@@ -115,7 +159,9 @@ func (p *Policy) Start(ctx context.Context, configured Configured) error {
 	if last, err := p.DB.LastSeq(ctx); err != nil || last > 0 {
 		return err
 	}
-	return p.save(ctx, record{Store: r.Store, InForce: configured.Days, Stated: configured.Stated})
+	return p.save(ctx, record{
+		Store: r.Store, InForce: configured.Days, Stated: configured.Stated, HistoryBy: configured.HistoryBy, KeysBy: configured.KeysBy,
+	})
 }
 
 // Retention returns what may be pruned, and brings [Policy.Pending] up to date.
@@ -167,13 +213,13 @@ func (p *Policy) advance(ctx context.Context, confirmed Days) (record, error) {
 		r.Waited += min(now.Sub(p.counted), 2*p.Step)
 	}
 	if configured.Stated {
-		r.request(configured.over(r.InForce))
+		r.follow(configured)
 	}
 	due := configured.Stated && r.Next != (Days{}) && (r.Waited >= p.Delay || r.Next == confirmed)
 	if due {
 		r.InForce, r.Next, r.Waited = r.Next, Days{}, 0
 	}
-	if r != saved {
+	if !reflect.DeepEqual(r, saved) {
 		if err := p.save(ctx, r); err != nil {
 			return record{}, err
 		}
@@ -183,7 +229,7 @@ func (p *Policy) advance(ctx context.Context, confirmed Days) (record, error) {
 		p.Prune.Raise()
 	}
 	p.counted = time.Time{}
-	if configured == (Configured{}) || r.Stated && !configured.Stated {
+	if configured.Days == (Days{}) || r.Stated && !configured.Stated {
 		return record{}, nil
 	}
 	if r.Next != (Days{}) {
@@ -197,7 +243,7 @@ func (p *Policy) advance(ctx context.Context, confirmed Days) (record, error) {
 func (p *Policy) load(ctx context.Context) (r record, err error) {
 	text, err := p.DB.State(ctx, retentionState)
 	if json.Unmarshal([]byte(text), &r) != nil || r.Store != p.DB.ID() {
-		r = record{Store: p.DB.ID()}
+		r = record{Store: p.DB.ID(), HistoryBy: r.HistoryBy, KeysBy: r.KeysBy}
 	}
 	return r, err
 }
