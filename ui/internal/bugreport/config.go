@@ -14,7 +14,7 @@ import (
 
 var (
 	plainKeys = strings.Fields(`name kind appname uid label token_env token_file heartbeat fields identify encoding every protocol
-		stream subject subjects consumer domain client_id inbox creds_file ca_file cert_file key_file fifo timeout from allow_hosts settings`)
+		stream subject subjects consumer domain client_id inbox_prefix creds_file ca_file cert_file key_file fifo timeout from allow_hosts`)
 	urlKeys = []string{"url", "missed_url", "receipts", "proxy"}
 )
 
@@ -25,11 +25,29 @@ func configText(h home.Home) string {
 	if err != nil {
 		fmt.Fprintf(&out, "# %s\n", strconv.Quote(withoutDetail(err.Error())))
 	}
+	writeManaged(&out, c.Managed)
 	writeTables(&out, "source", c.Sources)
 	writeTables(&out, "outlet", c.Outlets)
 	writeTables(&out, "app", c.Apps)
 	fmt.Fprintf(&out, "[settings]\n%s\n", strings.Join(members(reflect.ValueOf(c.Settings), true), "\n"))
 	return out.String()
+}
+
+// writeManaged tells which files are broken or clash, and which file sets each entry.
+func writeManaged(out *strings.Builder, managed config.Managed) {
+	for _, fault := range slices.Concat(managed.Broken, managed.Clashes) {
+		fmt.Fprintf(out, "# %q\n", fault.With("").Error())
+	}
+	for _, entry := range managed.Entries {
+		fmt.Fprintf(out, "# managed by %q: %s", entry.File, entry.Table)
+		if entry.Name != "" {
+			fmt.Fprintf(out, " %q", entry.Name)
+		}
+		if entry.Key != "" {
+			fmt.Fprintf(out, " %s", entry.Key)
+		}
+		out.WriteString("\n")
+	}
 }
 
 func writeTables[T any](out *strings.Builder, name string, tables []T) {
