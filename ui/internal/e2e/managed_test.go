@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"os"
 	"path/filepath"
 	"testing"
 
@@ -28,6 +29,25 @@ func TestAManagedSourceRunsBesideABrokenConfig(t *testing.T) {
 	require.Equal(t, 1, check.status())
 	require.Equal(t, file+": ok\n", check.stdout.String())
 	require.Contains(t, check.stderr.String(), s.home.Config+" line 1")
+}
+
+func TestAManagedSourceIsTestedWithItsOwnSecretAndLeftAsItIs(t *testing.T) {
+	t.Parallel()
+	backend, dir := NewBackend(t), TempDir(t)
+	file := filepath.Join(dir, "company.toml")
+	Replace(t, file, backend.Source("token_file = 'token'"))
+	Replace(t, filepath.Join(dir, "token"), "managed")
+	s := newShell(t, backend.Source("token = 'own'"))
+	s.env = append(s.env, "PUSHPIPE_MANAGED="+dir)
+
+	test := s.start("source", "test", "office", "--apply")
+	conn := backend.Accept()
+	require.Equal(t, "Bearer managed", conn.Request.Header.Get("Authorization"))
+	conn.Send(`{"push":{"id":7,"text":"Parcel"}}`)
+	require.Equal(t, 1, test.status())
+	require.Contains(t, test.stderr.String(), "has the name of one of yours")
+	require.Contains(t, test.stderr.String(), file+": This is managed")
+	require.Equal(t, backend.Source("token = 'own'"), string(Must(os.ReadFile(s.home.Config))(t)))
 }
 
 func TestConfigCheckNeedsNoHome(t *testing.T) {
