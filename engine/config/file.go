@@ -115,7 +115,7 @@ func (f File) RemoveSource(name string) error {
 	if err != nil {
 		return err
 	}
-	return f.removeLogins(func(l login) bool { return l.Source == name && !l.Managed })
+	return f.removeLogins(func(l login) bool { return l.Source == name && l.Managed == "" })
 }
 
 // AddOutlet adds an outlet with a new name.

@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/rogpeppe/go-internal/robustio"
 	"golang.org/x/net/http/httpguts"
@@ -31,18 +33,25 @@ type login struct {
 	Source  string `json:"source"`
 	Account string `json:"account"`
 	Token   string `json:"token,omitempty"`   // empty if it is in the keyring
-	Managed bool   `json:"managed,omitempty"` // a managed source and the user's of that name share no token
+	Managed string `json:"managed,omitempty"` // see [Source.owner]
 }
 
-func (l login) isAt(s Source) bool { return l.Source == s.Name && l.Managed == (s.managedBy != "") }
+// owner is the name of a source's managed file, if any. Sources of one name from two
+// files may be two products' servers, and so share no token.
+func (s Source) owner() string {
+	_, name := filepath.Split(s.managedBy)
+	return strings.ToLower(name)
+}
+
+func (l login) isAt(s Source) bool { return l.Source == s.Name && l.Managed == s.owner() }
 
 func (l login) isOf(s Source) bool { return l.isAt(s) && l.Account == s.account }
 
 // keyringName has a hash of the account, since keyrings limit the length of a name.
 func (l login) keyringName() string {
 	name := fmt.Sprintf("%s account %.16x", l.Source, sha256.Sum256([]byte(l.Account)))
-	if l.Managed {
-		name += " managed"
+	if l.Managed != "" {
+		name += fmt.Sprintf(" managed %.8x", sha256.Sum256([]byte(l.Managed)))
 	}
 	return name
 }
@@ -94,7 +103,7 @@ func (f File) SaveToken(s Source, token string) error {
 	if token == "" || len(token) > maxToken || !httpguts.ValidHeaderFieldValue(token) {
 		return errToken
 	}
-	saved := login{Source: s.Name, Account: s.account, Token: token, Managed: s.managedBy != ""}
+	saved := login{Source: s.Name, Account: s.account, Token: token, Managed: s.owner()}
 	if fitsKeyring(token) {
 		stored, err := f.storeSecret(saved.keyringName(), token)
 		if err != nil {

@@ -67,7 +67,7 @@ func TestManagedSourcesAndOutletsCannotBeEdited(t *testing.T) {
 func TestAManagedSourceNeverGetsTheUsersSecret(t *testing.T) {
 	keyring.MockInit()
 	t.Setenv("DBUS_SESSION_BUS_ADDRESS", "mock")
-	f, paths := managed(t, "", "")
+	f, paths := managed(t, "", "", "")
 	own := config.Source{Name: "office", Kind: config.WebSocket, URL: "ws://127.0.0.1:1/own", Token: "mine"}
 	require.False(t, Must(f.AddSource(own))(t))
 	own.Accounts = true
@@ -92,6 +92,13 @@ func TestAManagedSourceNeverGetsTheUsersSecret(t *testing.T) {
 	require.NoError(t, f.SaveToken(s.ForAccount("alice"), "theirs"))
 	require.Equal(t, "theirs", Must(f.Resolve(t.Context(), s.ForAccount("alice")))(t).Token)
 	require.Equal(t, "mine", Must(f.Resolve(t.Context(), own.ForAccount("alice")))(t).Token)
+
+	Replace(t, paths[1], managedOffice+"accounts = true")
+	other := Must(f.Load())(t).Sources[0].ForAccount("alice")
+	_, err = f.Resolve(t.Context(), other)
+	require.ErrorIs(t, err, config.ErrSignedOut, "another product's file has taken the name")
+	require.NoError(t, f.SaveToken(other, "other"))
+	require.Equal(t, "theirs", Must(f.Resolve(t.Context(), s.ForAccount("alice")))(t).Token)
 }
 
 func TestOnlyTheUsualHomeReadsTheSystemsManagedFolder(t *testing.T) {
