@@ -2,6 +2,7 @@ package config
 
 import (
 	"maps"
+	"net/url"
 	"regexp"
 	"slices"
 	"strconv"
@@ -16,6 +17,9 @@ var errPlaceholder = problem.New("A placeholder is unknown in its place, and is 
 
 var errNameInTopic = problem.New("The user's or the machine's name cannot stand in an ntfy topic",
 	"A topic has only letters, digits, - and _. Write it out, or give another user's name in PUSHPIPE_USER.")
+
+var errNameInHost = problem.New("The user's or the machine's name cannot stand in a server's name",
+	"Write the server's name out, or give another user's name in PUSHPIPE_USER.")
 
 var (
 	anyPlaceholder     = regexp.MustCompile(`\{\{ *([\w.-]+) *\}\}`)
@@ -53,9 +57,15 @@ func (s Source) forDesktop(user, host string) Source {
 
 // checkFilled finds what is wrong only with this desktop's names. ntfy has no way to escape them.
 func (s Source) checkFilled() error {
+	filled := s.ForDesktop()
+	for _, raw := range append(filled.URLs(), filled.MissedURL, filled.Receipts) {
+		if _, err := url.Parse(raw); err != nil && desktopPlaceholder.MatchString(s.URL+s.MissedURL+s.Receipts) {
+			return errNameInHost.With(names.User() + ", " + names.Host())
+		}
+	}
 	var c checker
 	if s.Kind == Ntfy && desktopPlaceholder.MatchString(s.URL) {
-		checkTopics(new(s.ForDesktop()), &c)
+		checkTopics(&filled, &c)
 	}
 	if c.fault != nil {
 		return errNameInTopic.With(names.User() + ", " + names.Host())

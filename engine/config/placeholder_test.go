@@ -50,3 +50,18 @@ func TestAUsersNameThatNoTopicCanHaveStopsOnlyThatSource(t *testing.T) {
 	_, err = File("config.toml").Resolve(t.Context(), s)
 	require.ErrorIs(t, err, errNameInTopic)
 }
+
+func TestAUsersNameThatNoHostCanHaveStopsOnlyThatSource(t *testing.T) {
+	t.Setenv("PUSHPIPE_USER", "Li Wei")
+	for _, s := range []Source{
+		{Name: "a", Kind: SSE, URL: "https://{{user}}.a.test"},
+		{Name: "a", Kind: NATS, URL: "wss://a.test,wss://{{user}}.a.test", Stream: "A"},
+		{Name: "a", Kind: SSE, URL: "https://a.test", Receipts: "https://{{user}}.a.test"},
+		{Name: "a", Kind: WebSocket, URL: "wss://a.test", MissedURL: "https://{{user}}.a.test"},
+	} {
+		s, err := s.Checked()
+		require.NoError(t, err)
+		_, err = File("config.toml").Resolve(t.Context(), s)
+		require.ErrorContains(t, err, "cannot stand in a server's name")
+	}
+}
