@@ -28,7 +28,11 @@ var (
 // checkpointName names the stream that a source reads, since a checkpoint means
 // nothing to another. The address is hashed, because any part of it can be secret.
 func checkpointName(s config.Source) string {
-	s = s.ForDesktop() // a profile can roam to another machine
+	return streamName(s.ForDesktop()) // a profile can roam to another machine
+}
+
+// streamName takes {{user}} and {{host}} as text, as formats 1 and 2 did.
+func streamName(s config.Source) string {
 	var addresses []string
 	for _, raw := range s.URLs() {
 		addresses = append(addresses, streamAddress(s.Kind, raw))
@@ -113,6 +117,7 @@ func legacyPrefix(s config.Source) string {
 
 // legacyName is the name of a checkpoint in formats 1 and 2. It has no query.
 func legacyName(s config.Source) string {
+	s = s.ForDesktop()
 	return legacyPrefix(s) + s.PublicURL() + "\n" + s.Stream + "\n" + s.Subject
 }
 
@@ -144,5 +149,5 @@ func (r *Runner) renamed(legacy string) string {
 	address, rest, _ := strings.Cut(strings.TrimPrefix(legacy, legacyPrefix(s)), "\n")
 	s.URL = address
 	s.Stream, s.Subject, _ = strings.Cut(rest, "\n")
-	return checkpointName(s)
+	return streamName(s)
 }

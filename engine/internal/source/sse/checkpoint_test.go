@@ -63,3 +63,14 @@ func TestAnEarlierReleasesCheckpointIsAdoptedOnce(t *testing.T) {
 		require.NoError(t, hub.Close())
 	}
 }
+
+func TestACheckpointFromWhenBracesWereTextIsNotTheUsers(t *testing.T) {
+	t.Parallel()
+	address, resumed := serveTopics(t)
+	h := Home(t, Source("sse", address+"/{{user}}", ""))
+	db := Must(store.Open(t.Context(), h.Database()))(t)
+	require.NoError(t, db.SetState(t.Context(), "checkpoint\noffice\nsse\n"+address+"/{{user}}\n\n", "id:41"))
+	require.NoError(t, db.Close())
+	Start(t, engine.Options{Home: h})
+	require.Empty(t, <-resumed)
+}
