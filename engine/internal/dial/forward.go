@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -113,7 +114,7 @@ func (h hop) relay(ctx context.Context, client *bufio.Reader) (net.Conn, error) 
 func mayRepeat(request *http.Request, err error) bool {
 	refused, answered := errors.AsType[*refusal](err)
 	return request.Method == http.MethodGet ||
-		answered && refused.status != http.StatusBadGateway && refused.status != http.StatusGatewayTimeout
+		answered && !slices.Contains([]int{http.StatusInternalServerError, http.StatusBadGateway, http.StatusGatewayTimeout}, refused.status)
 }
 
 func (h hop) askPlainly(ctx context.Context, request *http.Request, body []byte) (net.Conn, error) {
@@ -130,7 +131,7 @@ func (h hop) askPlainly(ctx context.Context, request *http.Request, body []byte)
 		return nil, err
 	}
 	switch reply := conn.reply; {
-	case isProxysOwn(reply):
+	case isProxysOwn(reply), h.orDirect && mayBeProxysFailure(reply):
 		err = h.refused(errProxy, reply, "")
 	case upgrade && lostUpgrade(reply):
 		err = h.refused(errNoTunnel, reply, "")
@@ -146,6 +147,11 @@ func isProxysOwn(reply *http.Response) bool {
 	header := reply.Header
 	return header.Get("X-Squid-Error") != "" || strings.Contains(header.Get("Proxy-Status"), "error=") ||
 		header.Get("Via") == "" && (reply.StatusCode == http.StatusForbidden || reply.StatusCode == http.StatusBadGateway)
+}
+
+// mayBeProxysFailure reports whether a proxy that does not sign its pages may have failed to reach the server.
+func mayBeProxysFailure(reply *http.Response) bool {
+	return reply.Header.Get("Via") == "" && reply.StatusCode >= http.StatusInternalServerError
 }
 
 // lostUpgrade reports whether a handshake got the answer to an ordinary request.

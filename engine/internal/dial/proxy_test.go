@@ -77,6 +77,14 @@ func TestARefusalStandsUnlessTheProxyIsADesktopsOnLinux(t *testing.T) {
 	}
 }
 
+func TestAServerThatADesktopsProxyCannotReachIsTriedDirectly(t *testing.T) {
+	t.Parallel()
+	server := says(t, http.StatusOK, "direct")
+	for _, status := range []int{http.StatusInternalServerError, http.StatusServiceUnavailable, http.StatusGatewayTimeout} {
+		require.Equal(t, "direct", Must(fetchBy(t, server, says(t, status, "the proxy's page"), true, time.Minute))(t))
+	}
+}
+
 func TestARefusalSaysWhereTheProxyIsSet(t *testing.T) {
 	refusing := says(t, http.StatusForbidden, "")
 	t.Setenv("NO_PROXY", "")
