@@ -67,7 +67,29 @@ func connect(ctx context.Context, d *dial.Dialer, read *atomic.Int64) (*nats.Con
 	if err != nil {
 		return nil, explainConnect(ctx, d, err, tunnel.failure)
 	}
+	if s.InboxPrefix != "" {
+		if err := checkInbox(conn); err != nil {
+			defer conn.Close()
+			return nil, explain(conn, err)
+		}
+	}
 	return conn, nil
+}
+
+// checkInbox comes before any request. The server sends its answer even to a subject
+// that the login may not read, and there someone else's stream could store it.
+func checkInbox(conn *nats.Conn) error {
+	replies, err := conn.SubscribeSync(conn.NewInbox() + ".*")
+	if err != nil {
+		return err
+	}
+	if err := conn.FlushTimeout(dial.ConnectTimeout); err != nil {
+		return err
+	}
+	if err := conn.LastError(); deniesReading(err) {
+		return err
+	}
+	return replies.Unsubscribe()
 }
 
 func explainConnect(ctx context.Context, d *dial.Dialer, err, dialFailure error) error {

@@ -120,6 +120,7 @@ func TestTheFleetOfTheManual(t *testing.T) {
 		"INFO.PUSH_alice":        {`PUSH_{{user}}"`, "PUSH_alice\"\nconsumer = 'away'"},
 		"_INBOX.alice":           {"_INBOX.{{user}}", "_INBOX.alice"},
 		"_INBOX.":                {"inbox_prefix", "# inbox_prefix"},
+		"push.alice.mail":        {"_INBOX.{{user}}", "push.alice.mail"}, // her stream would store the server's answers
 		"$JS.other.API":          {"appname", "domain = 'other'\nappname"},
 	}
 	var own string
