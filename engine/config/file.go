@@ -19,7 +19,7 @@ import (
 )
 
 var (
-	errUnreadable = problem.New("The config cannot be read", "Check the file's permissions.")
+	errUnreadable = problem.New("The config cannot be read", "Check the file's name and permissions.")
 	errNoSuchName = problem.New("Nothing in the config has this name", "Check its spelling.")
 	errByHand     = problem.New("This part of the config is written in a form that cannot be edited here", "Edit config.toml by hand.")
 )
