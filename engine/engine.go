@@ -64,6 +64,7 @@ type WorkEngine struct {
 	prune    wait.Flag // wakes the pruner
 	restart  wait.Flag // restarts the sources after a repair
 	storage  storageHealth
+	mutes    mutes
 
 	reloading sync.Mutex
 	loader    config.Loader
@@ -118,6 +119,7 @@ func newEngine(options Options) *WorkEngine {
 		options: options, file: config.File(options.Home.Config), started: options.Now(),
 		loader:  config.Loader{File: config.File(options.Home.Config)},
 		arrived: wait.NewFlag(), prune: wait.NewFlag(), restart: wait.NewFlag(), done: make(chan struct{}),
+		mutes: mutes{recheck: wait.NewFlag()},
 	}
 }
 
@@ -142,6 +144,7 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
 	e.loadLosses()
+	e.loadMutes(ctx)
 	e.restart.Lower() // a repair during open needs no restart, since no source ran yet
 	_ = e.reload()    // Status reports it
 	go e.run(listener)
@@ -216,12 +219,14 @@ func (e *WorkEngine) run(listener net.Listener) {
 		defer stop()
 		e.launcher.Run(ctx, changed)
 	})
+	workers.Go(func() { e.watchMutes(ctx) })
 	workers.Go(func() { e.watchConfig(ctx) })
 	workers.Go(func() { e.restartSources(ctx) })
 	workers.Go(func() {
 		netwatch.Watch(ctx, e.log.Logger, func(reason string) {
 			e.log.Info("reconnecting", "reason", reason)
 			_ = e.reconnect(ctx, "") // cannot fail
+			e.mutes.recheck.Raise()
 		})
 	})
 

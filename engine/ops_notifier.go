@@ -22,10 +22,8 @@ var (
 	// in a product's line is always true to what the user saw.
 	OpAnnounceUnlessTaken = newOp("announce_unless_taken", 0, (*WorkEngine).announceUnlessTaken)
 
-	// OpNotifierState returns what the three operations below have saved.
+	// OpNotifierState returns what [OpMute] and the two operations below have saved.
 	OpNotifierState = newOp("notifier_state", 0, (*WorkEngine).notifierState)
-	// OpMute stops all notifications until a time. One in the past unmutes.
-	OpMute = newCommand("mute", writes, (*WorkEngine).mute)
 	// OpSaveAnnouncedSeq saves [NotifierState.AnnouncedSeq].
 	OpSaveAnnouncedSeq = newCommand("save_announced_seq", 0, saveNumber(announcedSeqKey))
 	// OpSaveSuppressedSeq saves [NotifierState.SuppressedSeq].
@@ -40,7 +38,6 @@ var (
 
 // The names under which the store keeps these values.
 const (
-	mutedUntilKey    = "muted_until"
 	announcedSeqKey  = "announced_seq"
 	suppressedSeqKey = "hushed_seq"
 	linkSecretKey    = "link_secret"
@@ -106,10 +103,6 @@ func (e *WorkEngine) notifierState(ctx context.Context, _ None) (NotifierState, 
 	}
 	state := NotifierState{time.Unix(load(mutedUntilKey), 0), load(announcedSeqKey), load(suppressedSeqKey)}
 	return state, failure
-}
-
-func (e *WorkEngine) mute(ctx context.Context, until time.Time) error {
-	return saveNumber(mutedUntilKey)(e, ctx, until.Unix())
 }
 
 // saveNumber returns a handler that saves even while the app is quitting.

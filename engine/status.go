@@ -22,6 +22,10 @@ type Status struct {
 	Counts
 	Forwarded int64 `json:"forwarded"` // each delivery to each subscription
 
+	// The ends of the mutes that are on: that of all notifications, and those of single apps.
+	MutedUntil int64            `json:"muted_until,omitempty"`
+	MutedApps  map[string]int64 `json:"muted_apps,omitempty"`
+
 	StorageProblem *Problem `json:"storage_problem,omitempty"` // nothing gets through while it lasts
 	ConfigProblem  *Problem `json:"config_problem,omitempty"`
 	Salvaged       *Problem `json:"salvaged,omitempty"` // a damaged store was replaced
@@ -107,6 +111,8 @@ func (e *WorkEngine) Status() Status {
 		StorageProblem: e.storage.failing.Load(), Salvaged: e.storage.salvaged.Load(), Sources: []SourceStatus{},
 		PendingRetention: e.pendingRetention(),
 	}
+	muted := e.mutes.at(e.options.Now())
+	s.MutedUntil, s.MutedApps = muted[allApps], muted.ofApps()
 	e.mu.Lock()
 	s.ConfigProblem, s.Losses = e.configProblem, e.losses
 	s.Managed, s.ManagedProblems = e.config.Managed.Entries, managedProblems(e.config)

@@ -20,6 +20,8 @@ const (
 	NotShownOff    Announcement = "off"    // in the system's settings
 	NotShownPolicy Announcement = "policy" // turned off by an administrator
 	NotShownGone   Announcement = "gone"   // read, replaced or expired first
+
+	NotShownSilenced Announcement = "silenced" // it has a text that its app silences
 )
 
 // Shown reports whether the user was told of the message.

@@ -3,7 +3,12 @@ package config
 import (
 	"cmp"
 	"slices"
+	"strings"
+
+	"github.com/pushpipe/pushpipe/engine/internal/problem"
 )
+
+var errBlankSilence = problem.New("An empty text would silence every message", "Remove it. To mute the whole app, set its notify rule to \"never\".")
 
 // App is the settings for the messages with one appname.
 type App struct {
@@ -15,6 +20,7 @@ type App struct {
 	OpenLink     bool     `toml:"open_link"`     // a click on one opens the message's link
 	LoadPictures bool     `toml:"load_pictures"` // also from other hosts than the source's
 	AllowHosts   []string `toml:"allow_hosts"`   // its buttons may send requests there without asking
+	Silence      []string `toml:"silence"`       // no notification for a message with one of these texts, in any case
 }
 
 // App returns the settings for an appname, which are the defaults if it has no table.
@@ -35,6 +41,7 @@ func (c Config) appIndex(name string) int {
 func (a *App) check() (c checker) {
 	c.present("appname", a.App)
 	c.require(a.MinPriority >= 0 && a.MinPriority <= 5, "min_priority", errChoice.With("min_priority: 1, 2, 3, 4, 5"))
+	c.require(!slices.ContainsFunc(a.Silence, func(s string) bool { return strings.TrimSpace(s) == "" }), "silence", errBlankSilence)
 	return c
 }
 
@@ -44,6 +51,7 @@ func (f File) ChangeApp(name string, change func(*App)) error {
 		c := f.withManaged(own)
 		old, changed, i := c.App(name), c.App(name), own.appIndex(name)
 		changed.AllowHosts = slices.Clone(old.AllowHosts)
+		changed.Silence = slices.Clone(old.Silence)
 		change(&changed)
 		if err := refuseManagedKeys(old, changed, func(key string) string { return c.Managed.App(name, key) }); err != nil {
 			return doc, err

@@ -117,7 +117,7 @@ func (a *Announcer) revalidate(ctx context.Context, active *activeToast, now tim
 	}
 	g := a.refreshed(ctx, active.group, now)
 	// An update would make a dismissed toast pop up, so during Do Not Disturb it is removed.
-	if g.count == 0 || dnd.on() {
+	if g.count == 0 || dnd.on() || dnd.mutedApps[g.top.key.App] {
 		return false
 	}
 	top, _ := a.hub.Reader().Message(ctx, g.top.seq) // if this fails, the toast has no text of the message

@@ -32,9 +32,10 @@ type Announcer struct {
 	due            []batch
 	active         []*activeToast
 
-	scanned        int64 // the last seq that scan has read
-	checkpoint     int64 // as last saved: nothing up to this seq waits for a toast
-	suppressedFrom int64 // the first seq suppressed by Mute or quiet hours, or 0
+	scanned        int64           // the last seq that scan has read
+	checkpoint     int64           // as last saved: nothing up to this seq waits for a toast
+	suppressedFrom int64           // the first seq suppressed by Mute or quiet hours, or 0
+	suppressedApps map[string]bool // the apps of those messages, or nil if some are from before a restart
 	outages        outages
 
 	backoff time.Duration
@@ -90,7 +91,7 @@ func (a *Announcer) step(ctx context.Context, now time.Time) (next time.Time) {
 		return next
 	}
 	defer a.saveCheckpoint(ctx)
-	dnd := a.doNotDisturbAt(ctx, now)
+	dnd := a.doNotDisturbAt(now)
 	a.scan(ctx, now, dnd)
 	next = a.enqueue(now)
 	if now.Before(a.retryAt) {
@@ -117,14 +118,14 @@ func (a *Announcer) filter(ctx context.Context, items []item, dnd doNotDisturb, 
 	c := a.hub.Config()
 	candidates := make([]engine.Candidate, len(items))
 	for i, it := range items {
-		candidates[i] = candidate(c, it, dnd, shownAs)
+		candidates[i] = candidate(c, it, a.isSilenced(ctx, c, it), dnd, shownAs)
 	}
 	outcomes, _ := engine.OpAnnounceUnlessTaken.Call(ctx, a.hub, candidates) // a local hub always answers
 	for i, outcome := range outcomes {
 		if outcome == shownAs {
 			wanted = append(wanted, items[i])
 		} else if isSuppressed(outcome) {
-			a.markSuppressed(ctx, items[i].seq)
+			a.markSuppressed(ctx, items[i])
 		}
 	}
 	return wanted

@@ -7,52 +7,64 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 )
 
-// MutedUntil returns the time that [engine.OpMute] was last given. If the store cannot be read, nothing is muted.
-func MutedUntil(ctx context.Context, hub engine.Hub) time.Time {
-	state, _ := engine.OpNotifierState.Call(ctx, hub, engine.None{})
-	return state.MutedUntil
-}
-
-// Tomorrow is the next morning, for "mute until tomorrow".
-func Tomorrow(now time.Time) time.Time {
-	const morning = 7
-	return time.Date(now.Year(), now.Month(), now.Day()+1, morning, 0, 0, 0, now.Location())
-}
-
-// doNotDisturb says whether Mute or quiet hours apply at one moment.
+// doNotDisturb says which mutes and quiet hours apply at one moment.
 type doNotDisturb struct {
 	muted, quietHours bool
+	mutedApps         map[string]bool
 	recheckAt         time.Time
 }
 
+// on reports whether it applies to all apps.
 func (dnd doNotDisturb) on() bool { return dnd.muted || dnd.quietHours }
 
-func (a *Announcer) doNotDisturbAt(ctx context.Context, now time.Time) (dnd doNotDisturb) {
-	until := MutedUntil(ctx, a.hub)
-	dnd.muted = until.After(now)
-	dnd.quietHours = a.hub.Config().Settings.Quiet(now)
-	if dnd.on() {
+// mutesAll is false if there are no apps.
+func (dnd doNotDisturb) mutesAll(apps map[string]bool) bool {
+	for app := range apps {
+		if !dnd.mutedApps[app] {
+			return false
+		}
+	}
+	return len(apps) > 0
+}
+
+func (a *Announcer) doNotDisturbAt(now time.Time) doNotDisturb {
+	status := a.hub.Status()
+	dnd := doNotDisturb{quietHours: a.hub.Config().Settings.Quiet(now), mutedApps: map[string]bool{}}
+	if dnd.quietHours {
 		dnd.recheckAt = now.Truncate(time.Minute).Add(time.Minute) // a longer timer would miss the time that the computer sleeps
 	}
-	if dnd.muted {
-		dnd.recheckAt = earlier(dnd.recheckAt, until)
+	// After a sleep, the hub itself tells of the mutes that have ended.
+	if until := time.Unix(status.MutedUntil, 0); until.After(now) {
+		dnd.muted, dnd.recheckAt = true, earlier(dnd.recheckAt, until)
+	}
+	for app, end := range status.MutedApps {
+		if until := time.Unix(end, 0); until.After(now) {
+			dnd.mutedApps[app], dnd.recheckAt = true, earlier(dnd.recheckAt, until)
+		}
 	}
 	return dnd
 }
 
-func (a *Announcer) markSuppressed(ctx context.Context, seq int64) {
-	if a.suppressedFrom == 0 || seq < a.suppressedFrom {
-		a.suppressedFrom = seq
-		_ = engine.OpSaveSuppressedSeq.Do(ctx, a.hub, seq) // at worst, a restart loses the summary
+func (a *Announcer) markSuppressed(ctx context.Context, it item) {
+	if a.suppressedFrom == 0 {
+		a.suppressedApps = map[string]bool{}
+	}
+	if a.suppressedApps != nil {
+		a.suppressedApps[it.key.App] = true
+	}
+	if a.suppressedFrom == 0 || it.seq < a.suppressedFrom {
+		a.suppressedFrom = it.seq
+		_ = engine.OpSaveSuppressedSeq.Do(ctx, a.hub, it.seq) // at worst, a restart loses the summary
 	}
 }
 
 // announceSuppressed shows one summary of the suppressed messages that are still unread, once Do Not Disturb is over.
+// Those of an app that is still muted are suppressed again.
 func (a *Announcer) announceSuppressed(ctx context.Context, now time.Time, dnd doNotDisturb) (next time.Time) {
 	if a.suppressedFrom == 0 {
 		return next
 	}
-	if dnd.on() {
+	if dnd.on() || dnd.mutesAll(a.suppressedApps) {
 		return dnd.recheckAt
 	}
 	outcomes, _ := a.hub.Reader().Announcements(ctx, a.suppressedFrom, a.scanned)
@@ -68,5 +80,5 @@ func (a *Announcer) announceSuppressed(ctx context.Context, now time.Time, dnd d
 	if !a.announce(ctx, suppressed, now, dnd) {
 		a.due = append(a.due, suppressed)
 	}
-	return next
+	return dnd.recheckAt
 }

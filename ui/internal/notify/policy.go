@@ -39,7 +39,7 @@ var (
 
 // candidate decides whether a message gets a toast: its Outcome is shownAs, or the reason
 // why not. A message that a product takes gets none, unless its app is set to "always".
-func candidate(c config.Config, it item, dnd doNotDisturb, shownAs store.Announcement) engine.Candidate {
+func candidate(c config.Config, it item, silenced bool, dnd doNotDisturb, shownAs store.Announcement) engine.Candidate {
 	setting := c.Settings.Notify[it.key.App]
 	outcome := shownAs
 	switch {
@@ -47,7 +47,9 @@ func candidate(c config.Config, it item, dnd doNotDisturb, shownAs store.Announc
 		outcome = store.NotShownNever
 	case it.priority < c.App(it.key.App).MinPriority:
 		outcome = store.NotShownLow
-	case dnd.muted:
+	case silenced:
+		outcome = store.NotShownSilenced
+	case dnd.muted || dnd.mutedApps[it.key.App]:
 		outcome = store.NotShownMuted
 	case dnd.quietHours && it.priority < store.PriorityUrgent:
 		outcome = store.NotShownQuiet

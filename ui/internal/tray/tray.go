@@ -14,7 +14,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/notify"
+	"github.com/pushpipe/pushpipe/ui/internal/mute"
 	"github.com/pushpipe/pushpipe/ui/internal/pages"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 )
@@ -114,15 +114,9 @@ func (t *Tray) Run(ctx context.Context, hub engine.LocalHub) {
 	changed, stopWatching := t.hub.Watch()
 	defer stopWatching()
 	for {
-		var unmuted <-chan time.Time
-		muted := notify.MutedUntil(ctx, t.hub)
-		if left := time.Until(muted); left > 0 {
-			unmuted = time.After(left)
-		}
-		t.update(ctx, muted)
+		t.update(ctx)
 		select {
 		case <-changed:
-		case <-unmuted:
 		case <-ctx.Done():
 			return
 		}
@@ -134,7 +128,7 @@ func (t *Tray) Run(ctx context.Context, hub engine.LocalHub) {
 	}
 }
 
-func (t *Tray) update(ctx context.Context, muted time.Time) {
+func (t *Tray) update(ctx context.Context) {
 	t.updated = time.Now()
 	i18n.Use(t.hub.Config().Settings.Language)
 	status := t.hub.Status()
@@ -142,7 +136,7 @@ func (t *Tray) update(ctx context.Context, muted time.Time) {
 	t.showIcon(status, unread)
 	t.state.show(t.stateEntries(status)...)
 	t.newest.show(t.newestEntries(ctx)...)
-	t.inbox.show(t.inboxEntries(ctx, unread, muted)...)
+	t.inbox.show(t.inboxEntries(ctx, unread, time.Unix(status.MutedUntil, 0))...)
 	pause := entry{i18n.T("Pause"), action(ctx, t, engine.OpPause, engine.None{})}
 	if status.Paused {
 		pause = entry{i18n.T("Resume"), action(ctx, t, engine.OpResume, engine.None{})}
@@ -227,7 +221,7 @@ func (t *Tray) inboxEntries(ctx context.Context, unread int64, muted time.Time) 
 	// These times count from the click, not from when the menu was built.
 	return append(entries,
 		entry{i18n.T("Mute for an hour"), func() { t.report(engine.OpMute.Do(ctx, t.hub, time.Now().Add(time.Hour))) }},
-		entry{i18n.T("Mute until tomorrow"), func() { t.report(engine.OpMute.Do(ctx, t.hub, notify.Tomorrow(time.Now()))) }})
+		entry{i18n.T("Mute until tomorrow"), func() { t.report(engine.OpMute.Do(ctx, t.hub, mute.Tomorrow())) }})
 }
 
 // action returns a menu action that calls an operation of the hub.

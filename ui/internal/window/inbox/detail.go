@@ -208,6 +208,8 @@ func notificationOutcome(outcome store.Announcement, m *store.Message) string {
 		return i18n.T("None: it came in the quiet hours")
 	case store.NotShownMuted:
 		return i18n.T("None: notifications were muted")
+	case store.NotShownSilenced:
+		return i18n.T("None: it has a text that is silenced")
 	case store.NotShownOff:
 		return i18n.T("None: notifications are off in Windows' settings")
 	case store.NotShownPolicy:

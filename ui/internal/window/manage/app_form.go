@@ -39,6 +39,13 @@ type appForm struct {
 	notificationsNote, generalNote    managedNote
 }
 
+// AppSettings returns the page of one app's settings.
+func AppSettings(env *Env, app string) view.View {
+	f := newAppForm(env)
+	f.app = app
+	return f
+}
+
 func newAppForm(env *Env) *appForm {
 	f := &appForm{
 		env: env, title: widgets.NewCutLine("", widgets.Style{Size: widgets.Huge, Bold: true}), why: widgets.NewParagraph("", widgets.Muted),
