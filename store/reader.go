@@ -20,11 +20,13 @@ type Reader interface {
 	Announcements(ctx context.Context, first, last int64) (map[int64]Announcement, error)
 
 	Apps(ctx context.Context) ([]App, error)
+	AppsBySource(ctx context.Context) ([]SourceApp, error)
 	Sources(ctx context.Context) ([]string, error)
 	UIDs(ctx context.Context, limit int) ([]string, error)
 	Traffic(ctx context.Context, since time.Time) ([]Traffic, error)
 
 	Subscriptions(ctx context.Context) ([]Subscription, error)
+	ProductOverview(ctx context.Context) (ProductOverview, error)
 	Backlog(ctx context.Context, s Subscription, now time.Time) (owed, setAside int64, err error)
 	Deliveries(ctx context.Context, seq int64, now time.Time) ([]Delivery, error)
 	SetAsides(ctx context.Context, limit int) ([]Delivery, error)

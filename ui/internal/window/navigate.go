@@ -5,6 +5,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/ui/internal/pages"
+	"github.com/pushpipe/pushpipe/ui/internal/window/manage"
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
@@ -44,6 +45,10 @@ func (w *Window) goTo(page string) {
 func (w *Window) openForm(page string, form view.View) {
 	w.page, w.inForm = page, true
 	w.setView(form)
+}
+
+func (w *Window) openAppSettings(app string) {
+	w.openForm(pages.Messages, manage.AppSettings(w.manageEnv(), app))
 }
 
 func (w *Window) closeForm() { w.goTo(w.page) }

@@ -41,11 +41,13 @@ func (w *Window) inboxEnv() *inbox.Env {
 	return &inbox.Env{
 		Hub: w.options.Hub, Store: w.options.DB, Home: w.options.Home, State: &w.state,
 		Runner: w.runner, Dialogs: w.dialogs, Desktop: w.desktop, Icons: w.icons,
-		Welcome:      setup.Welcome(w.setupEnv()),
-		ListWidth:    &w.layout.List,
-		Focus:        w.focus,
-		FocusSidebar: func() { w.focus(w.sidebar.appList) },
-		CheckFonts:   w.fonts.check,
+		Muting:          w.muting,
+		Welcome:         setup.Welcome(w.setupEnv()),
+		ListWidth:       &w.layout.List,
+		Focus:           w.focus,
+		FocusSidebar:    func() { w.focus(w.sidebar.appList) },
+		OpenAppSettings: w.openAppSettings,
+		CheckFonts:      w.fonts.check,
 		AllowHost: func(ctx context.Context, app, host string) error {
 			allow := func(a *config.App) { a.AllowHosts = append(a.AllowHosts, host) }
 			return w.configFile().Edit(ctx, func(file config.File) error { return file.ChangeApp(app, allow) })

@@ -30,7 +30,11 @@ func (w *Window) watch(ctx context.Context) {
 			if err != nil {
 				continue // if the hub is gone, the window's process ends anyway
 			}
+			products, err := w.options.DB.ProductOverview(ctx)
 			step = func() {
+				if err == nil { // or else a notice says that the store is failing
+					w.state.products = products
+				}
 				w.state.set(state)
 				w.refresh()
 			}

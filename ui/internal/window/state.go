@@ -3,6 +3,7 @@ package window
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/pushpipe/pushpipe/engine"
@@ -21,12 +22,30 @@ type hubState struct {
 	config config.Config
 	labels map[string]string // by appname
 	apps   []store.App
+
+	products store.ProductOverview
 }
 
 func (s *hubState) Status() engine.Status      { return s.status }
 func (s *hubState) Config() config.Config      { return s.config }
 func (s *hubState) Apps() []store.App          { return s.apps }
 func (s *hubState) AppLabel(app string) string { return cmp.Or(s.labels[app], app) }
+
+func (s *hubState) SourceLabel(name string) string {
+	return cmp.Or(s.source(name).Name, name)
+}
+
+// source returns the zero value for one that is not in the config.
+func (s *hubState) source(name string) config.Source {
+	if i := slices.IndexFunc(s.config.Sources, func(c config.Source) bool { return c.Name == name }); i >= 0 {
+		return s.config.Sources[i]
+	}
+	return config.Source{}
+}
+
+func (s *hubState) HasProducts() bool {
+	return s.products.Any || len(s.config.Outlets) > 0 || len(s.status.Accounts) > 0
+}
 
 func (s *hubState) set(state engine.State) {
 	s.status, s.config = state.Status, state.Config

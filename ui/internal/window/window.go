@@ -50,6 +50,7 @@ type Window struct {
 	dialogs *view.Dialogs
 	desktop view.Desktop
 	icons   *view.Icons
+	muting  *view.Muting
 	fonts   *fontChecker
 
 	page      string    // selected in the sidebar
@@ -73,11 +74,13 @@ func New(ctx context.Context, options Options) (*Window, error) {
 		layout: loadLayout(ctx, options.DB),
 	}
 	w.state.set(state)
+	w.state.products, _ = options.DB.ProductOverview(ctx) // each change reads it again
 	w.page, w.savedLayout = w.layout.Page, w.layout
 	w.dialogs = view.NewDialogs(w.native)
 	w.desktop = view.NewDesktop(options.App, w.dialogs)
 	w.runner = view.NewRunner(ctx, options.Do, w.Changed, w.dialogs)
 	w.icons = view.NewIcons(options.Home, w.runner, w.redrawIcons)
+	w.muting = view.NewMuting(options.Hub, &w.state, w.runner, w.dialogs, w.configFile())
 	w.fonts = newFontChecker(w.runner, w.refreshNotices)
 	w.apps = appsReader{runner: w.runner, read: options.DB.Apps, show: w.setApps}
 	w.native.SetPadded(false)

@@ -24,12 +24,15 @@ type Env struct {
 	Dialogs *view.Dialogs
 	Desktop view.Desktop
 	Icons   *view.Icons
+	Muting  *view.Muting
 
 	Welcome   fyne.CanvasObject // shown instead while there are no sources and no messages
 	ListWidth *float32          // changes when the user drags the divider
 
 	Focus        func(fyne.Focusable)
 	FocusSidebar func()
+	// OpenAppSettings shows an app's settings in place of the inbox.
+	OpenAppSettings func(app string)
 	// CheckFonts warns the user if no font can draw a text.
 	CheckFonts func(text string)
 	// AllowHost lets an app's buttons send requests to a host without asking.

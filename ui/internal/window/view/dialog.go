@@ -84,6 +84,18 @@ func (d *Dialogs) Show(title string, body fyne.CanvasObject, answers []Answer) (
 	return dismiss
 }
 
+// ShowMenu opens a menu at a position in the window. The arrows and Enter work it, and Esc closes it.
+func (d *Dialogs) ShowMenu(menu *fyne.Menu, at fyne.Position) {
+	d.Cancel()
+	popUp := widget.NewPopUpMenu(menu, d.window.Canvas())
+	popUp.OnDismiss = func() {
+		popUp.Hide()
+		d.cancel = nil
+	}
+	d.cancel = popUp.Dismiss
+	popUp.ShowAtPosition(at)
+}
+
 // ShowError shows err, unless it is nil.
 func (d *Dialogs) ShowError(err error) {
 	if err != nil {

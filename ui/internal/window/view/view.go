@@ -38,6 +38,11 @@ type State interface {
 	Apps() []store.App
 	// AppLabel returns the name that the user gave an app, or else its appname.
 	AppLabel(app string) string
+	// SourceLabel returns the name that the user gave a source, or else its key.
+	SourceLabel(name string) string
+	// HasProducts reports whether there is a product or an outlet. Without one,
+	// no text speaks of products, outlets, uids or what is owed.
+	HasProducts() bool
 }
 
 // Option is an entry in a drop-down list of strings.
