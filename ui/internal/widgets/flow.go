@@ -3,6 +3,7 @@ package widgets
 import (
 	"math"
 	"slices"
+	"sort"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -220,4 +221,36 @@ func (s Style) draw(p *piece, y float32) *canvas.Text {
 	}
 	setBounds(object, p.x, y+baseline-own, size.Width, size.Height)
 	return object
+}
+
+// highlight returns bars to go behind those parts of a line that lie in the ranges, which are in order.
+func (s Style) highlight(line []piece, ranges []text.Range, color fyne.ThemeColorName, y, height float32) (bars []fyne.CanvasObject) {
+	for i := range line {
+		p := &line[i]
+		first := sort.Search(len(ranges), func(n int) bool { return ranges[n].End > p.offset })
+		for _, r := range ranges[first:] {
+			start, end := max(r.Start-p.offset, 0), min(r.End-p.offset, len(p.Text))
+			if start >= end {
+				break
+			}
+			a, b := s.xOf(p, start), s.xOf(p, end)
+			bars = append(bars, bar(color, min(a, b), y, max(a, b)-min(a, b), height))
+		}
+	}
+	return bars
+}
+
+// xOf returns the x position of a byte offset in a piece.
+func (s Style) xOf(p *piece, bytes int) float32 {
+	width := p.width
+	if bytes < len(p.Text) {
+		// The start of a piece is in the font of the whole, which matters beside Chinese.
+		style := s.of(p)
+		size, _ := fyne.CurrentApp().Driver().RenderedTextSize(drawn(p.Text[:bytes]), theme.Size(style.size()), style.font(p.Text), fontSource(p.Text))
+		width = size.Width
+	}
+	if p.level == 1 {
+		return p.x + p.width - width
+	}
+	return p.x + width
 }

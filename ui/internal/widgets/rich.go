@@ -28,6 +28,7 @@ type Rich struct {
 	lines      [][]piece
 	wrappedAt  float32
 	from, to   int // the selection, in bytes and either way round
+	hits       []text.Range
 	dragging   bool
 	overLink   bool
 }
@@ -38,6 +39,9 @@ func NewRich(style Style, spans ...text.Span) *Rich {
 	r.ExtendBaseWidget(r)
 	return r
 }
+
+// Mark highlights these words wherever they stand. Call it before the text is shown.
+func (r *Rich) Mark(words []string) { r.hits = text.Hits(r.whole, words) }
 
 func (r *Rich) rowHeight() float32 {
 	return float32(math.Ceil(float64(r.style.measure("M").Height))) + theme.Size(theme.SizeNameLineSpacing)/2
@@ -121,29 +125,13 @@ func (r *Rich) words() (objects []fyne.CanvasObject) {
 }
 
 func (r *Rich) highlights() (objects []fyne.CanvasObject) {
-	from, to, rowHeight := min(r.from, r.to), max(r.from, r.to), r.rowHeight()
+	selection, rowHeight := []text.Range{{Start: min(r.from, r.to), End: max(r.from, r.to)}}, r.rowHeight()
 	for row, line := range r.lines {
-		for i := range line {
-			p := &line[i]
-			if start, end := max(from-p.offset, 0), min(to-p.offset, len(p.Text)); start < end {
-				a, b := r.xOf(p, start), r.xOf(p, end)
-				objects = append(objects, bar(theme.ColorNameFocus, min(a, b), rowHeight*float32(row), max(a, b)-min(a, b), rowHeight))
-			}
-		}
+		y := rowHeight * float32(row)
+		objects = append(objects, r.style.highlight(line, r.hits, Hit, y, rowHeight)...)
+		objects = append(objects, r.style.highlight(line, selection, theme.ColorNameFocus, y, rowHeight)...)
 	}
 	return objects
-}
-
-// xOf returns the x position of a byte offset in a piece.
-func (r *Rich) xOf(p *piece, bytes int) float32 {
-	width := p.width
-	if bytes < len(p.Text) {
-		width = r.style.of(p).measure(p.Text[:bytes]).Width
-	}
-	if p.level == 1 {
-		return p.x + p.width - width
-	}
-	return p.x + width
 }
 
 // pieceAt is the nearest piece, in the nearest line that is not empty.
@@ -162,7 +150,7 @@ func (r *Rich) offsetAt(at fyne.Position) int {
 	p := r.pieceAt(at)
 	nearest, distance := 0, math.Inf(1)
 	for bytes := range p.Text + " " {
-		if d := math.Abs(float64(r.xOf(p, bytes) - at.X)); d < distance {
+		if d := math.Abs(float64(r.style.xOf(p, bytes) - at.X)); d < distance {
 			nearest, distance = bytes, d
 		}
 	}

@@ -2,6 +2,7 @@ package widgets
 
 import (
 	"cmp"
+	"slices"
 	"sort"
 	"strings"
 	"unicode"
@@ -54,6 +55,7 @@ type Line struct {
 	Text     string
 	Style    Style
 	flexible bool
+	marked   []string
 }
 
 // NewLine returns a line that is as wide as its text.
@@ -81,6 +83,14 @@ func (l *Line) Set(text string, style Style) {
 // SetText is Set in the same style.
 func (l *Line) SetText(text string) { l.Set(text, l.Style) }
 
+// Mark highlights these words wherever they stand, also in later texts. It redraws only on a change.
+func (l *Line) Mark(words []string) {
+	if !slices.Equal(words, l.marked) {
+		l.marked = words
+		l.Refresh()
+	}
+}
+
 // cut returns as much of the line as fits a width.
 func (l *Line) cut(width float32) string {
 	if !l.flexible || l.Style.measure(l.Text).Width <= width {
@@ -93,7 +103,7 @@ func (l *Line) cut(width float32) string {
 
 func (l *Line) pieces(words string) []piece {
 	if !text.HasRightToLeft(words) && !strings.Contains(words, "\u20e3") {
-		return []piece{{Span: text.Span{Text: words}}}
+		return []piece{{Span: text.Span{Text: words}, width: l.Style.measure(words).Width}}
 	}
 	return l.Style.wrap(l.Style.paragraphs([]text.Span{{Text: words}})[0], unbounded, false)[0]
 }
@@ -108,9 +118,11 @@ func (l *Line) CreateRenderer() fyne.WidgetRenderer {
 		return size
 	}}
 	view.draw = func(size fyne.Size) {
-		top := (size.Height - l.Style.measure("M").Height) / 2
-		view.objects = nil
-		for _, p := range l.pieces(l.cut(size.Width)) {
+		height := l.Style.measure("M").Height
+		top, shown := (size.Height-height)/2, l.cut(size.Width)
+		pieces := l.pieces(shown)
+		view.objects = l.Style.highlight(pieces, text.Hits(shown, l.marked), Hit, top, height)
+		for _, p := range pieces {
 			view.objects = append(view.objects, l.Style.draw(&p, top))
 		}
 		canvas.Refresh(l)

@@ -26,6 +26,7 @@ const (
 	Surface  fyne.ThemeColorName = "surface"
 	Notice   fyne.ThemeColorName = "notice"
 	Repeated fyne.ThemeColorName = "repeated"
+	Hit      fyne.ThemeColorName = "hit" // behind what a search has found
 	Clear    fyne.ThemeColorName = "clear"
 )
 
@@ -65,6 +66,7 @@ var palette = map[fyne.ThemeColorName][2]uint32{
 	Surface:  {0xf8f9faff, 0x22272dff},
 	Notice:   {0xfdf1d8ff, 0x3a2f17ff},
 	Repeated: {0xc3cbd3ff, 0x505a66ff},
+	Hit:      {0xffe07aff, 0x6b5410ff},
 	Clear:    {},
 
 	theme.ColorNameBackground:          {0xffffffff, 0x1b1f24ff},
