@@ -3,6 +3,7 @@ package widgets
 import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 )
@@ -15,8 +16,18 @@ type List struct {
 	OnKey func(*fyne.KeyEvent) bool
 	// SkipOnTab, if set, reports whether Tab should skip the list.
 	SkipOnTab func() bool
-	Focused   bool
-	rowHeight float32
+	// OnMenu, if set, is called for a right click on a row, and for the Menu key or
+	// Shift+F10 on a selected row in view. The position is on the canvas.
+	OnMenu func(row int, at fyne.Position)
+	// OnKeyUp and OnRune are optional.
+	OnKeyUp func(*fyne.KeyEvent)
+	OnRune  func(rune)
+
+	Focused       bool
+	ShiftHeld     bool             // while the list has the focus
+	ClickModifier fyne.KeyModifier // of the latest click
+	rowHeight     float32
+	selected      *row // the latest that was drawn so
 }
 
 // RowView is the content of a row.
@@ -55,7 +66,7 @@ func (l *List) FocusGained() { l.setFocused(true) }
 func (l *List) FocusLost() { l.setFocused(false) }
 
 func (l *List) setFocused(focused bool) {
-	l.Focused = focused
+	l.Focused, l.ShiftHeld = focused, false
 	l.Refresh()
 }
 
@@ -70,9 +81,42 @@ func (l *List) Disable() {}
 
 // TypedKey implements [fyne.Focusable].
 func (l *List) TypedKey(key *fyne.KeyEvent) {
-	if !l.OnKey(key) {
+	if l.OnMenu != nil && (key.Name == desktop.KeyMenu || key.Name == fyne.KeyF10 && l.ShiftHeld) {
+		l.menuOfSelected()
+	} else if !l.OnKey(key) {
 		passOn(l, key)
 	}
+}
+
+func (l *List) menuOfSelected() {
+	l.selected = nil
+	l.Refresh()
+	if r := l.selected; r != nil {
+		at := fyne.CurrentApp().Driver().AbsolutePositionForObject(r)
+		l.OnMenu(r.index, at.AddXY(Margin, r.Size().Height))
+	}
+}
+
+// TypedRune implements [fyne.Focusable].
+func (l *List) TypedRune(r rune) {
+	if l.OnRune != nil {
+		l.OnRune(r)
+	}
+}
+
+// KeyDown implements [desktop.Keyable].
+func (l *List) KeyDown(key *fyne.KeyEvent) { l.ShiftHeld = l.ShiftHeld || isShift(key) }
+
+// KeyUp implements [desktop.Keyable].
+func (l *List) KeyUp(key *fyne.KeyEvent) {
+	l.ShiftHeld = l.ShiftHeld && !isShift(key)
+	if l.OnKeyUp != nil {
+		l.OnKeyUp(key)
+	}
+}
+
+func isShift(key *fyne.KeyEvent) bool {
+	return key.Name == desktop.KeyShiftLeft || key.Name == desktop.KeyShiftRight
 }
 
 type row struct {
@@ -90,7 +134,11 @@ func (r *row) CreateRenderer() fyne.WidgetRenderer {
 
 func (r *row) fill(index int) {
 	r.index = index
-	switch selected := r.Fill(index); {
+	selected := r.Fill(index)
+	if selected {
+		r.list.selected = r
+	}
+	switch {
 	case selected && r.list.Focused:
 		r.back.Paint(Chosen, Accent)
 	case selected:
@@ -103,6 +151,20 @@ func (r *row) fill(index int) {
 
 func (r *row) Tapped(*fyne.PointEvent) {
 	r.tapped(r.index)
+	r.focusList()
+}
+
+func (r *row) TappedSecondary(e *fyne.PointEvent) {
+	if r.list.OnMenu != nil {
+		r.focusList()
+		r.list.OnMenu(r.index, e.AbsolutePosition)
+	}
+}
+
+func (r *row) MouseDown(e *desktop.MouseEvent) { r.list.ClickModifier = e.Modifier }
+func (r *row) MouseUp(*desktop.MouseEvent)     {}
+
+func (r *row) focusList() {
 	if c := fyne.CurrentApp().Driver().CanvasForObject(r.list); c != nil {
 		c.Focus(r.list)
 	}
