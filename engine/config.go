@@ -77,7 +77,11 @@ func (e *WorkEngine) apply(c config.Config) {
 		}
 	})
 	hub := runner.Hub{File: e.file, DB: e.db, Intake: e.intake, Log: e.log.Logger, Changed: e.watchers.Notify, ID: e.hubID}
-	e.sources.Update(e.running, c.Sources, func(s config.Source) (*runner.Runner, func(context.Context)) {
+	sources := slices.Clone(c.Sources)
+	for i := range sources {
+		sources[i].Label = "" // a new one is no reason to connect again
+	}
+	e.sources.Update(e.running, sources, func(s config.Source) (*runner.Runner, func(context.Context)) {
 		r := runner.New(hub, s)
 		return r, r.Run
 	})

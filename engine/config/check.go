@@ -50,7 +50,7 @@ func (c *Config) normalize() {
 func (s *Source) normalize() {
 	trim(&s.Name, &s.Kind, &s.URL, &s.Token, &s.TokenEnv, &s.TokenFile, &s.User, &s.Heartbeat, &s.App,
 		&s.Stream, &s.Subject, &s.Consumer, &s.CredsFile, &s.Proxy, &s.CAFile, &s.CertFile, &s.KeyFile)
-	trim(&s.Identify, &s.Encoding, &s.Domain, &s.Protocol, &s.ClientID, &s.MissedURL, &s.Every, &s.Receipts, &s.InboxPrefix)
+	trim(&s.Identify, &s.Encoding, &s.Domain, &s.Protocol, &s.ClientID, &s.MissedURL, &s.Every, &s.Receipts, &s.InboxPrefix, &s.Label)
 	s.Subjects = lines(strings.Join(s.Subjects, "\n"))
 	s.Kind, s.Identify, s.Protocol = strings.ToLower(s.Kind), strings.ToLower(s.Identify), strings.ToLower(s.Protocol)
 	// Browsers show and copy an address without its scheme.
@@ -113,9 +113,13 @@ func (c *checker) path(key, value string) {
 }
 
 func (c *checker) name(name string) {
-	const maxBytes = 200
 	c.present("name", name)
-	c.require(len(name) <= maxBytes && !strings.ContainsFunc(name, unicode.IsControl), "name", errBadName)
+	c.require(fitsAName(name), "name", errBadName)
+}
+
+func fitsAName(name string) bool {
+	const maxBytes = 200
+	return len(name) <= maxBytes && !strings.ContainsFunc(name, unicode.IsControl)
 }
 
 func (c *checker) count(key string, n int) { c.require(n >= 0 && n <= 36500, key, errRange) }
@@ -172,6 +176,7 @@ func (s *Source) check() checker {
 func (s *Source) checkKeys() (c checker) {
 	kind := Describe(s.Kind)
 	c.name(s.Name)
+	c.require(fitsAName(s.Label), "label", errBadName)
 	c.present("kind", s.Kind)
 	c.choice("kind", s.Kind, Kinds()...)
 	c.present("url", strings.Join(s.URLs(), ""))

@@ -100,6 +100,25 @@ func (f File) saveSource(s Source, add bool) (inFile bool, err error) {
 	return inFile, err
 }
 
+// ChangeTopics applies change to the topics that a source has now, and saves nothing else.
+func (f File) ChangeTopics(name string, change func([]string) []string) error {
+	if err := f.refuseManaged("source", name); err != nil {
+		return err
+	}
+	return f.edit(func(c Config, doc document) (document, error) {
+		i := slices.IndexFunc(c.Sources, func(s Source) bool { return s.Name == name })
+		if i < 0 {
+			return doc, errNoSuchName.With(name)
+		}
+		old := c.Sources[i]
+		topics := change(old.Topics())
+		if err := old.CheckTopics(topics); err != nil {
+			return doc, err
+		}
+		return update(doc, table{"source", i}, old, old.WithTopics(topics))
+	})
+}
+
 // RemoveSource removes a source, its secret from the keyring, and the tokens of its accounts.
 func (f File) RemoveSource(name string) error {
 	if err := f.refuseManaged("source", name); err != nil {

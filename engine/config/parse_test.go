@@ -88,7 +88,7 @@ func TestTheKeysOfEachKindAreChecked(t *testing.T) {
 }
 
 func TestEveryKeyOfASourceIsDescribed(t *testing.T) {
-	described := []string{"name", "kind", "url", "keyring"}
+	described := []string{"name", "kind", "url", "label", "keyring"}
 	for _, key := range AllKeys() {
 		described = append(described, key.Name)
 	}

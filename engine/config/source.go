@@ -21,6 +21,8 @@ type Source struct {
 	Kind string `toml:"kind"`
 	URL  string `toml:"url"`
 
+	Label string `toml:"label"` // shown in place of the name, which is part of each message's key
+
 	Token        string   `toml:"token"`
 	TokenEnv     string   `toml:"token_env"`
 	TokenFile    string   `toml:"token_file"`

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/engine/internal/problem"
 )
 
@@ -15,14 +16,11 @@ var (
 		"For several filters, use subjects, or repeat --subject.")
 )
 
-var (
-	validFilter  = regexp.MustCompile(`^((\+|[^/+#]*)/)*(\+|#|[^/+#]*)$`)
-	sharedPrefix = regexp.MustCompile(`^\$(share/[^/]+|queue)/`)
-)
+var sharedPrefix = regexp.MustCompile(`^\$(share/[^/]+|queue)/`)
 
 func checkFilters(filters []string) error {
 	for _, filter := range filters {
-		if !validFilter.MatchString(filter) {
+		if !config.IsTopicFilter(filter) {
 			return errFilter.With(filter).Refusal()
 		}
 	}
