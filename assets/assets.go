@@ -32,8 +32,8 @@ func joinTranslations() []byte {
 	return slices.Concat([]byte("{"), bytes.Join(members, []byte(",")), []byte("}"))
 }
 
-//go:embed icons/connected.png icons/unread.png icons/offline.png icons/paused.png
-//go:embed icons/connected.ico icons/unread.ico icons/offline.ico icons/paused.ico
+//go:embed icons/connected.png icons/unread.png icons/partly-muted*.png icons/muted*.png icons/offline*.png icons/paused*.png
+//go:embed icons/connected.ico icons/unread.ico icons/partly-muted*.ico icons/muted*.ico icons/offline*.ico icons/paused*.ico
 var trayIcons embed.FS
 
 // Look is a state that the tray icon shows.
@@ -41,11 +41,21 @@ type Look string
 
 // The looks differ in shape as well as in colour.
 const (
-	Connected Look = "connected"
-	Unread    Look = "unread"
-	Offline   Look = "offline"
-	Paused    Look = "paused"
+	Connected   Look = "connected"
+	Unread      Look = "unread"
+	Offline     Look = "offline"
+	Paused      Look = "paused"
+	Muted       Look = "muted"
+	PartlyMuted Look = "partly-muted" // some apps are muted
 )
+
+// WithDot returns the look with the dot of unread messages.
+func (l Look) WithDot() Look {
+	if l == Connected || l == Unread {
+		return Unread
+	}
+	return l + "-unread"
+}
 
 // Icon returns the picture in the form that this system's tray takes.
 func (l Look) Icon() []byte {

@@ -14,10 +14,16 @@ ico() { # SVG ICO SIZE...
 
 scratch=$(mktemp -d)
 trap 'rm -r "$scratch"' EXIT
-for state in connected unread offline paused; do
-  # systray spoils the colour of half-transparent pixels on Linux, so there are none.
-  rsvg-convert -w 64 -h 64 "$state.svg" | convert - -channel A -threshold 50% +channel -strip "PNG32:$state.png"
-  ico "$state.svg" "$state.ico" 16 20 24 32
+dot='<circle cx="12.25" cy="12.25" r="3.75" fill="#fff"/><circle cx="12.25" cy="12.25" r="2.9" fill="#f0442e"/>'
+for state in connected partly-muted muted offline paused; do
+  sed "s|</svg>|$dot&|" "$state.svg" >"$scratch/$state-unread.svg"
+  for svg in "$state.svg" "$scratch/$state-unread.svg"; do
+    look=$(basename "$svg" .svg)
+    look=${look#connected-}
+    # systray spoils the colour of half-transparent pixels on Linux, so there are none.
+    rsvg-convert -w 64 -h 64 "$svg" | convert - -channel A -threshold 50% +channel -strip "PNG32:$look.png"
+    ico "$svg" "$look.ico" 16 20 24 32
+  done
 done
 rsvg-convert -w 256 -h 256 connected.svg | convert - -strip PNG32:app.png
 ico connected.svg app.ico 16 24 32 48 256

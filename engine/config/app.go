@@ -34,6 +34,14 @@ func (c Config) App(name string) App {
 // Name is what the app is called wherever it is shown.
 func (a App) Name() string { return cmp.Or(a.Label, a.App) }
 
+// AddSilence adds a text to [App.Silence], unless it is blank or there already.
+func (a *App) AddSilence(text string) {
+	text = strings.TrimSpace(text)
+	if text != "" && !slices.ContainsFunc(a.Silence, func(old string) bool { return strings.EqualFold(old, text) }) {
+		a.Silence = append(a.Silence, text)
+	}
+}
+
 func (c Config) appIndex(name string) int {
 	return slices.IndexFunc(c.Apps, func(a App) bool { return a.App == name })
 }

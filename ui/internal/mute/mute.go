@@ -16,15 +16,15 @@ import (
 
 // Mute is the mute of one app, or of all.
 type Mute struct {
-	App     string // empty for all
-	Until   int64  // 0 is for good
-	Managed bool   // by an administrator, so it cannot be ended here
+	App       string // empty for all
+	Until     int64  // 0 is for good
+	ManagedBy string // the administrator's file that sets it, if one does
 }
 
 // Of returns an app's own mute, if it has one.
 func Of(app string, status engine.Status, c config.Config) (_ Mute, muted bool) {
 	if c.Settings.Notify[app] == config.Never {
-		return Mute{App: app, Managed: c.Managed.Notify(app) != ""}, true
+		return Mute{App: app, ManagedBy: c.Managed.Notify(app)}, true
 	}
 	until, muted := status.MutedApps[app]
 	return Mute{App: app, Until: until}, muted
@@ -85,7 +85,7 @@ func (m Mute) UnmuteLabel(c config.Config) string {
 	switch {
 	case m.App == "":
 		return i18n.Tf("Unmute (muted until %s)", m.End())
-	case m.Managed:
+	case m.ManagedBy != "":
 		return i18n.Tf("%s is muted by your administrator", m.name(c))
 	case m.Until == 0:
 		return i18n.Tf("Unmute %s", m.name(c))

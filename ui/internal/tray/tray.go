@@ -22,6 +22,7 @@ import (
 const (
 	newestShown = 5
 	stateLines  = 16
+	mutedApps   = 5 // the window can unmute the rest
 	labelWidth  = 64
 	// A menu that changes faster cannot be clicked.
 	updateEvery = 500 * time.Millisecond
@@ -58,7 +59,7 @@ func (t *Tray) Start() {
 		systray.AddSeparator()
 		t.newest = newSection(newestShown)
 		systray.AddSeparator()
-		t.inbox = newSection(4)
+		t.inbox = newSection(4 + mutedApps)
 		systray.AddSeparator()
 		t.connection = newSection(2)
 		systray.AddSeparator()
@@ -90,7 +91,7 @@ func (t *Tray) ShowWaiting(ctx context.Context, cause *engine.Problem) {
 	defer cancel()
 	if t.awaitReady(ctx) {
 		status := engine.Status{StorageProblem: cause}
-		t.showIcon(status, 0)
+		t.showIcon(status, 0, nil)
 		t.state.show(entry{label: i18n.T(cause.Cause)}, cureEntry(cause))
 		t.footer.show(entry{i18n.T("Quit"), t.Quit})
 	}
@@ -133,13 +134,16 @@ func (t *Tray) update(ctx context.Context) {
 	i18n.Use(t.hub.Config().Settings.Language)
 	status := t.hub.Status()
 	unread, _ := t.hub.Reader().UnreadCount(ctx) // the status reports a failing store
-	t.showIcon(status, unread)
+	mutes := mute.List(status, t.hub.Config())
+	t.showIcon(status, unread, mutes)
 	t.state.show(t.stateEntries(status)...)
 	t.newest.show(t.newestEntries(ctx)...)
-	t.inbox.show(t.inboxEntries(ctx, unread, time.Unix(status.MutedUntil, 0))...)
-	pause := entry{i18n.T("Pause"), action(ctx, t, engine.OpPause, engine.None{})}
+	t.inbox.show(t.inboxEntries(ctx, unread, mutes)...)
+	products, _ := t.hub.Reader().ProductOverview(ctx)
+	hasProducts := products.Any || len(status.Accounts) > 0
+	pause := entry{i18n.PauseLabel(status.Paused, hasProducts), action(ctx, t, engine.OpPause, engine.None{})}
 	if status.Paused {
-		pause = entry{i18n.T("Resume"), action(ctx, t, engine.OpResume, engine.None{})}
+		pause.action = action(ctx, t, engine.OpResume, engine.None{})
 	}
 	t.connection.show(pause, entry{i18n.T("Reconnect"), action(ctx, t, engine.OpReconnect, "")})
 	t.footer.show(entry{i18n.T("Settings"), t.opener(engine.Place{Page: pages.Settings})}, entry{i18n.T("Quit"), t.Quit})
@@ -147,16 +151,24 @@ func (t *Tray) update(ctx context.Context) {
 
 func (t *Tray) opener(place engine.Place) func() { return func() { t.Open(place) } }
 
-func (t *Tray) showIcon(status engine.Status, unread int64) {
+func (t *Tray) showIcon(status engine.Status, unread int64, mutes []mute.Mute) {
 	state, working := i18n.HubState(status)
 	look, tooltip := assets.Connected, t.Title+": "+state
-	if unread > 0 {
-		look, tooltip = assets.Unread, tooltip+" · "+i18n.Tf("%s unread", i18n.Number(unread))
-	}
-	if status.Paused {
+	switch {
+	case status.Paused:
 		look = assets.Paused
-	} else if !working {
+	case !working:
 		look = assets.Offline
+	case status.MutedUntil != 0:
+		look = assets.Muted
+	case len(mutes) > 0:
+		look = assets.PartlyMuted
+	}
+	if unread > 0 {
+		look, tooltip = look.WithDot(), tooltip+" · "+i18n.Tf("%s unread", i18n.Number(unread))
+	}
+	if len(mutes) > 0 {
+		tooltip += " · " + mute.Summary(mutes, t.hub.Config())
 	}
 	if look != t.look {
 		t.look = look
@@ -210,18 +222,23 @@ func (t *Tray) newestEntries(ctx context.Context) (entries []entry) {
 	return entries
 }
 
-func (t *Tray) inboxEntries(ctx context.Context, unread int64, muted time.Time) []entry {
+func (t *Tray) inboxEntries(ctx context.Context, unread int64, mutes []mute.Mute) []entry {
 	entries := []entry{{i18n.T("Open history"), t.opener(engine.Place{Page: pages.Messages})}, {label: i18n.T("Mark all read")}}
 	if unread > 0 {
 		entries[1].action = action(ctx, t, engine.OpMarkRead, engine.MarkReadArgs{Read: true})
 	}
-	if time.Now().Before(muted) {
-		return append(entries, entry{i18n.Tf("Unmute (muted until %s)", muted.Format("15:04")), action(ctx, t, engine.OpMute, time.Time{})})
+	if len(mutes) == 0 || mutes[0].App != "" {
+		// These times count from the click, not from when the menu was built.
+		entries = append(entries,
+			entry{i18n.T("Mute for an hour"), func() { t.report(engine.OpMute.Do(ctx, t.hub, mute.InAnHour())) }},
+			entry{i18n.T("Mute until tomorrow"), func() { t.report(engine.OpMute.Do(ctx, t.hub, mute.Tomorrow())) }})
 	}
-	// These times count from the click, not from when the menu was built.
-	return append(entries,
-		entry{i18n.T("Mute for an hour"), func() { t.report(engine.OpMute.Do(ctx, t.hub, time.Now().Add(time.Hour))) }},
-		entry{i18n.T("Mute until tomorrow"), func() { t.report(engine.OpMute.Do(ctx, t.hub, mute.Tomorrow())) }})
+	for _, m := range mutes {
+		if m.ManagedBy == "" {
+			entries = append(entries, entry{m.UnmuteLabel(t.hub.Config()), func() { t.report(m.Unmute(ctx, t.hub)) }})
+		}
+	}
+	return entries
 }
 
 // action returns a menu action that calls an operation of the hub.

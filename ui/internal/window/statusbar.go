@@ -2,26 +2,47 @@ package window
 
 import (
 	"context"
+	"slices"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/engine"
+	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/mute"
+	"github.com/pushpipe/pushpipe/ui/internal/text"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
+// statusBar says whether messages arrive, and whether the user will hear of them.
 type statusBar struct {
-	state  view.State
-	root   fyne.CanvasObject
-	health *widgets.StatusDot
-	counts *widgets.Line
-	pause  *widgets.Button
+	db      store.Reader
+	state   view.State
+	runner  *view.Runner
+	dialogs *view.Dialogs
+	muting  *view.Muting
+	job     view.Job
+	last    store.Message // the newest, if its Seq is not 0
+	mutes   []mute.Mute
+
+	root          fyne.CanvasObject
+	dot           *widgets.Shape
+	health, muted *widgets.Line
+	mutedPart     fyne.CanvasObject
+	share         *barShare
+	unmute, pause *widgets.Button
 }
 
-func newStatusBar(hub engine.Hub, state view.State, runner *view.Runner) *statusBar {
-	b := &statusBar{state: state, health: widgets.NewStatusDot(widgets.Style{Size: widgets.Small}), counts: widgets.NewLine("", widgets.Caption)}
+func newStatusBar(hub engine.Hub, db store.Reader, state view.State, runner *view.Runner, dialogs *view.Dialogs, muting *view.Muting) *statusBar {
+	small := widgets.Style{Size: widgets.Small}
+	b := &statusBar{
+		db: db, state: state, runner: runner, dialogs: dialogs, muting: muting, share: &barShare{},
+		dot: widgets.NewDot(widgets.Faint), health: widgets.NewCutLine("", small), muted: widgets.NewCutLine("", small),
+	}
+	b.unmute = widgets.NewButton("", nil, widget.LowImportance, b.chooseUnmute)
 	b.pause = widgets.NewButton("", nil, widget.LowImportance, func() {
 		op := engine.OpPause
 		if state.Status().Paused {
@@ -29,27 +50,110 @@ func newStatusBar(hub engine.Hub, state view.State, runner *view.Runner) *status
 		}
 		runner.Change(func(ctx context.Context) error { return op.Do(ctx, hub, engine.None{}) })
 	})
-	health := widgets.Pad(widgets.Inset, 0, b.health.Container)
-	b.root = widgets.Background(widgets.Side, widgets.Row(widgets.GapLarge, health, widgets.Spacer(), b.counts, b.pause))
+	b.mutedPart = widgets.Row(widgets.GapSmall, container.NewCenter(widget.NewIcon(view.MutedIcon)), widgets.Grow(b.muted))
+	health := widgets.Row(widgets.GapControls, container.NewCenter(b.dot), widgets.Grow(b.health))
+	words := container.New(b.share, health, b.mutedPart)
+	b.root = widgets.Background(widgets.Side, widgets.Row(0, widgets.FixedWidth(widgets.Inset, widgets.Spacer()), widgets.Grow(words), b.unmute, b.pause))
 	b.refresh()
 	return b
 }
 
 func (b *statusBar) refresh() {
+	b.show()
+	view.Read(b.runner, &b.job, b.readLast, func(last store.Message) {
+		b.last = last
+		b.show()
+	})
+}
+
+func (b *statusBar) readLast(ctx context.Context) (store.Message, error) {
+	for m, err := range b.db.Fetch(ctx, store.Query{Current: true, Limit: 1, Detail: store.Preview}) {
+		return m, err
+	}
+	return store.Message{}, nil
+}
+
+func (b *statusBar) show() {
 	status := b.state.Status()
 	words, working := i18n.HubState(status)
-	color, action := widgets.Good, i18n.T("Pause")
+	color := widgets.Good
 	switch {
 	case status.Paused:
-		color, action = widgets.Caution, i18n.T("Resume")
+		color = widgets.Caution
 	case !working:
 		color = widgets.Bad
 	case len(status.Sources) == 0:
 		color = widgets.Faint
 	}
-	b.health.Set(color, words)
-	b.pause.SetLabel(action)
-	b.counts.SetText(i18n.Tf("received %s, new %s, forwarded %s",
-		i18n.Number(status.Received()), i18n.Number(status.New), i18n.Number(status.Forwarded)))
+	if more := b.explain(status); more != "" {
+		words += " · " + more
+	}
+	b.dot.Paint(color, "")
+	b.health.SetText(words)
+	b.pause.SetLabel(i18n.PauseLabel(status.Paused, b.state.HasProducts()))
+	b.showMutes()
 	widgets.Relayout(b.root)
+}
+
+// explain says what [i18n.HubState] leaves out: what is wrong, or else when the last message came.
+func (b *statusBar) explain(status engine.Status) string {
+	down := slices.IndexFunc(status.Sources, func(s engine.SourceStatus) bool { return s.State != engine.Connected && s.Problem != nil })
+	switch {
+	case status.StorageProblem != nil:
+		return ""
+	case down >= 0:
+		return text.Short(b.state.SourceLabel(status.Sources[down].Name), 24) + ": " + i18n.T(status.Sources[down].Problem.Cause)
+	case status.Paused:
+		return i18n.T("Messages are still received and kept")
+	case b.last.Seq != 0:
+		return i18n.Tf("Last message: %s, %s", text.Short(b.state.AppLabel(b.last.App), 24), i18n.When(b.last.Time()))
+	}
+	return ""
+}
+
+func (b *statusBar) showMutes() {
+	b.mutes = mute.List(b.state.Status(), b.state.Config())
+	summary := mute.Summary(b.mutes, b.state.Config())
+	if summary != b.muted.Text {
+		b.muted.SetText(summary)
+		b.share.wanted = b.mutedPart.MinSize().Width + widgets.NewLine(summary, b.muted.Style).MinSize().Width
+	}
+	label := i18n.T("Unmute")
+	if len(b.mutes) > 1 {
+		label += "…"
+	}
+	b.unmute.SetLabel(label)
+	widgets.SetVisible(b.mutedPart, len(b.mutes) > 0)
+	widgets.SetVisible(b.unmute, slices.ContainsFunc(b.mutes, func(m mute.Mute) bool { return m.ManagedBy == "" }))
+}
+
+// chooseUnmute ends the only mute, or asks which of several.
+func (b *statusBar) chooseUnmute() {
+	menu := fyne.NewMenu("")
+	for _, m := range b.mutes {
+		menu.Items = append(menu.Items, b.muting.UnmuteItem(m))
+	}
+	if len(menu.Items) == 1 {
+		menu.Items[0].Action()
+		return
+	}
+	b.dialogs.ShowMenu(menu, fyne.CurrentApp().Driver().AbsolutePositionForObject(b.unmute))
+}
+
+// barShare lays out two texts that can be cut. The second has the width that it
+// wants, at the right, as long as that leaves a third to the first.
+type barShare struct{ wanted float32 }
+
+func (*barShare) MinSize(objects []fyne.CanvasObject) fyne.Size { return objects[0].MinSize() }
+
+func (s *barShare) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+	var second float32
+	if objects[1].Visible() {
+		second = min(s.wanted, size.Width*2/3)
+	}
+	objects[0].Resize(size.SubtractWidthHeight(second+widgets.GapMedium, 0))
+	objects[1].Resize(fyne.NewSize(second, size.Height))
+	if at := fyne.NewPos(size.Width-second, 0); at != objects[1].Position() { // a move always repaints
+		objects[1].Move(at)
+	}
 }

@@ -110,7 +110,7 @@ func (w *Window) build() {
 	w.sidebar = newSidebar(&w.state, w.icons, sidebarActions{open: w.openEntry, focus: w.focus, enter: w.enterInbox})
 	w.inbox = inbox.New(w.inboxEnv())
 	w.notices = newNoticeBar(w.options.Hub, w.runner, w.dialogs, func() { w.desktop.OpenPath(w.options.Home.Config) })
-	w.statusBar = newStatusBar(w.options.Hub, &w.state, w.runner)
+	w.statusBar = newStatusBar(w.options.Hub, w.options.DB, &w.state, w.runner, w.dialogs, w.muting)
 	main := widgets.Flush(w.notices.list.Container, widgets.Grow(w.viewArea))
 	columns := widgets.Split(&w.layout.Sidebar, minSidebar, minView, w.sidebar.root, main)
 	w.native.SetContent(widgets.Flush(widgets.Grow(columns), widgets.Rule(), w.statusBar.root))

@@ -14,6 +14,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
+	"github.com/pushpipe/pushpipe/ui/internal/mute"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
@@ -30,7 +31,10 @@ type appForm struct {
 	title                             *widgets.Line
 	why                               *widgets.Paragraph
 	label                             *widgets.Entry
-	rule                              *widgets.Choice[string]
+	mute                              *widgets.Choice[muteChoice]
+	always                            *widgets.Check
+	alwaysRow                         fyne.CanvasObject
+	silence                           *silenceCard
 	least                             *widgets.Choice[int]
 	sound, sticky, openLink, pictures *widgets.Check
 	hosts                             *widgets.Paragraph
@@ -53,7 +57,10 @@ func newAppForm(env *Env) *appForm {
 		notificationsNote: newManagedNote(), generalNote: newManagedNote(),
 	}
 	f.label.OnChanged = func(typed string) { f.set(func(a *config.App) { a.Label = strings.TrimSpace(typed) }) }
-	f.rule = widgets.NewChoice(f.setRule)
+	f.mute = widgets.NewChoice(f.setMute)
+	f.always = widgets.NewCheck(i18n.T("Also when a product takes the message"), f.setAlways)
+	f.alwaysRow = checkRow(f.always)
+	f.silence = newSilenceCard(f.set)
 	f.least = widgets.NewChoice(func(priority int) { f.set(func(a *config.App) { a.MinPriority = priority }) })
 	f.sound = widgets.NewCheck(i18n.T("Play a sound"), func(on bool) { f.set(func(a *config.App) { a.Silent = !on }) })
 	f.sticky = widgets.NewCheck(i18n.T("Stay until dismissed"), func(on bool) { f.set(func(a *config.App) { a.Sticky = on }) })
@@ -69,11 +76,11 @@ func newAppForm(env *Env) *appForm {
 	titleRow := widgets.Row(widgets.GapMedium, widgets.Grow(f.title), container.NewCenter(test))
 	top := widgets.Column(widgets.GapTiny, titleRow, f.why.Container)
 	notifications := widgets.Card(widgets.NewLine(i18n.T("Notifications"), widgets.Strong),
-		settingRow(i18n.T("Notify"), f.rule), settingRow(i18n.T("Priority"), f.least), checkRow(f.sound), checkRow(f.sticky), checkRow(f.openLink),
-		f.notificationsNote.Container)
+		settingRow(i18n.T("Mute"), f.mute), settingRow(i18n.T("Priority"), f.least), checkRow(f.sound), checkRow(f.sticky), checkRow(f.openLink),
+		f.alwaysRow, f.notificationsNote.Container)
 	general := widgets.Card(widgets.NewLine(i18n.T("General"), widgets.Strong),
 		settingRow(i18n.T("Name to show"), f.label), checkRow(f.pictures), f.hostsRow, f.generalNote.Container)
-	f.Scrolling = view.NewScrolling(top, notifications, general)
+	f.Scrolling = view.NewScrolling(top, notifications, f.silence.root, general)
 	return f
 }
 
@@ -88,8 +95,11 @@ func (f *appForm) Refresh() {
 		f.shown, f.label.Text, f.label.PlaceHolder = f.app, app.Label, text.Short(f.app, 30)
 		f.label.Refresh()
 	}
-	f.rule.Set(env.State.Config().Settings.Notify[f.app], view.Option{Label: i18n.T("If no product takes it")},
-		view.Option{Label: i18n.T("Always notify"), Value: config.Always}, view.Option{Label: i18n.T("Never notify"), Value: config.Never})
+	f.showMute()
+	rule := env.State.Config().Settings.Notify[f.app]
+	f.always.Set(rule == config.Always)
+	widgets.SetVisible(f.alwaysRow, env.State.HasProducts() && rule != config.Never)
+	f.silence.set(app.Silence, env.State.Config().Managed.App(f.app, "silence"))
 	priorities := []widgets.Option[int]{{Label: i18n.T("Any priority")}}
 	for priority := store.PrioritySilent + 1; priority <= store.PriorityUrgent; priority++ {
 		name, _ := view.PriorityName(priority)
@@ -116,8 +126,9 @@ func (f *appForm) Refresh() {
 }
 
 func (f *appForm) lockManaged(m config.Managed) {
+	current, _ := mute.Of(f.app, f.env.State.Status(), f.env.State.Config())
 	fileOf := func(key string) string { return m.App(f.app, key) }
-	f.notificationsNote.setLocked(lock(m.Notify(f.app), f.rule), lock(fileOf("min_priority"), f.least),
+	f.notificationsNote.setLocked(lock(m.Notify(f.app), f.always), lock(current.ManagedBy, f.mute), lock(fileOf("min_priority"), f.least),
 		lock(fileOf("silent"), f.sound), lock(fileOf("sticky"), f.sticky), lock(fileOf("open_link"), f.openLink))
 	f.generalNote.setLocked(lock(fileOf("label"), f.label), lock(fileOf("load_pictures"), f.pictures), lock(fileOf("allow_hosts"), f.askAgain))
 }
@@ -131,9 +142,11 @@ func notificationStatus(c config.Config, app string, report engine.Report) strin
 	case rule == config.Never && c.Managed.Notify(app) != "":
 		return i18n.T("Silent: your administrator has turned these off.")
 	case rule == config.Never:
-		return i18n.T("Silent: you have chosen never to be notified.")
+		return i18n.T("Silent: you have muted this app for good.")
 	case subscriber >= 0 && rule != config.Always:
 		return i18n.Tf("Silent: the product %s takes these.", text.Short(text.Product(report.Products[subscriber].Product()), 60))
+	case report.MutedApps[app] != 0 || report.MutedUntil != 0:
+		return i18n.Tf("Silent: muted until %s.", mute.Mute{Until: max(report.MutedApps[app], report.MutedUntil)}.End())
 	case report.Paused:
 		return i18n.T("Silent while pushpipe is paused.")
 	case c.Settings.Quiet(time.Now()):
@@ -147,13 +160,55 @@ func (f *appForm) set(change func(*config.App)) {
 	f.saveConfig(env, func(file config.File) error { return file.ChangeApp(app, change) })
 }
 
-func (f *appForm) setRule(rule string) {
+func (f *appForm) setAlways(always bool) {
 	env, app := f.env, f.app
 	change := func(s *config.Settings) {
-		s.Notify[app] = rule
-		if rule == "" {
-			delete(s.Notify, app)
+		delete(s.Notify, app)
+		if always {
+			s.Notify[app] = config.Always
 		}
 	}
 	f.saveConfig(env, func(file config.File) error { return file.ChangeSettings(change) })
+}
+
+type muteChoice int
+
+const (
+	notMuted   muteChoice = iota
+	mutedAsNow            // until the time that it has
+	mutedForAnHour
+	mutedUntilTomorrow
+	mutedForGood
+)
+
+func (f *appForm) showMute() {
+	type option = widgets.Option[muteChoice]
+	c := f.env.State.Config()
+	chosen, options := notMuted, []option{{Label: i18n.T("Not muted")}}
+	if current, muted := mute.Of(f.app, f.env.State.Status(), c); muted && current.Until == 0 {
+		chosen = mutedForGood
+	} else if muted {
+		chosen, options = mutedAsNow, append(options, option{Label: i18n.Tf("Muted until %s", current.End()), Value: mutedAsNow})
+	}
+	options = append(options, option{Label: i18n.T("For an hour"), Value: mutedForAnHour}, option{Label: i18n.T("Until tomorrow"), Value: mutedUntilTomorrow})
+	if chosen == mutedForGood || c.Managed.Notify(f.app) == "" {
+		options = append(options, option{Label: i18n.T("For good"), Value: mutedForGood})
+	}
+	f.mute.Set(chosen, options...)
+}
+
+func (f *appForm) setMute(choice muteChoice) {
+	env, args := f.env, engine.MuteAppArgs{App: f.app}
+	switch choice {
+	case mutedAsNow:
+		return
+	case mutedForAnHour:
+		args.Until = mute.InAnHour()
+	case mutedUntilTomorrow:
+		args.Until = mute.Tomorrow()
+	case mutedForGood:
+		args.ForGood = true
+	case notMuted:
+	}
+	f.save(env, func(ctx context.Context) error { return engine.OpMuteApp.Do(ctx, env.Hub, args) })
 }

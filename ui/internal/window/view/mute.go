@@ -2,8 +2,6 @@ package view
 
 import (
 	"context"
-	"slices"
-	"strings"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -50,12 +48,12 @@ func (m *Muting) AppMenu(app string) *fyne.MenuItem {
 		return m.UnmuteItem(current)
 	}
 	item := fyne.NewMenuItem(i18n.Tf("Mute %s", text.Short(m.state.AppLabel(app), 20)), nil)
-	item.ChildMenu = fyne.NewMenu("", m.Durations(app)...)
+	item.ChildMenu = fyne.NewMenu("", m.durations(app)...)
 	return item
 }
 
-// Durations returns an item for each length of time for which an app can be muted.
-func (m *Muting) Durations(app string) []*fyne.MenuItem {
+// durations returns an item for each length of time for which an app can be muted.
+func (m *Muting) durations(app string) []*fyne.MenuItem {
 	set := func(args engine.MuteAppArgs) {
 		m.runner.Change(func(ctx context.Context) error { return engine.OpMuteApp.Do(ctx, m.hub, args) })
 	}
@@ -72,7 +70,7 @@ func (m *Muting) UnmuteItem(current mute.Mute) *fyne.MenuItem {
 	item := fyne.NewMenuItem(current.UnmuteLabel(m.state.Config()), func() {
 		m.runner.Change(func(ctx context.Context) error { return current.Unmute(ctx, m.hub) })
 	})
-	item.Disabled = current.Managed
+	item.Disabled = current.ManagedBy != ""
 	return item
 }
 
@@ -89,17 +87,9 @@ func (m *Muting) askToSilence(app, proposed string) {
 	entry.SetText(text.Line(text.Start(proposed, longest)))
 	entry.CursorColumn = len([]rune(entry.Text))
 	save := func() {
-		typed := strings.TrimSpace(entry.Text)
-		add := func(a *config.App) {
-			if !slices.ContainsFunc(a.Silence, func(old string) bool { return strings.EqualFold(old, typed) }) {
-				a.Silence = append(a.Silence, typed)
-			}
-		}
-		if typed != "" {
-			m.runner.Change(func(ctx context.Context) error {
-				return m.file.Edit(ctx, func(file config.File) error { return file.ChangeApp(app, add) })
-			})
-		}
+		typed := entry.Text
+		add := func(file config.File) error { return file.ChangeApp(app, func(a *config.App) { a.AddSilence(typed) }) }
+		m.runner.Change(func(ctx context.Context) error { return m.file.Edit(ctx, add) })
 	}
 	explanation := i18n.Tf("Messages of %s that have this text, in any case, still arrive but give no notification. You can undo this in the app's settings.",
 		text.Short(m.state.AppLabel(app), 40))
