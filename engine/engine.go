@@ -54,6 +54,7 @@ type WorkEngine struct {
 	receipts      *receipts.Service
 	launcher      *launch.Launcher
 	retention     *upkeep.Policy
+	trash         *upkeep.Trash
 	hubID         string
 	started       time.Time
 
@@ -141,6 +142,7 @@ func start(ctx context.Context, options Options) (*WorkEngine, error) {
 	}
 	e.startRetention(ctx)
 	e.startReceipts(ctx)
+	e.startTrash(ctx)
 	e.running, e.quit = context.WithCancel(context.WithoutCancel(ctx))
 	e.log.Info("started", "pid", os.Getpid(), "address", options.Home.Address)
 	e.loadLosses()
@@ -212,6 +214,7 @@ func (e *WorkEngine) run(listener net.Listener) {
 	workers.Go(func() { upkeep.Index(ctx, e.db, e.log.Logger, e.arrived) })
 	workers.Go(func() { e.pruner().Run(ctx) })
 	workers.Go(func() { e.retention.Run(ctx) })
+	workers.Go(func() { e.trash.Run(ctx) })
 	workers.Go(func() { e.files.Run(ctx) })
 	workers.Go(func() { e.receipts.Run(ctx) })
 	workers.Go(func() {

@@ -20,7 +20,7 @@ var (
 	OpSend = newOp("send", 0, (*WorkEngine).sendObject).withWire(sendForm)
 	// OpMarkRead marks the messages that a query selects as read, or as unread.
 	OpMarkRead = newCommand("mark_read", writes|slow, (*WorkEngine).markRead)
-	// OpDelete takes the messages that a query selects out of the history.
+	// OpDelete is [store.DB.Delete]. Unlike [OpTrash], it cannot be undone.
 	OpDelete = newCommand("delete", writes|slow, (*WorkEngine).deleteMessages)
 	// OpFetch downloads the files of the message with this seq, from any host. Call it only when the user asks.
 	OpFetch = newCommand("fetch", slow, (*WorkEngine).fetchFiles).withWire(seqForm)

@@ -19,7 +19,7 @@ const (
 // as the last pair.
 func (db *DB) Fetch(ctx context.Context, q Query) iter.Seq2[Message, error] {
 	return func(yield func(Message, error) bool) {
-		err := db.eachPage(ctx, q, pageMessages, func(seqs []int64) error {
+		err := db.eachPage(ctx, Selection{Query: q}, pageMessages, func(seqs []int64) error {
 			for len(seqs) > 0 {
 				page, used, err := db.load(ctx, seqs, q.Detail)
 				if err != nil {
@@ -40,8 +40,8 @@ func (db *DB) Fetch(ctx context.Context, q Query) iter.Seq2[Message, error] {
 	}
 }
 
-func (db *DB) eachPage(ctx context.Context, q Query, size int, use func(seqs []int64) error) error {
-	pages, err := db.newPager(ctx, q)
+func (db *DB) eachPage(ctx context.Context, s Selection, size int, use func(seqs []int64) error) error {
+	pages, err := db.newPager(ctx, s.Query, s.Except)
 	for err == nil {
 		var seqs []int64
 		seqs, err = pages.next(ctx, size)
@@ -73,7 +73,7 @@ func (db *DB) LastSeq(ctx context.Context) (seq int64, err error) {
 
 const (
 	loadKeys = `SELECT j.key, h.source, h.appname, h.uid, r.msgid, r.seq, r.first_recv, r.last_recv, r.count`
-	loadText = `, ` + unreadSQL + `, ` + outdatedSQL + `, r.expires_at, c.priority, c.markdown,
+	loadText = `, ` + unreadSQL + `, ` + outdatedSQL + `, r.starred, r.expires_at, c.priority, c.markdown,
 		coalesce(c.url, ''), coalesce(c.attachment, ''), coalesce(c.tags, ''), coalesce(c.extras, '')`
 	// The text is cut here only to spare copying it: [Message.preview] has the last word.
 	loadPreview = `, substr(c.title, 1, 1000), iif(` + mayReadOtherwiseSQL + `, c.body, substr(c.body, 1, 1000)), ` + neededPayloadSQL
@@ -92,14 +92,14 @@ var loadSQL = map[Detail]string{
 func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Message, used int, err error) {
 	var (
 		m                          Message
-		index, priority            int64
+		index, priority, starred   int64
 		unread, outdated, markdown int64
 		tags, extras               string
 		size                       int
 	)
 	dest := []any{&index, &m.Source, &m.App, &m.UID, &m.MsgID, &m.Seq, &m.First, &m.Last, &m.Count}
 	if detail != KeysOnly {
-		dest = append(dest, &unread, &outdated, &m.ExpiresAt, &priority, &markdown, &m.URL, &m.Attachment, &tags, &extras, &m.Title, &m.Body, &m.Payload)
+		dest = append(dest, &unread, &outdated, &starred, &m.ExpiresAt, &priority, &markdown, &m.URL, &m.Attachment, &tags, &extras, &m.Title, &m.Body, &m.Payload)
 	}
 	page, used = make([]Message, 0, len(seqs)), len(seqs)
 	err = db.query(ctx, loadSQL[detail], []any{jsonList(seqs)}, func(rows *sql.Rows) error {
@@ -108,7 +108,7 @@ func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Mes
 		}
 		m.Priority, m.Markdown, m.Tags = int(priority), markdown != 0, splitTags(tags)
 		m.Fields = extra.Decode(extras)
-		m.Unread, m.Outdated = unread != 0, outdated != 0
+		m.Unread, m.Outdated, m.Starred = unread != 0, outdated != 0, starred != 0
 		if detail == Preview {
 			m = m.preview()
 		}

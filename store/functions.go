@@ -2,7 +2,9 @@ package store
 
 import (
 	"database/sql/driver"
+	"encoding/json"
 	"hash/crc32"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -35,6 +37,27 @@ func init() {
 	})
 	register("pushpipe_fold", 1, func(args []driver.Value) driver.Value {
 		return strings.Clone(fold(textOf(args[0])))
+	})
+	// pushpipe_facets(priority, tags) is a JSON array of them all.
+	register("pushpipe_facets", 2, func(args []driver.Value) driver.Value {
+		priority, _ := args[0].(int64)
+		array := strconv.AppendInt([]byte("["), priority, 10)
+		for _, tag := range splitTags(textOf(args[1])) {
+			quoted, _ := json.Marshal(tag) // has a JSON form
+			array = append(append(array, ','), quoted...)
+		}
+		return string(append(array, ']'))
+	})
+	// pushpipe_has_words(folded words, derived text, title, body, tags, file name, app, label)
+	register("pushpipe_has_words", 8, func(args []driver.Value) driver.Value {
+		var texts [7]string
+		for i := range texts {
+			texts[i] = textOf(args[i+1])
+		}
+		if texts[0] != "" {
+			texts[1], texts[2] = "", "" // it is shown in their place
+		}
+		return hasWords(textOf(args[0]), texts[:])
 	})
 	// pushpipe_contains(folded needle, text...)
 	register("pushpipe_contains", -1, func(args []driver.Value) driver.Value {

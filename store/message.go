@@ -39,6 +39,7 @@ type Message struct {
 	Priority   int      // 1 (least) to 5 (urgent)
 	Markdown   bool
 	Unread     bool  // set when fetched
+	Starred    bool  // set when fetched
 	Outdated   bool  // set by the store: it was replaced or withdrawn
 	Shown      bool  // set for a product: the hub showed a notification while the product was closed
 	AgainOf    int64 // set by Owed: the seq that this delivery repeats on request

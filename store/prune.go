@@ -22,7 +22,7 @@ func (db *DB) ConfirmTime(ctx context.Context, trusted time.Time) error {
 }
 
 // Prune removes what is past its retention, and gives the space back. It never
-// removes a message that is still owed. Age is counted up to now or the last
+// removes a message that is starred or still owed. Age is counted up to now or the last
 // confirmed time, whichever is earlier. It works in short transactions.
 func (db *DB) Prune(ctx context.Context, keep Retention, now time.Time) error {
 	var trusted int64
@@ -67,7 +67,7 @@ func (db *DB) Prune(ctx context.Context, keep Retention, now time.Time) error {
 // Prunable counts the messages and the keys that are past this retention at a time, and not owed now.
 func (db *DB) Prunable(ctx context.Context, keep Retention, at time.Time) (messages, keys int64, err error) {
 	err = db.query(ctx, `SELECT count(*) FILTER (WHERE `+inHistorySQL+`), count(*) FILTER (WHERE max(last_recv, imported) < ?2)
-		FROM receipt r WHERE last_recv < ?1 AND (state = `+stateKeyOnly+` OR NOT `+owedSQL+`)`,
+		FROM receipt r WHERE last_recv < ?1 AND NOT starred AND (state = `+stateKeyOnly+` OR NOT `+owedSQL+`)`,
 		[]any{at.Add(-keep.History).Unix(), at.Add(-keep.Keys).Unix()}, into(&messages, &keys))
 	return messages, keys, err
 }
@@ -80,10 +80,11 @@ const owedSQL = `(
 		WHERE a.original = r.seq AND s.acked_seq < a.seq)
 	OR EXISTS (SELECT 1 FROM set_aside x WHERE x.seq = r.seq))`
 
-// contentPrunableSQL is true of a receipt r that is not owed, and is deleted or
-// was last received before the time in a parameter.
+// contentPrunableSQL is true of a receipt r that is not owed, and is deleted for good,
+// or has no star and was last received before the time in a parameter.
 func contentPrunableSQL(parameter string) string {
-	return `(r.state = ` + stateDeleted + ` OR r.state = ` + stateKept + ` AND r.last_recv < ` + parameter + `) AND NOT ` + owedSQL
+	return `(r.state = ` + stateDeleted + ` AND r.trash IS NULL
+		OR r.state = ` + stateKept + ` AND r.last_recv < ` + parameter + ` AND NOT r.starred) AND NOT ` + owedSQL
 }
 
 // hasKeptVersionSQL is true of a receipt r if a later message reused its id and
@@ -112,12 +113,14 @@ func (db *DB) inBatches(ctx context.Context, find string, args []any, change fun
 	}
 }
 
-// dropContent leaves only the key of those candidates that are not owed, and
-// are deleted or were last received before cutoff.
+// dropContent leaves only the key of those candidates that contentPrunableSQL is true of.
 func (tx *Tx) dropContent(candidates []int64, cutoff time.Time) error {
-	seqs, err := tx.seqs(`UPDATE receipt AS r SET state = `+stateKeyOnly+` WHERE seq IN (SELECT value FROM json_each(?1))
+	seqs, err := tx.seqs(`UPDATE receipt AS r SET state = `+stateKeyOnly+`, starred = FALSE WHERE seq IN (SELECT value FROM json_each(?1))
 		AND `+contentPrunableSQL("?2")+` RETURNING seq`, jsonList(candidates), cutoff.Unix())
 	if err != nil || len(seqs) == 0 {
+		return err
+	}
+	if err := tx.dropFacets(seqs); err != nil {
 		return err
 	}
 	dropped := jsonList(seqs)

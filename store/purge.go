@@ -61,7 +61,7 @@ func (tx *Tx) purgeMessages(seqs []int64) error {
 		return err
 	}
 	// Deleted before any subscription was made, a message is owed to none.
-	err = tx.exec(`UPDATE receipt AS r SET state = `+stateDeleted+`, last_subscription = 0 WHERE seq`+among+` AND `+hasContentSQL, all)
+	err = tx.exec(`UPDATE receipt AS r SET state = `+stateDeleted+`, last_subscription = 0, trash = NULL WHERE seq`+among+` AND `+hasContentSQL, all)
 	if err != nil {
 		return err
 	}

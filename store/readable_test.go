@@ -99,12 +99,9 @@ func TestStoredMessagesAreShownAndFoundByTheirWords(t *testing.T) {
 	check(db)
 }
 
-func TestAnUpgradeKeepsAnIndexThatLacksNothing(t *testing.T) {
+func TestAnUpgradedStoreFindsWordsThatItsOldIndexLacks(t *testing.T) {
 	db := openAt(t, format2With(t, worded("a", "Hi", "Lunch?", `{}`)))
-	var indexed int
-	require.NoError(t, db.query(t.Context(), `SELECT indexed_seq FROM meta`, nil, into(&indexed)))
-	require.Equal(t, 1, indexed)
-	require.Len(t, fetch(t, db, Query{Search: "lunch"}), 1)
+	require.Len(t, fetch(t, db, Query{Words: "lunch mail", MinPriority: PriorityDefault}), 1)
 }
 
 func TestNamesAndValuesAreBoundedAndNeverMarkdown(t *testing.T) {

@@ -12,6 +12,7 @@ type Reader interface {
 	Fetch(ctx context.Context, q Query) iter.Seq2[Message, error]
 	Message(ctx context.Context, seq int64) (Message, error)
 	Revisions(ctx context.Context, seq int64, limit int) ([]Message, error)
+	Count(ctx context.Context, s Selection) (int64, error)
 	Kept(ctx context.Context, seqs []int64) ([]int64, error)
 	LastSeq(ctx context.Context) (int64, error)
 	UnreadCount(ctx context.Context) (int64, error)
@@ -23,6 +24,8 @@ type Reader interface {
 	AppsBySource(ctx context.Context) ([]SourceApp, error)
 	Sources(ctx context.Context) ([]string, error)
 	UIDs(ctx context.Context, limit int) ([]string, error)
+	Tags(ctx context.Context, limit int) ([]string, error)
+	Priorities(ctx context.Context) ([]int, error)
 	Traffic(ctx context.Context, since time.Time) ([]Traffic, error)
 
 	Subscriptions(ctx context.Context) ([]Subscription, error)

@@ -8,7 +8,7 @@ package store
 // receipt.state says how much of the message is stored.
 const (
 	stateKept    = "0" // all of it
-	stateDeleted = "2" // the user deleted it; its content stays while a product is owed it
+	stateDeleted = "2" // the user deleted it; its content stays while it is in a trash, or a product is owed it
 	stateKeyOnly = "3" // its key, and no content
 )
 

@@ -15,8 +15,10 @@ func (tx *Tx) revise(a *arrival) error {
 	}
 	var newest int64
 	var rank float64
-	err := tx.query(`SELECT seq, rank FROM revision WHERE channel = ? AND key = ? ORDER BY rank DESC, seq DESC LIMIT 1`,
-		[]any{a.channel, a.CollapseKey}, into(&newest, &rank))
+	var starred bool
+	err := tx.query(`SELECT seq, rank, EXISTS (SELECT 1 FROM receipt r WHERE r.seq = revision.seq AND r.starred)
+		FROM revision WHERE channel = ? AND key = ? ORDER BY rank DESC, seq DESC LIMIT 1`,
+		[]any{a.channel, a.CollapseKey}, into(&newest, &rank, &starred))
 	if err != nil {
 		return err
 	}
@@ -47,25 +49,32 @@ func (tx *Tx) revise(a *arrival) error {
 	case a.Collapse != "":
 		return errors.Join(tx.setRole(a.Seq, roleUpdate), tx.setRole(newest, roleWithdrawn))
 	}
-	return tx.setRole(newest, roleReplaced)
+	if err := tx.setRole(newest, roleReplaced); err != nil || !starred {
+		return err
+	}
+	return tx.passStars([]int64{newest})
 }
 
 func (tx *Tx) setRole(seq int64, role string) error { return tx.updateCurrent(seq, `role = `+role) }
 
-// updateCurrent changes a receipt only if its message is kept and current. Seq 0 is none.
+// updateCurrent changes a receipt only if its message is current, and kept or can be restored. Seq 0 is none.
 func (tx *Tx) updateCurrent(seq int64, assignments string) error {
 	if seq == 0 {
 		return nil
 	}
-	return tx.exec(`UPDATE OR FAIL receipt AS r SET `+assignments+` WHERE seq = ? AND `+currentSQL, seq)
+	return tx.exec(`UPDATE OR FAIL receipt AS r SET `+assignments+` WHERE seq = ? AND role = `+roleCurrent+`
+		AND (state = `+stateKept+` OR trash NOT NULL)`, seq)
 }
+
+// revisionsSQL finds the revisions in the history of the message ?1, newest first. A limit must follow.
+const revisionsSQL = ` FROM revision own
+	CROSS JOIN revision other ON other.channel = own.channel AND other.key = own.key CROSS JOIN receipt r ON r.seq = other.seq
+	WHERE own.seq = ?1 AND ` + inHistorySQL + ` ORDER BY other.rank DESC, other.seq DESC LIMIT `
 
 // Revisions lists the newest revisions of the message with this seq, as
 // previews and newest first. It is empty for a message with no collapse key.
 func (db *DB) Revisions(ctx context.Context, seq int64, limit int) ([]Message, error) {
-	seqs, err := list(ctx, db, `SELECT other.seq FROM revision own
-		CROSS JOIN revision other ON other.channel = own.channel AND other.key = own.key CROSS JOIN receipt r ON r.seq = other.seq
-		WHERE own.seq = ? AND `+inHistorySQL+` ORDER BY other.rank DESC, other.seq DESC LIMIT ?`, []any{seq, limit}, only[int64])
+	seqs, err := list(ctx, db, `SELECT other.seq`+revisionsSQL+`?2`, []any{seq, limit}, only[int64])
 	if err != nil {
 		return nil, err
 	}
@@ -73,12 +82,11 @@ func (db *DB) Revisions(ctx context.Context, seq int64, limit int) ([]Message, e
 	return revisions, err
 }
 
-// withEarlier adds the revisions that these messages have replaced.
-func (tx *Tx) withEarlier(seqs []int64) ([]int64, error) {
-	earlier, err := tx.seqs(`SELECT other.seq FROM json_each(?) j CROSS JOIN revision own ON own.seq = j.value
+// earlierRevisions lists the revisions in the history that these messages have replaced.
+func (db *DB) earlierRevisions(ctx context.Context, seqs []int64) ([]int64, error) {
+	return list(ctx, db, `SELECT DISTINCT other.seq FROM json_each(?) j CROSS JOIN revision own ON own.seq = j.value
 		CROSS JOIN revision other ON other.channel = own.channel AND other.key = own.key AND (other.rank, other.seq) < (own.rank, own.seq)
-		CROSS JOIN receipt r ON r.seq = other.seq WHERE `+outdatedSQL, jsonList(seqs))
-	return append(earlier, seqs...), err
+		CROSS JOIN receipt r ON r.seq = other.seq WHERE `+outdatedSQL, []any{jsonList(seqs)}, only[int64])
 }
 
 // Kept returns those of the seqs that are in the history.

@@ -73,7 +73,7 @@ var fileSuffixes = []string{"", "-wal", "-shm"}
 // checkpoint is left out, so that sources fetch again the messages that were lost.
 var rescuedTables = []string{"channel", "receipt", "content", "subscription", "redelivery",
 	"set_aside", "traffic", "rejection", "rejected_arrival", "version", "loss", "revision", "announcement", "mark", "state",
-	"receipt_source", "outgoing_receipt", "scheduled_receipt", "failed_delivery"}
+	"receipt_source", "outgoing_receipt", "scheduled_receipt", "failed_delivery", "trash"}
 
 func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error) {
 	// writable_schema lets SQLite read a file that is shorter than its header says.
@@ -180,7 +180,9 @@ const reconcileSQL = `
 		WHERE state = ` + stateDeleted + ` AND (last_subscription IS NULL OR last_subscription > (SELECT coalesce(max(id), 0) FROM subscription));
 	DELETE FROM receipt WHERE channel NOT IN (SELECT id FROM channel);
 	DELETE FROM receipt AS r WHERE ` + hasContentSQL + ` AND seq NOT IN (SELECT seq FROM content) AND ` + owedSQL + `;
-	UPDATE receipt AS r SET state = ` + stateKeyOnly + ` WHERE ` + hasContentSQL + ` AND seq NOT IN (SELECT seq FROM content);
+	UPDATE receipt AS r SET state = ` + stateKeyOnly + `, starred = FALSE, trash = NULL
+		WHERE ` + hasContentSQL + ` AND seq NOT IN (SELECT seq FROM content);
+	INSERT OR IGNORE INTO trash (id) SELECT DISTINCT trash FROM receipt WHERE trash NOT NULL;
 	DELETE FROM content WHERE seq NOT IN (SELECT seq FROM receipt r WHERE ` + hasContentSQL + `);
 	UPDATE receipt AS r SET digest = pushpipe_digest(c.title, c.body, c.payload) FROM content c WHERE c.seq = r.seq AND r.digest = 0;
 	DELETE FROM revision WHERE seq NOT IN (SELECT seq FROM receipt);

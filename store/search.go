@@ -14,6 +14,10 @@ const (
 	maxTrigrams       = 12
 )
 
+// indexedTextSQL is all that a search can find in a receipt r and its content c. The
+// app stands between line breaks, so that even the shortest name has a trigram.
+const indexedTextSQL = `concat_ws(char(10), c.title, c.body, r.msgid, ` + appSQL + `, ` + derivedTextSQL + `, c.tags, ` + fileNameSQL + `, '')`
+
 // IndexStep adds a few more messages to the search index, in a short
 // transaction, and reports whether it should be called again. It leaves a tail
 // that is cheaper to scan than to index. Searches are right without it, but slower.
@@ -38,9 +42,13 @@ func (db *DB) IndexStep(ctx context.Context) (more bool, err error) {
 	err = db.Update(ctx, func(tx *Tx) error {
 		// The index may have been emptied since it was read.
 		err := tx.exec(`INSERT OR FAIL INTO search (rowid, text)
-			SELECT c.seq, pushpipe_fold(c.title || char(10) || c.body || char(10) || r.msgid || char(10) || `+derivedTextSQL+`)
+			SELECT c.seq, pushpipe_fold(`+indexedTextSQL+`)
 			FROM content c CROSS JOIN receipt r ON r.seq = c.seq
 			WHERE c.seq > ?1 AND c.seq <= ?2 AND (SELECT indexed_seq FROM meta) = ?1 ORDER BY c.seq`, from, to)
+		if err != nil {
+			return err
+		}
+		err = tx.exec(`INSERT OR IGNORE INTO facet SELECT f.value, c.seq FROM content c`+facetsSQL+` WHERE c.seq > ? AND c.seq <= ?`, from, to)
 		if err != nil {
 			return err
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -17,7 +18,11 @@ import (
 func (p *program) historyCommand() *cobra.Command {
 	var q store.Query
 	var since, format string
-	c := p.command("history", "List stored messages, newest first", cobra.NoArgs, func(ctx context.Context, _ []string) (err error) {
+	c := p.command("history [WORD...]", "List stored messages, newest first", cobra.ArbitraryArgs, func(ctx context.Context, words []string) (err error) {
+		if len(words) > 0 {
+			c, _ := p.config().Load() // a broken config has no labels
+			q.Words, q.Labels = strings.Join(words, " "), store.LabelsOf(c.AppLabels())
+		}
 		q.Since, err = parseSince(since, time.Now())
 		if err != nil {
 			return wrongCallError{err}
@@ -46,7 +51,7 @@ func (p *program) historyCommand() *cobra.Command {
 		defer done()
 		return write(db.Fetch(ctx, q))
 	})
-	c.Example = "  pushpipe history --app mail --since yesterday\n  pushpipe history --limit 0 --format jsonl > all.jsonl"
+	c.Example = "  pushpipe history --app mail --since yesterday\n  pushpipe history wifi password\n  pushpipe history --limit 0 --format jsonl > all.jsonl"
 	flags := c.Flags()
 	flags.StringVar(&q.Source, "source", "", "only from this source")
 	flags.StringVar(&q.App, "app", "", "only with this appname")
@@ -55,6 +60,7 @@ func (p *program) historyCommand() *cobra.Command {
 	flags.StringVar(&since, "since", "", "only first received since `WHEN`: "+sinceForms)
 	flags.BoolVar(&q.Unread, "unread", false, "only those not yet read in the window")
 	flags.BoolVar(&q.Current, "current", false, "only each message's newest revision, and none that was withdrawn")
+	flags.BoolVar(&q.Starred, "starred", false, "only those starred in the window")
 	flags.IntVar(&q.Limit, "limit", 50, "at most this many; 0 is all")
 	flags.BoolVar(&q.OldestFirst, "oldest-first", false, "start with the oldest")
 	flags.StringVar(&format, "format", "table", "table, jsonl or csv")

@@ -15,20 +15,21 @@ import (
 
 // sweep removes the files of messages and apps that have left the history, and
 // then the oldest, until the rest fit the limit. It returns the bytes that are left.
+// The files of starred messages stay and are not counted, so that they leave room for new ones.
 func sweep(ctx context.Context, db *store.DB, dir string, limit int64) (used int64, err error) {
 	entries, _ := os.ReadDir(dir) // there may be none yet
 	if len(entries) == 0 {
 		return 0, nil
 	}
-	owners, err := ownersInHistory(ctx, db, entries)
+	owners, err := keptOwners(ctx, db, entries)
 	if err != nil {
 		return 0, err
 	}
 	var kept []fs.FileInfo
 	for _, entry := range entries {
-		if !owners[owner(entry)] {
+		if starred, held := owners[owner(entry)]; !held {
 			err = errors.Join(err, os.Remove(filepath.Join(dir, entry.Name())))
-		} else if info, gone := entry.Info(); gone == nil {
+		} else if info, gone := entry.Info(); gone == nil && !starred {
 			kept = append(kept, info)
 		}
 	}
@@ -50,24 +51,25 @@ func owner(entry fs.DirEntry) string {
 	return start
 }
 
-func ownersInHistory(ctx context.Context, db *store.DB, entries []fs.DirEntry) (map[string]bool, error) {
+// keptOwners has an entry for each owner whose files are kept, which says whether it is starred.
+func keptOwners(ctx context.Context, db *store.DB, entries []fs.DirEntry) (map[string]bool, error) {
 	var seqs []int64
 	for _, entry := range entries {
 		if seq, err := strconv.ParseInt(owner(entry), 10, 64); err == nil {
 			seqs = append(seqs, seq)
 		}
 	}
-	seqs, err := db.Kept(ctx, seqs)
+	holders, err := db.Holders(ctx, seqs)
 	if err != nil {
 		return nil, err
 	}
-	owners := map[string]bool{}
-	for _, seq := range seqs {
-		owners[strconv.FormatInt(seq, 10)] = true
+	starred := map[string]bool{}
+	for _, h := range holders {
+		starred[strconv.FormatInt(h.Seq, 10)] = h.Starred
 	}
-	apps, err := db.Apps(ctx)
+	apps, err := db.HoldingApps(ctx)
 	for _, app := range apps {
-		owners[iconPrefix(app.Name)] = app.Listed > 0
+		starred[iconPrefix(app)] = false
 	}
-	return owners, err
+	return starred, err
 }

@@ -20,6 +20,9 @@ const (
 
 // WindowSlot holds the one window of a hub. Its zero value is empty.
 type WindowSlot struct {
+	// Left, if set, is called when a window's connection has ended.
+	Left func()
+
 	mu       sync.Mutex
 	attached *window
 }
@@ -85,6 +88,9 @@ func (c *connection) attachWindow(ctx context.Context) error {
 	c.window = w
 	c.reply(pipe.Reply{Type: pipe.TypeOK})
 	c.sender.Go(func() {
+		if c.Window.Left != nil {
+			defer c.Window.Left()
+		}
 		defer close(w.gone)
 		defer c.Window.swap(w, nil)
 		changed, stop := c.Watch()
