@@ -26,7 +26,7 @@ var (
 	OpFetch = newCommand("fetch", slow, (*WorkEngine).fetchFiles).withWire(seqForm)
 	// OpAct sends the HTTP request of a message's action, and returns the status of
 	// the response. Call it only when the user asks.
-	OpAct = newOp("act", 0, (*WorkEngine).act).withWire(actForm)
+	OpAct = newOp("act", writes, (*WorkEngine).act).withWire(actForm)
 	// OpImport is [store.DB.Import]. It reports its progress; see [WithProgress].
 	OpImport = newOp("import", writes|slow|offline, (*WorkEngine).importKeys).withWire(importForm).withAfterRemote(skipOtherHome)
 )
@@ -118,7 +118,7 @@ func (e *WorkEngine) act(ctx context.Context, args ActArgs) (string, error) {
 	if args.Action < 0 || args.Action >= len(m.Actions) || m.Actions[args.Action].Kind != extra.HTTP {
 		return "", fmt.Errorf("the request was %w among the message's actions", store.ErrNotFound)
 	}
-	return e.files.Act(ctx, &m, m.Actions[args.Action])
+	return e.sendRequest(ctx, &m, args.Action)
 }
 
 // ImportArgs is the arguments of [OpImport].

@@ -20,6 +20,8 @@ type Options struct {
 	ShowPlace func(Place)
 	// TestToast, if set, shows a sample notification for an appname.
 	TestToast func(ctx context.Context, app string) error
+	// Copy, if set, puts a text on the desktop's clipboard.
+	Copy func(text string) error
 	// Waiting, if set, makes Start wait for a store that cannot be opened for now,
 	// as on a full disk, instead of failing. It is told each new cause.
 	Waiting func(*Problem)

@@ -18,6 +18,7 @@ type Reader interface {
 	UnreadCount(ctx context.Context) (int64, error)
 	UnreadAmong(ctx context.Context, seqs []int64) ([]int64, error)
 	UnreadBetween(ctx context.Context, first, last int64) iter.Seq2[Message, error]
+	Presses(ctx context.Context, seq int64) ([]Press, error)
 	Announcements(ctx context.Context, first, last int64) (map[int64]Announcement, error)
 
 	Apps(ctx context.Context) ([]App, error)

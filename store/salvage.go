@@ -72,7 +72,7 @@ var fileSuffixes = []string{"", "-wal", "-shm"}
 
 // checkpoint is left out, so that sources fetch again the messages that were lost.
 var rescuedTables = []string{"channel", "receipt", "content", "subscription", "redelivery",
-	"set_aside", "traffic", "rejection", "rejected_arrival", "version", "loss", "revision", "announcement", "mark", "state",
+	"set_aside", "traffic", "rejection", "rejected_arrival", "version", "loss", "revision", "announcement", "press", "mark", "state",
 	"receipt_source", "outgoing_receipt", "scheduled_receipt", "failed_delivery", "trash"}
 
 func (tx *Tx) rescue(ctx context.Context, damaged string) (keys int64, err error) {
@@ -186,6 +186,7 @@ const reconcileSQL = `
 	DELETE FROM content WHERE seq NOT IN (SELECT seq FROM receipt r WHERE ` + hasContentSQL + `);
 	UPDATE receipt AS r SET digest = pushpipe_digest(c.title, c.body, c.payload) FROM content c WHERE c.seq = r.seq AND r.digest = 0;
 	DELETE FROM revision WHERE seq NOT IN (SELECT seq FROM receipt);
+	DELETE FROM press WHERE seq NOT IN (SELECT seq FROM content);
 	DELETE FROM version WHERE seq NOT IN (SELECT seq FROM receipt);
 	DELETE FROM rejected_arrival WHERE rejection NOT IN (SELECT id FROM rejection);
 	INSERT INTO rejected_arrival (source, rejection, times)

@@ -65,7 +65,7 @@ func (d *desktop) follow(ctx context.Context, m *store.Message, click link.Click
 	return false, nil
 }
 
-// press runs a message's action, unless it needs the window for the clipboard or for a question.
+// press runs a message's action, unless it needs the window for a question or a clipboard that is out of reach.
 func (d *desktop) press(ctx context.Context, m *store.Message, index int) (done bool, err error) {
 	if !slices.Contains(text.Buttons(m), index) {
 		return false, nil
@@ -74,7 +74,16 @@ func (d *desktop) press(ctx context.Context, m *store.Message, index int) (done 
 	target := text.WebLink(action.URL)
 	switch {
 	case action.Kind == extra.View:
-		return true, browser.OpenURL(target.String())
+		err := browser.OpenURL(target.String())
+		d.recordPress(ctx, m.Seq, index, err)
+		return true, err
+	case action.Kind == extra.Copy:
+		if err := engine.OpCopy.Do(ctx, d.hub, text.Block(action.Value)); err != nil {
+			d.hub.Log().Warn("cannot copy without the window", "error", err)
+			return false, nil
+		}
+		d.recordPress(ctx, m.Seq, index, nil)
+		return true, nil
 	case action.Kind == extra.HTTP && slices.Contains(d.hub.Config().App(m.App).AllowHosts, target.Host):
 		status, err := engine.OpAct.Call(ctx, d.hub, engine.ActArgs{Seq: m.Seq, Action: index})
 		if err == nil {
@@ -83,6 +92,14 @@ func (d *desktop) press(ctx context.Context, m *store.Message, index int) (done 
 		return true, err
 	}
 	return false, nil
+}
+
+func (d *desktop) recordPress(ctx context.Context, seq int64, index int, failure error) {
+	args := engine.PressedArgs{Seq: seq, Action: index}
+	if failure != nil {
+		args.Failure = failure.Error()
+	}
+	_ = engine.OpPressed.Do(ctx, d.hub, args) // the status reports a failing store
 }
 
 func (d *desktop) showToast(ctx context.Context, t notify.Toast) {

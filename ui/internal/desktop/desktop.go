@@ -14,6 +14,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/autostart"
+	"github.com/pushpipe/pushpipe/ui/internal/clipboard"
 	"github.com/pushpipe/pushpipe/ui/internal/fynelog"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/link"
@@ -122,6 +123,7 @@ func (d *desktop) startOrRaise(ctx context.Context) (*engine.WorkEngine, error) 
 	}
 	options := engine.Options{
 		Home: d.Home, Version: d.Version, Debug: d.Debug, ShowPlace: d.open, TestToast: d.testToast, Waiting: waiting, Upgrading: upgrading,
+		Copy: clipboard.Write,
 	}
 	deadline := time.Now().Add(timeout)
 	for {

@@ -49,7 +49,7 @@ func RunWindow(ctx context.Context, options Options, place engine.Place, besideS
 	})
 	a := app.NewWithID(options.ID)
 	w, err := window.New(ctx, window.Options{
-		App: a, Hub: remote, DB: db, Home: options.Home, Title: options.Title, Version: options.Version, Demo: options.Demo,
+		App: withLastingClipboard(ctx, a, remote), Hub: remote, DB: db, Home: options.Home, Title: options.Title, Version: options.Version, Demo: options.Demo,
 		Reachable: func() bool { return besideServe || tray.Present() },
 		Closed:    func() { _ = attachment.Close() },
 		Do:        fyne.Do,

@@ -44,6 +44,7 @@ type Store interface {
 	Fetch(context.Context, store.Query) iter.Seq2[store.Message, error]
 	Message(ctx context.Context, seq int64) (store.Message, error)
 	Revisions(ctx context.Context, seq int64, limit int) ([]store.Message, error)
+	Presses(ctx context.Context, seq int64) ([]store.Press, error)
 	Announcements(ctx context.Context, first, last int64) (map[int64]store.Announcement, error)
 	Deliveries(ctx context.Context, seq int64, now time.Time) ([]store.Delivery, error)
 	Sources(context.Context) ([]string, error)
