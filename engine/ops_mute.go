@@ -58,6 +58,9 @@ func (ends muteEnds) after(now time.Time) muteEnds {
 func (ends muteEnds) ofApps() muteEnds {
 	apps := maps.Clone(ends)
 	delete(apps, allApps)
+	if len(apps) == 0 {
+		return nil // as it is after a trip through JSON
+	}
 	return apps
 }
 

@@ -3,7 +3,9 @@ package cli
 import (
 	"context"
 	"fmt"
+	"maps"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -37,6 +39,12 @@ func printReport(r engine.Report) error {
 	}
 	fmt.Printf("pushpipe is %s (pid %d, started %s)\n", state, r.PID, moment(r.Started))
 	fmt.Printf("received %d, new %d, repeated %d, rejected %d, forwarded %d\n", r.Received(), r.New, r.Repeated, r.Rejected, r.Forwarded)
+	if r.MutedUntil != 0 {
+		fmt.Println("notifications are muted until", moment(r.MutedUntil))
+	}
+	for _, app := range slices.Sorted(maps.Keys(r.MutedApps)) {
+		fmt.Println(text.Line(app), "is muted until", moment(r.MutedApps[app]))
+	}
 	for _, problem := range r.Problems() {
 		fmt.Println("!", text.Line(problem.Error()))
 	}
