@@ -81,7 +81,8 @@ func TestAPartOfTheSubjectCanBeTheApp(t *testing.T) {
 		s := config.Source{Kind: c.kind, App: c.appname}
 		require.Empty(t, s.Warnings())
 		var apps []string
-		for m := range NewReader(s).Read(c.text, Envelope{Carried: true, App: c.subject}) {
+		for m, rejection := range NewReader(s).Read(c.text, Envelope{Carried: true, App: c.subject}) {
+			require.Nil(t, rejection)
 			apps = append(apps, m.App)
 		}
 		require.Equal(t, []string{c.want}, apps, c)
