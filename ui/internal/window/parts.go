@@ -41,6 +41,7 @@ func (w *Window) inboxEnv() *inbox.Env {
 	return &inbox.Env{
 		Hub: w.options.Hub, Store: w.options.DB, Home: w.options.Home, State: &w.state,
 		Runner: w.runner, Dialogs: w.dialogs, Desktop: w.desktop, Icons: w.icons,
+		ShowInbox:       func() { w.goTo(pages.Messages) },
 		Muting:          w.muting,
 		Welcome:         setup.Welcome(w.setupEnv()),
 		ListWidth:       &w.layout.List,

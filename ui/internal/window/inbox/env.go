@@ -31,6 +31,7 @@ type Env struct {
 
 	Focus        func(fyne.Focusable)
 	FocusSidebar func()
+	ShowInbox    func()
 	// OpenAppSettings shows an app's settings in place of the inbox.
 	OpenAppSettings func(app string)
 	// CheckFonts warns the user if no font can draw a text.
@@ -49,5 +50,8 @@ type Store interface {
 	Deliveries(ctx context.Context, seq int64, now time.Time) ([]store.Delivery, error)
 	Sources(context.Context) ([]string, error)
 	UIDs(ctx context.Context, limit int) ([]string, error)
+	Tags(ctx context.Context, limit int) ([]string, error)
+	Priorities(context.Context) ([]int, error)
+	Count(context.Context, store.Selection) (int64, error)
 	LastSeq(context.Context) (int64, error)
 }

@@ -21,6 +21,9 @@ func (v *Inbox) Items() []store.Message { return v.list.items }
 func (v *Inbox) Loading() bool          { return v.list.job.Busy() }
 func (v *Inbox) Top() (int64, float32)  { return v.list.top() }
 
+// ExpireUndo lets the time to undo run out now.
+func (v *Inbox) ExpireUndo() { v.trash.expiry.Reset(0) }
+
 func (v *Inbox) Export(q store.Query, format exportFormat, file io.WriteCloser, path string) {
 	exportTo(v.env, q, format, file, path)
 }

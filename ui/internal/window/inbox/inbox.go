@@ -3,19 +3,14 @@ package inbox
 import (
 	"context"
 	"slices"
-	"time"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/theme"
-	"fyne.io/fyne/v2/widget"
 
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
-	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/text"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
-	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
 // Inbox is the page of messages: search and filters, above the list and the open message.
@@ -23,49 +18,34 @@ type Inbox struct {
 	env           *Env
 	root          *fyne.Container
 	main, welcome fyne.CanvasObject
-	query         store.Query
-	list          *messageList
-	detail        *detail
+	// scope is what the sidebar has chosen, and query is that with the filters.
+	scope, query store.Query
 
-	search      *widgets.Entry
-	source, uid *widgets.Choice[string]
-	days        *widgets.Choice[int]
-	unread      *widgets.Check
-	values      filterValues
-	filtersJob  view.Job
+	filters   *filterBar
+	list      *messageList
+	detail    *detail
+	panes     *panes
+	selection *selection
+	trash     *trash
 }
 
 // New returns an empty inbox. Call [Inbox.Restore] to fill it.
 func New(env *Env) *Inbox {
-	v := &Inbox{env: env, welcome: env.Welcome, search: widgets.NewEntry(i18n.T("Search"))}
+	v := &Inbox{env: env, welcome: env.Welcome}
+	v.filters, v.selection, v.trash = newFilterBar(v), newSelection(v), newTrash(v)
 	v.list, v.detail = newMessageList(v), newDetail(v)
-	v.search.Icon = theme.SearchIcon()
-	v.search.OnChanged = func(string) { v.filterChanged() }
-	v.search.OnSubmitted = func(string) { v.FocusList() }
-	v.search.OnDown = v.FocusList
-	v.source = widgets.NewChoice(func(string) { v.filterChanged() })
-	v.uid = widgets.NewChoice(func(string) { v.filterChanged() })
-	v.days = widgets.NewChoice(func(int) { v.filterChanged() })
-	v.unread = widgets.NewCheck(i18n.T("Unread"), func(bool) { v.filterChanged() })
-	v.resetFilters()
-
-	more := widgets.NewButton("", theme.MoreHorizontalIcon(), widget.LowImportance, nil)
-	more.OnTapped = func() {
-		widget.ShowPopUpMenuAtRelativePosition(v.menu(), fyne.CurrentApp().Driver().CanvasForObject(more), fyne.NewPos(0, more.Size().Height), more)
-	}
-	const leastList, leastDetail = 260, 330
-	const sourceWidth, uidWidth, daysWidth = 118, 100, 106
-	filters := widgets.Row(widgets.GapControls, widgets.Grow(v.search),
-		widgets.FixedWidth(sourceWidth, v.source), widgets.FixedWidth(uidWidth, v.uid), widgets.FixedWidth(daysWidth, v.days), v.unread, more)
-	panes := widgets.Split(env.ListWidth, leastList, leastDetail, v.list.root, v.detail.root)
-	v.main = widgets.Flush(widgets.Pad(widgets.GapMedium, widgets.GapMedium, filters), widgets.Rule(), widgets.Grow(panes))
+	v.panes = newPanes(v)
+	v.main = v.panes.root
 	v.welcome.Hide()
-	v.root = container.NewStack(v.main, v.welcome)
+	v.root = container.NewStack(widgets.Flush(widgets.Grow(container.NewStack(v.main, v.welcome)), v.selection.bar, v.trash.bar))
 	return v
 }
 
 // App returns the app whose messages are listed, or "" for all.
-func (v *Inbox) App() string { return v.query.App }
+func (v *Inbox) App() string { return v.scope.App }
+
+// Source returns the source given to [Inbox.ShowScope].
+func (v *Inbox) Source() string { return v.scope.Source }
 
 // OpenSeq returns the seq of the open message, or 0.
 func (v *Inbox) OpenSeq() int64 { return v.detail.seq }
@@ -86,40 +66,16 @@ func (v *Inbox) Content() fyne.CanvasObject { return v.root }
 
 // Refresh implements [view.View].
 func (v *Inbox) Refresh() {
+	v.filters.showUseful()
 	v.list.refresh()
 	v.detail.refresh()
 }
 
-// filterValues is what the filters can be set to.
-type filterValues struct{ sources, uids []string }
-
 // AppsChanged implements [view.AppLister]. It also reads the filters' values,
 // which costs as much as reading the apps.
 func (v *Inbox) AppsChanged() {
-	const uidsOffered = 100
 	v.showWelcomeIfNew()
-	view.Read(v.env.Runner, &v.filtersJob, func(ctx context.Context) (n filterValues, err error) {
-		n.sources, err = v.env.Store.Sources(ctx)
-		if err == nil {
-			n.uids, err = v.env.Store.UIDs(ctx, uidsOffered)
-		}
-		return n, err
-	}, func(n filterValues) {
-		v.values = n
-		setFilterOptions(v.source, v.source.Value(), i18n.T("Any source"), n.sources)
-		setFilterOptions(v.uid, v.uid.Value(), i18n.T("Any uid"), n.uids)
-	})
-}
-
-func setFilterOptions(choice *widgets.Choice[string], value, anyLabel string, names []string) {
-	if value != "" && !slices.Contains(names, value) {
-		names = append(names, value)
-	}
-	options := []widgets.Option[string]{{Label: anyLabel}}
-	for _, name := range names {
-		options = append(options, widgets.Option[string]{Label: text.Short(name, 40), Value: name})
-	}
-	choice.Set(value, options...)
+	v.filters.readValues()
 }
 
 func (v *Inbox) showWelcomeIfNew() {
@@ -131,37 +87,34 @@ func (v *Inbox) showWelcomeIfNew() {
 	}
 }
 
-func (v *Inbox) resetFilters() {
-	v.search.Text = ""
-	v.search.Refresh()
-	setFilterOptions(v.source, "", i18n.T("Any source"), v.values.sources)
-	setFilterOptions(v.uid, "", i18n.T("Any uid"), v.values.uids)
-	v.days.Set(0, widgets.Option[int]{Label: i18n.T("Any time")}, widgets.Option[int]{Label: i18n.T("Today"), Value: 1},
-		widgets.Option[int]{Label: i18n.Tf("%d days", 7), Value: 7}, widgets.Option[int]{Label: i18n.Tf("%d days", 30), Value: 30})
-	v.unread.Set(false)
-	v.query = store.Query{App: v.query.App}
+// relayout must follow each change of what is shown around the list.
+func (v *Inbox) relayout() {
+	widgets.Relayout(v.root)
+	canvas.Refresh(v.root)
 }
 
 func (v *Inbox) filterChanged() {
-	v.query = store.Query{App: v.query.App, Source: v.source.Value(), UID: v.uid.Value(), Search: v.search.Text, Unread: v.unread.Checked}
-	if days := v.days.Value(); days > 0 {
-		v.query.Since = view.Midnight(time.Now()).AddDate(0, 0, 1-days)
-	}
-	v.detail.show(0)
+	v.query = v.filters.narrow(v.scope)
+	v.closeDetail()
 	v.list.jump(newest)
 }
 
-func (v *Inbox) filtered() bool { return v.query != store.Query{App: v.query.App} }
+func (v *Inbox) filtered() bool { return v.query != v.scope }
 
 // ShowApp lists one app's messages, or all for "".
-func (v *Inbox) ShowApp(app string) {
-	v.query.App = app
+func (v *Inbox) ShowApp(app string) { v.ShowScope("", app) }
+
+// ShowScope is [Inbox.ShowApp] within one source, or all for "".
+func (v *Inbox) ShowScope(source, app string) {
+	v.scope = store.Query{Source: source, App: app}
+	v.filters.showUseful()
 	v.filterChanged()
 }
 
 // Restore goes back to an app and its open message, without marking that read.
 func (v *Inbox) Restore(app string, seq int64) {
-	v.query.App = app
+	v.scope = store.Query{App: app}
+	v.query = v.scope
 	v.detail.show(seq)
 	v.list.jump(newest, func() {
 		if i, listed := v.list.index(seq); listed {
@@ -174,115 +127,70 @@ func (v *Inbox) Restore(app string, seq int64) {
 
 // Reveal clears the app and the filters, and opens a message.
 func (v *Inbox) Reveal(seq int64) {
-	v.query.App = ""
-	v.resetFilters()
+	v.scope, v.query = store.Query{}, store.Query{}
+	v.filters.reset()
 	v.open(seq)
-	v.list.jump(seq)
-	v.env.Focus(v.list.rows)
+	v.list.reveal(seq)
+	v.TakeKeys()
 }
 
+// open shows a message, also where it takes the list's place, and marks it read.
 func (v *Inbox) open(seq int64) {
-	v.detail.show(seq)
-	v.markRead(seq, true)
+	v.panes.setReading(true)
+	v.moveTo(seq)
 }
 
-func (v *Inbox) markRead(seq int64, read bool) {
-	v.list.setUnread(seq, !read)
-	v.env.Runner.Change(func(ctx context.Context) error {
-		return engine.OpMarkRead.Do(ctx, v.env.Hub, engine.MarkReadArgs{Query: store.One(seq), Read: read})
+// moveTo selects one message, and marks it read if its pane is in view.
+func (v *Inbox) moveTo(seq int64) {
+	v.selectOnly(seq)
+	v.markOpenRead()
+}
+
+func (v *Inbox) markOpenRead() {
+	if v.detail.seq != 0 && v.panes.showsDetail() {
+		v.markRead(v.detail.seq, true)
+	}
+}
+
+// selectOnly selects one message, or none for 0, and leaves it unread.
+func (v *Inbox) selectOnly(seq int64) {
+	v.selection.clear()
+	v.detail.show(seq)
+	if seq == 0 {
+		v.panes.setReading(false)
+	}
+	v.Redraw()
+}
+
+func (v *Inbox) closeDetail() { v.selectOnly(0) }
+
+func (v *Inbox) markRead(seq int64, read bool) { v.markAll(only(seq), read) }
+
+func (v *Inbox) star(seq int64, on bool) { v.starAll(only(seq), on) }
+
+func (v *Inbox) markAll(t target, read bool) {
+	v.list.edit(t, func(m *store.Message) { m.Unread = !read })
+	v.change(t, func(ctx context.Context, part store.Selection) error {
+		return engine.OpMarkSelection.Do(ctx, v.env.Hub, engine.MarkSelectionArgs{Selection: part, Read: read})
 	})
 }
 
-func (v *Inbox) deleteOpen() {
-	seq := v.detail.seq
-	if seq == 0 {
-		return
-	}
-	if next := v.list.remove(seq); next != 0 {
-		v.open(next)
-	} else {
-		v.detail.show(0)
-	}
-	withRevisions := store.One(seq)
-	withRevisions.Current = true
-	v.env.Runner.Change(func(ctx context.Context) error { return engine.OpDelete.Do(ctx, v.env.Hub, withRevisions) })
+func (v *Inbox) starAll(t target, on bool) {
+	v.list.edit(t, func(m *store.Message) { m.Starred = on })
+	v.change(t, func(ctx context.Context, part store.Selection) error {
+		return engine.OpStar.Do(ctx, v.env.Hub, engine.StarArgs{Selection: part, Starred: on})
+	})
 }
 
-// FocusSearch moves the focus to the search field, and selects its text.
-func (v *Inbox) FocusSearch() {
-	v.env.Focus(v.search)
-	v.search.TypedShortcut(&fyne.ShortcutSelectAll{})
-}
-
-// FocusList moves the focus to the list, and opens a message if none is open.
-func (v *Inbox) FocusList() {
-	v.env.Focus(v.list.rows)
-	if v.detail.seq == 0 {
-		v.list.move(0)
-	}
-}
-
-// TypedKey handles a key that no focused widget has used.
-func (v *Inbox) TypedKey(key *fyne.KeyEvent) {
-	switch key.Name {
-	case fyne.KeyEscape:
-		switch {
-		case v.filtered():
-			v.resetFilters()
-			v.filterChanged()
-		case v.detail.seq != 0:
-			v.detail.show(0)
-			v.list.rows.Refresh()
-		default:
-			v.env.FocusSidebar()
+func (v *Inbox) change(t target, do func(context.Context, store.Selection) error) {
+	parts := t.parts()
+	v.env.Runner.Change(func(ctx context.Context) error {
+		defer v.env.Runner.Do(v.selection.recount) // some may have left the filter
+		for _, part := range parts {
+			if err := do(ctx, part); err != nil {
+				return err
+			}
 		}
-	case fyne.KeyDelete:
-		v.deleteOpen()
-	case fyne.KeySpace:
-		v.detail.ScrollByKey(key)
-	case fyne.KeyLeft:
-		v.env.FocusSidebar()
-	default:
-		if v.list.typedKey(key) {
-			v.env.Focus(v.list.rows)
-		}
-	}
-}
-
-// menu acts on what the list shows.
-func (v *Inbox) menu() *fyne.Menu {
-	env, q := v.env, v.query
-	return fyne.NewMenu("",
-		fyne.NewMenuItem(i18n.T("Mark all read"), func() {
-			env.Runner.Change(func(ctx context.Context) error {
-				return engine.OpMarkRead.Do(ctx, env.Hub, engine.MarkReadArgs{Query: q, Read: true})
-			})
-			v.list.slowSearch = false
-		}),
-		fyne.NewMenuItemSeparator(),
-		fyne.NewMenuItem(i18n.T("Export as CSV…"), func() { askToExport(env, q, csvFormat) }),
-		fyne.NewMenuItem(i18n.T("Export as JSON Lines…"), func() { askToExport(env, q, jsonlFormat) }),
-		fyne.NewMenuItemSeparator(),
-		fyne.NewMenuItem(i18n.T("Clear…"), v.askToClear))
-}
-
-func (v *Inbox) askToClear() {
-	// Messages that arrive while the dialog is open are not cleared.
-	view.Start(v.env.Runner, &view.Job{}, v.env.Store.LastSeq, func(last int64, err error) {
-		v.env.Dialogs.ShowError(err)
-		if err != nil {
-			return
-		}
-		q, title := v.query, i18n.T("Clear the whole history?")
-		if q != (store.Query{}) {
-			title = i18n.T("Clear the listed messages?")
-		}
-		q.Before = last + 1
-		v.env.Dialogs.Ask(title, i18n.T("They will not come back as new, and products still get those that they are owed."),
-			view.Answer{Label: i18n.T("Clear"), Danger: true, Do: func() {
-				v.detail.show(0)
-				v.list.slowSearch = false
-				v.env.Runner.Change(func(ctx context.Context) error { return engine.OpDelete.Do(ctx, v.env.Hub, q) })
-			}})
+		return nil
 	})
 }

@@ -28,6 +28,7 @@ func TestSearchAndFilters(t *testing.T) {
 	Must(hub.Store().Store(t.Context(), slices.Values([]store.Message{
 		{Key: store.Key{Source: "office", App: "mail", MsgID: "old"}, Receipt: store.Receipt{First: time.Now().AddDate(0, 0, -10).Unix()}},
 	})))(t)
+	Subscribe(t, hub.Home().Address, `"appname":"other"`).Drop() // with a product, there is a filter by uid
 	u := open(t, hub)
 	Send(t, hub, `{"appname":"mail","uid":"bob","msgid":"disk","body":"服务器磁盘 95%"}`, Frame("chat", "hello"))
 	u.listed("hello", "disk", "old")
@@ -147,12 +148,14 @@ func TestClearingKeepsKeysAndWhatIsOwed(t *testing.T) {
 	Subscribe(t, hub.Home().Address, `"appname":"mail"`).Drop()
 	Send(t, hub, Frames("mail", 1, 2)...)
 	u := open(t, hub)
+	u.listed("2", "1")
 	u.menu("Mark all read")
 	u.Await("none to be unread", func() bool { return len(u.inbox.State().Apps()) == 1 && u.inbox.State().Apps()[0].Unread == 0 })
-	u.menu("Clear…")
-	u.Sees("Clear the whole history?")
+	menu := u.inbox.Menu()
 	Send(t, hub, Frame("mail", "meanwhile"))
-	u.Click("Clear")
+	u.listed("meanwhile", "2", "1")
+	menu.Items[len(menu.Items)-1].Action()
+	u.Sees("2 messages deleted")
 	u.listed("meanwhile")
 	Send(t, hub, Frames("mail", 1, 3)...)
 	require.Equal(t, []string{"1", "2", "meanwhile", "3"}, Subscribe(t, hub.Home().Address, `"appname":"mail"`).IDs(4))

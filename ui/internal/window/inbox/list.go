@@ -1,7 +1,6 @@
 package inbox
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -27,39 +26,6 @@ const (
 	newest = math.MaxInt64 - 1
 	oldest = 1
 )
-
-// messageRange is a part of the history, newest first.
-type messageRange struct {
-	items        []store.Message
-	newer, older bool // there may be more on that side
-}
-
-// readAround returns the messages on both sides of a seq.
-func readAround(ctx context.Context, db Store, q store.Query, seq int64) (s messageRange, err error) {
-	q.Detail, q.Limit = store.Preview, rowsPerSide
-	read := func(q store.Query) (more bool) {
-		before := len(s.items)
-		for m, failure := range db.Fetch(ctx, q) {
-			if failure != nil {
-				err = failure
-				break
-			}
-			s.items = append(s.items, m)
-		}
-		return len(s.items)-before == rowsPerSide
-	}
-	above, below := q, q
-	above.After, above.OldestFirst, below.Before = seq, true, seq+1
-	s.newer = read(above)
-	slices.Reverse(s.items)
-	s.older = read(below)
-	return s, err
-}
-
-// index finds the first item that is no newer than seq, and reports whether it has that seq.
-func (s *messageRange) index(seq int64) (int, bool) {
-	return slices.BinarySearchFunc(s.items, seq, func(m store.Message, seq int64) int { return cmp.Compare(seq, m.Seq) })
-}
 
 // line is a row of the list: an item, or the heading above it.
 type line struct {
@@ -100,11 +66,13 @@ func (l *messageList) scrollTo(item int) {
 type messageList struct {
 	messageRange
 	lines         []line
+	drawn         store.Query // what the rows were read with
 	env           *Env
 	inbox         *Inbox
 	root          *fyne.Container
 	rows          *widgets.List
 	empty         *view.Placeholder
+	unseen        *newerButton
 	job           view.Job
 	slowSearch    bool
 	repositioning bool // the scroll offset is about to change, so the rows being drawn must not start a read
@@ -120,19 +88,19 @@ func newMessageList(v *Inbox) *messageList {
 				row.fillHeading(&l.items[i])
 				return false
 			}
-			row.fill(v.env, &l.items[i], v.query.App == "")
+			row.fill(v.env, &l.items[i], v.query)
+			if !l.repositioning && l.unseen.look() {
+				l.unseen.recount()
+			}
 			if !l.repositioning && !l.job.Busy() && (l.newer && i < prefetchRows || l.older && i >= len(l.items)-prefetchRows) {
 				l.reload()
 			}
-			return l.items[i].Seq == v.detail.seq
+			return v.selection.has(l.items[i].Seq)
 		}}
-	}, func(at int) {
-		if !l.lines[at].heading {
-			v.open(l.items[l.lines[at].item].Seq)
-		}
-	})
-	l.rows.OnKey = l.typedKey
-	l.root = container.NewStack(widgets.Pad(widgets.GapControls, widgets.GapControls, l.rows), l.empty.Container)
+	}, l.clicked)
+	l.rows.OnKey, l.rows.OnKeyUp, l.rows.OnRune, l.rows.OnMenu = l.typedKey, l.keyUp, l.typedRune, l.showMenu
+	l.unseen = newNewerButton(l)
+	l.root = container.NewStack(widgets.Pad(widgets.GapControls, widgets.GapControls, l.rows), l.empty.Container, l.unseen.root)
 	return l
 }
 
@@ -160,19 +128,27 @@ func (l *messageList) reload() {
 	around, _ := l.top()
 	l.read(around, func(s messageRange) {
 		seq, offset := l.top()
-		// Opening a message marks it read. Keep it in the list even so, while it is open.
-		if was, open := l.index(l.inbox.detail.seq); open && l.inbox.query.Unread {
-			if i, listed := s.index(l.inbox.detail.seq); !listed && (i > 0 || !s.newer) && (i < len(s.items) || !s.older) {
-				s.items = slices.Insert(s.items, i, l.items[was])
+		for i := range l.items {
+			if m := &l.items[i]; l.staysListed(m) {
+				s.insert(m)
 			}
 		}
 		l.setRange(s, seq, offset)
 	})
 }
 
+// staysListed keeps a message in the list while it is selected, though reading it or taking its star made it fail the filter.
+func (l *messageList) staysListed(m *store.Message) bool {
+	v := l.inbox
+	if v.selection.many {
+		return v.selection.chosen.picked[m.Seq] && leftFilter(v.query, m)
+	}
+	return m.Seq == v.detail.seq && (v.query.Unread || v.query.Starred)
+}
+
 // jump shows the list from a message on, and then calls then.
 func (l *messageList) jump(seq int64, then ...func()) {
-	if l.inbox.query.Search != "" && len(l.items) == 0 {
+	if l.inbox.query.Words != "" && len(l.items) == 0 {
 		l.empty.Set(i18n.T("Searching…"), "")
 	}
 	l.read(seq, func(s messageRange) {
@@ -188,20 +164,25 @@ func (l *messageList) read(around int64, show func(messageRange)) {
 	q.Current = true
 	read := func(ctx context.Context) (messageRange, error) { return readAround(ctx, env.Store, q, around) }
 	view.Start(env.Runner, &l.job, read, func(s messageRange, err error) {
-		l.slowSearch = q.Search != "" && time.Since(began) > slowSearchTime
+		l.slowSearch = q.Words != "" && time.Since(began) > slowSearchTime
 		if err == nil {
+			s.items = slices.DeleteFunc(s.items, func(m store.Message) bool { return l.inbox.trash.leaving[m.Seq] })
 			show(s)
 		}
 	})
 }
 
 func (l *messageList) setRange(s messageRange, top int64, offset float32) {
-	same := func(a, b store.Message) bool { return a.Receipt == b.Receipt && a.Unread == b.Unread }
-	unchanged := len(s.items) > 0 && slices.EqualFunc(s.items, l.items, same)
-	l.messageRange, l.lines = s, linesOf(s.items)
+	same := func(a, b store.Message) bool {
+		return a.Receipt == b.Receipt && a.Unread == b.Unread && a.Starred == b.Starred
+	}
+	unchanged := len(s.items) > 0 && l.drawn == l.inbox.query && slices.EqualFunc(s.items, l.items, same)
+	l.messageRange, l.lines, l.drawn = s, linesOf(s.items), l.inbox.query
+	defer l.unseen.recount()
+	defer l.unseen.look()
 	i, _ := s.index(top)
 	scrolled := float32(l.lineOf(i))*l.rows.RowHeight() + offset
-	if i == 0 && offset == 0 {
+	if i == 0 && offset <= 0 {
 		scrolled = 0
 	}
 	if unchanged && math.Abs(float64(scrolled-l.rows.GetScrollOffset())) < 1 {
@@ -222,73 +203,53 @@ func (l *messageList) setRange(s messageRange, top int64, offset float32) {
 	}
 }
 
-func (l *messageList) setUnread(seq int64, unread bool) {
-	if i, found := l.index(seq); found {
-		l.items[i].Unread = unread
+// reveal shows the list from a message on, and says how many newer ones that leaves out of sight.
+func (l *messageList) reveal(seq int64) {
+	const roomForButton = 0.7 // of a row
+	l.read(seq, func(s messageRange) {
+		l.unseen.seen = 0
+		l.setRange(s, seq, -roomForButton*l.rows.RowHeight())
+	})
+}
+
+// bringIntoView reads the rows again, and scrolls no further than it must to show a message.
+func (l *messageList) bringIntoView(seq int64) {
+	l.read(seq, func(s messageRange) {
+		top, offset := l.top()
+		l.setRange(s, top, offset)
+		if i, listed := l.index(seq); listed {
+			l.scrollTo(i)
+		}
+	})
+}
+
+// firstInView returns the first item that is not cut off. There must be one.
+func (l *messageList) firstInView() int {
+	const slack = 0.2 // of a row: its padding
+	at := int(math.Ceil(float64(l.rows.GetScrollOffset()/l.rows.RowHeight() - slack)))
+	return l.lines[min(max(at, 0), len(l.lines)-1)].item
+}
+
+// edit changes rows at once, ahead of the hub.
+func (l *messageList) edit(t target, change func(*store.Message)) {
+	for i := range l.items {
+		if t.has(l.items[i].Seq) {
+			change(&l.items[i])
+		}
 	}
 	l.rows.Refresh()
 }
 
-// remove takes a row out at once, and returns the seq of its neighbour, or 0.
-func (l *messageList) remove(seq int64) int64 {
-	l.job.Stop() // a running read may bring the row back
-	i, found := l.index(seq)
-	if found {
-		l.items = slices.Delete(l.items, i, i+1)
-		l.lines = linesOf(l.items)
-	}
+// remove takes rows out at once, and returns the seq of their neighbour, or 0.
+func (l *messageList) remove(t target) int64 {
+	l.job.Stop() // a running read may bring the rows back
+	goes := func(m store.Message) bool { return t.has(m.Seq) }
+	i := slices.IndexFunc(l.items, goes)
+	l.items = slices.DeleteFunc(l.items, goes)
+	l.lines = linesOf(l.items)
 	l.rows.Refresh()
-	if len(l.items) == 0 {
+	if i < 0 || len(l.items) == 0 {
 		return 0
 	}
 	return l.items[min(i, len(l.items)-1)].Seq
-}
-
-// move opens the message this many rows below the open one. If none is open, it opens the first in view.
-func (l *messageList) move(by int) {
-	if len(l.items) == 0 {
-		return
-	}
-	i, found := l.index(l.inbox.detail.seq)
-	i += by
-	if !found {
-		firstInView := int(math.Ceil(float64(l.rows.GetScrollOffset() / l.rows.RowHeight())))
-		i = l.lines[min(firstInView, len(l.lines)-1)].item
-	}
-	l.openRow(i)
-}
-
-func (l *messageList) openRow(i int) {
-	i = min(max(i, 0), len(l.items)-1)
-	if i >= 0 {
-		l.inbox.open(l.items[i].Seq)
-		l.scrollTo(i)
-	}
-}
-
-func (l *messageList) typedKey(key *fyne.KeyEvent) bool {
-	page := max(int(l.rows.Size().Height/l.rows.RowHeight())-1, 1)
-	switch key.Name {
-	case fyne.KeyUp:
-		l.move(-1)
-	case fyne.KeyDown:
-		l.move(1)
-	case fyne.KeyPageUp:
-		l.move(-page)
-	case fyne.KeyPageDown:
-		l.move(page)
-	case fyne.KeyHome:
-		l.jump(newest, func() { l.openRow(0) })
-	case fyne.KeyEnd:
-		l.jump(oldest, func() { l.openRow(len(l.items)) })
-	case fyne.KeyReturn, fyne.KeyEnter:
-		if l.inbox.detail.seq == 0 {
-			l.move(0)
-		} else {
-			l.inbox.detail.openLink()
-		}
-	default:
-		return false
-	}
-	return true
 }
