@@ -40,11 +40,13 @@ type specMessage struct {
 	madeID bool // its msgid is the hub's, and starts with id
 	last   time.Time
 
-	kept           bool // more than its key is left
-	read, replaced bool
-	ranked         bool // it counts among its thread's revisions
-	deleted        bool
-	deletedFor     []*specSubscription // those that there were at the time
+	kept               bool // more than its key is left
+	read, replaced     bool
+	ranked             bool // it counts among its thread's revisions
+	withdrawn, starred bool
+	deleted            bool
+	trashed            bool                // deleted, and can be restored
+	deletedFor         []*specSubscription // those that there were at the time
 }
 
 type specSubscription struct {
@@ -187,12 +189,15 @@ func (s *spec) revise(m *specMessage) {
 	case m.collapse == "read":
 		newest.read = true
 	default:
-		m.ranked, newest.replaced = true, true
+		m.ranked, newest.replaced, newest.withdrawn = true, true, m.collapse != ""
+		if newest.starred && newest.listed() && !newest.withdrawn {
+			m.starred, newest.starred = true, false
+		}
 	}
 }
 
 func (s *spec) earlierRevisions(of *specMessage) []*specMessage {
-	return slices.DeleteFunc(s.revisions(of), func(m *specMessage) bool { return !m.listed() || !m.replaced || byRank(m, of) >= 0 })
+	return slices.DeleteFunc(s.revisions(of), func(m *specMessage) bool { return !m.listed() || !m.replaced || m.starred || byRank(m, of) >= 0 })
 }
 
 func (s *spec) delete(messages []*specMessage) {
@@ -228,7 +233,7 @@ func (s *spec) prune() {
 	}
 	needed := map[*specMessage]bool{}
 	for _, m := range s.log {
-		if !owed[m] && (m.deleted || s.now.Sub(m.last) > s.retention.History) {
+		if !owed[m] && !m.trashed && (m.deleted || !m.starred && s.now.Sub(m.last) > s.retention.History) {
 			m.kept = false
 		}
 		if m.kept && m.id != "" {

@@ -37,6 +37,7 @@ func TestModel(t *testing.T) {
 			{"push", 3, m.push}, {"push an event", 2, m.pushEvent}, {"push text", 2, m.pushText}, {"revise", 2, m.revise}, {"send", 1, m.send},
 			{"connect", 3, m.connect}, {"ack", 2, m.ack}, {"drop", 1, m.drop}, {"forget", 1, m.forget}, {"deliver again", 1, m.deliverAgain},
 			{"delete", 2, m.delete}, {"pause", 1, m.pause}, {"restart", 1, m.restart}, {"wait", 2, m.wait},
+			{"star", 2, m.star}, {"trash", 2, m.trash}, {"restore", 2, m.restore},
 			{"edit the source", 2, m.editSource}, {"edit the retention", 1, m.editRetention}, {"confirm", 1, m.confirm}, {"slip", 1, m.slip},
 		} {
 			for i := range a.weight {
@@ -63,6 +64,7 @@ type model struct {
 
 	conns     map[*specSubscription]*modelConn
 	paused    bool
+	trashes   []modelTrash
 	forwarded int64 // lines that products have read in this run
 }
 
@@ -84,6 +86,7 @@ func (m *model) start(rt *rapid.T) {
 	if !m.slipped {
 		m.sourcesStarted(rt)
 	}
+	m.emptyTrash(rt)
 }
 
 func (m *model) stop(rt *rapid.T) {
@@ -102,7 +105,7 @@ func (m *model) restart(rt *rapid.T) {
 // delete takes all, or one message, as the history or the window lists it.
 func (m *model) delete(rt *rapid.T) {
 	var q store.Query
-	targets := m.history(false)
+	targets := m.all(func(msg *specMessage) bool { return msg.listed() && !msg.starred })
 	if current := m.history(true); len(current) > 0 && rapid.IntRange(0, 3).Draw(rt, "one") > 0 {
 		one := current[rapid.IntRange(0, len(current)-1).Draw(rt, "which")]
 		q, targets = store.One(one.seq), []*specMessage{one}
@@ -131,10 +134,11 @@ func (m *model) check(rt *rapid.T) {
 func (m *model) checkHistory(rt *rapid.T) {
 	var want, got []string
 	for _, msg := range m.history(false) {
-		want = append(want, fmt.Sprint(msg.label(), " replaced:", msg.replaced, " unread:", !msg.replaced && !msg.read))
+		want = append(want, fmt.Sprint(msg.label(), " replaced:", msg.replaced, " unread:", !msg.replaced && !msg.read, " starred:", msg.starred))
 	}
 	for _, msg := range History(m.t, m.hub.Store(), store.Query{OldestFirst: true}) {
-		got = append(got, fmt.Sprint(m.labelOf(msg.Seq, msg.Source, msg.UID, msg.MsgID, msg.Body), " replaced:", msg.Outdated, " unread:", msg.Unread))
+		got = append(got, fmt.Sprint(m.labelOf(msg.Seq, msg.Source, msg.UID, msg.MsgID, msg.Body), " replaced:", msg.Outdated, " unread:", msg.Unread,
+			" starred:", msg.Starred))
 	}
 	require.Equal(rt, want, got, "the history")
 

@@ -35,6 +35,17 @@ func TestTheOldestFilesGoWhenTheCacheIsFull(t *testing.T) {
 	require.NoError(t, err)
 	require.EqualValues(t, 20, used)
 	require.Equal(t, []bool{false, true, true}, []bool{exists(paths[0]), exists(paths[1]), exists(paths[2])})
+
+	require.NoError(t, db.Star(t.Context(), store.Selection{Query: store.One(2)}, true))
+	_, err = db.Trash(t.Context(), store.Selection{Query: store.One(3)}, false)
+	require.NoError(t, err)
+	used, err = sweep(t.Context(), db, filepath.Join(dir, "files"), 10)
+	require.NoError(t, err)
+	require.EqualValues(t, 10, used, "a starred message's file is not counted")
+	require.True(t, exists(paths[2]), "its message can be restored")
+	_, err = sweep(t.Context(), db, filepath.Join(dir, "files"), 0)
+	require.NoError(t, err)
+	require.Equal(t, []bool{true, false}, []bool{exists(paths[1]), exists(paths[2])})
 }
 
 func TestADownloadAsksForASweepOnlyIfTheCacheIsFullOrItsMessageIsGone(t *testing.T) {

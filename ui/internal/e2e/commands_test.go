@@ -232,6 +232,8 @@ func TestHistoryShowsAndFindsWordsButExportsWhatWasStored(t *testing.T) {
 	sh.run("send", "ci", "--body", `{"temperature":21.5}`)
 	require.Contains(t, sh.run("history"), " Disk: db1 at 96%\n")
 	require.Contains(t, sh.run("history", "--search", "temperature: 21"), " temperature: 21.5\n")
+	require.Equal(t, []string{alert}, field(sh.run("history", "96%", "DISK", "--format=jsonl"), "body"))
+	require.Empty(t, sh.run("history", "disk", "temperature", "--format=jsonl"))
 	require.Equal(t, []string{alert}, field(sh.run("history", "--search", "db1", "--format=jsonl"), "body"))
 }
 
