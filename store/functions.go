@@ -38,6 +38,10 @@ func init() {
 	register("pushpipe_fold", 1, func(args []driver.Value) driver.Value {
 		return strings.Clone(fold(textOf(args[0])))
 	})
+	// pushpipe_file_name(extras, attachment)
+	register("pushpipe_file_name", 2, func(args []driver.Value) driver.Value {
+		return strings.Clone(fileName(extra.Decode(textOf(args[0])).File, textOf(args[1])))
+	})
 	// pushpipe_facets(priority, tags) is a JSON array of them all.
 	register("pushpipe_facets", 2, func(args []driver.Value) driver.Value {
 		priority, _ := args[0].(int64)

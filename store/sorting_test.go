@@ -32,6 +32,7 @@ func TestWordsAndFiltersFindTheSameWithTheIndexAndWithout(t *testing.T) {
 	scan.Title, scan.File, scan.Priority, scan.Tags = "Scanned", &extra.File{Name: "Invoice.pdf"}, 4, []string{"net"}
 	hook.Title, hook.Body, hook.App = "", `{"title":"Deploy","text":"\u0064one","secret":"unseen"}`, "q"
 	zh.Title, zh.Body, zh.Priority = "磁盘告警", "已用 95%", 1
+	zh.Attachment = "https://example.com/private/disk%20usage.png?key=1"
 	put(t, db, wifi, scan, hook, zh)
 	put(t, db, mails(indexStepMessages)...)
 	labels := LabelsOf(map[string]string{"q": "Build Robot"})
@@ -44,6 +45,8 @@ func TestWordsAndFiltersFindTheSameWithTheIndexAndWithout(t *testing.T) {
 			{Search: "new pass", Words: "wifi"}:       "wifi",
 			{Words: "invoice.PDF scanned"}:            "scan",
 			{Words: "done q deploy"}:                  "hook-4711",
+			{Words: "usage.png"}:                      "zh",
+			{Words: "private"}:                        "",
 			{Words: "unseen"}:                         "",
 			{Words: "4711"}:                           "",
 			{Words: "robot deploy"}:                   "",

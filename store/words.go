@@ -3,8 +3,11 @@ package store
 import (
 	"encoding/json"
 	"maps"
+	"net/url"
 	"slices"
 	"strings"
+
+	"github.com/pushpipe/pushpipe/store/extra"
 )
 
 // SplitWords returns the words of [Query.Words].
@@ -61,8 +64,20 @@ func (s wordSearch) indexTerms() (terms []string) {
 // The parts of what a person sees of a receipt r and its content c.
 const (
 	appSQL      = `(SELECT appname FROM channel WHERE id = r.channel)`
-	fileNameSQL = `iif(instr(c.extras, '"attachment_file"') AND json_valid(c.extras), c.extras ->> '$.attachment_file.name', NULL)`
+	fileNameSQL = `iif(c.attachment NOT NULL OR instr(c.extras, '"attachment_file"'), pushpipe_file_name(c.extras, c.attachment), NULL)`
 )
+
+// fileName is the name that the sender gave a message's file, or else the one in its link.
+func fileName(file *extra.File, link string) string {
+	if file != nil && file.Name != "" {
+		return file.Name
+	}
+	parsed, err := url.Parse(link)
+	if err != nil {
+		return ""
+	}
+	return parsed.Path[strings.LastIndex(parsed.Path, "/")+1:]
+}
 
 // addTo adds the exact condition, on a receipt r and its content c.
 func (s wordSearch) addTo(where *conditions) {

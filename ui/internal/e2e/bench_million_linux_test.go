@@ -79,6 +79,7 @@ func measureHistory(b *testing.B, bursts uint64) *history {
 	for range rounds {
 		h.browse(db)
 	}
+	h.trash(db)
 	h.scan(db)
 	h.products()
 	h.prune()
@@ -89,7 +90,7 @@ func measureHistory(b *testing.B, bursts uint64) *history {
 func (h *history) fill() {
 	hub := startHub(h.shell)
 	defer hub.stop()
-	h.run("send", "rare", "--uid", "rare", "--title", "A quokka 猫")
+	h.run("send", "rare", "--uid", "rare", "--title", "A quokka 猫", "--priority", "5")
 	for seed := range h.bursts {
 		hub.push(workload(seed, burst), burst)
 	}
@@ -140,6 +141,7 @@ func (h *history) browse(db *store.DB) {
 		{"First page of unread", store.Query{Unread: true}}, {"First page of the last hour", store.Query{Since: time.Now().Add(-time.Hour)}},
 		{"Search for a common word", store.Query{Search: "invoice"}}, {"Search for a rare word", store.Query{Search: "quokka"}},
 		{"Search for a rare character", store.Query{Search: "猫"}},
+		{"Search for two words", store.Query{Words: "quokka rare"}}, {"First page of a rare priority", store.Query{MinPriority: 5}},
 	} {
 		page.Limit, page.Detail = 100, store.Preview
 		h.time(page.name, func() { require.NotEmpty(h.t, History(h.t, db, page.Query)) })
@@ -147,7 +149,20 @@ func (h *history) browse(db *store.DB) {
 	h.time("The rare word by LIKE, in sqlite3", func() {
 		require.Equal(h.t, "1", h.sqlite(h.home.Database(), "SELECT seq FROM content WHERE title LIKE '%quokka%' OR body LIKE '%quokka%'"))
 	})
+	h.time("The choices of the filters", func() {
+		Must(db.Tags(h.t.Context(), 100))(h.t)
+		Must(db.Priorities(h.t.Context()))(h.t)
+	})
+	h.time("Counting a selection of all", func() { Must(db.Count(h.t.Context(), store.Selection{}))(h.t) })
 	h.time("Unread counts", func() { Must(db.Apps(h.t.Context()))(h.t) })
+}
+
+func (h *history) trash(db *store.DB) {
+	var gone store.Trashed
+	h.time("Deleting all", func() {
+		gone = Must(db.Trash(h.t.Context(), store.Selection{Query: store.Query{Current: true}}, true))(h.t)
+	})
+	h.time("Undoing that", func() { require.NoError(h.t, db.Restore(h.t.Context(), gone.ID)) })
 }
 
 func (h *history) scan(db *store.DB) {
