@@ -30,7 +30,7 @@ type Reader interface {
 	Traffic(ctx context.Context, since time.Time) ([]Traffic, error)
 
 	Subscriptions(ctx context.Context) ([]Subscription, error)
-	ProductOverview(ctx context.Context) (ProductOverview, error)
+	Overview(ctx context.Context) (Overview, error)
 	Backlog(ctx context.Context, s Subscription, now time.Time) (owed, setAside int64, err error)
 	Deliveries(ctx context.Context, seq int64, now time.Time) ([]Delivery, error)
 	SetAsides(ctx context.Context, limit int) ([]Delivery, error)

@@ -4,13 +4,14 @@ package pages
 // The pages.
 const (
 	Messages = "messages"
-	Activity = "activity"
+	Apps     = "apps" // the settings of one app
 	Sources  = "sources"
-	Products = "products"
+	Activity = "activity"
 	Rejected = "rejected"
 	Settings = "settings"
-	Apps     = "apps"
+	Products = "products"
 )
 
-// All lists the pages in the order of their keys.
-func All() []string { return []string{Messages, Activity, Sources, Products, Rejected, Settings, Apps} }
+// OfHub lists the pages behind Manage, in the order of their tabs and keys.
+// Products is last, so that no key changes when it appears.
+func OfHub() []string { return []string{Sources, Activity, Rejected, Settings, Products} }

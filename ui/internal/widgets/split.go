@@ -7,40 +7,83 @@ import (
 	"fyne.io/fyne/v2/widget"
 )
 
-// Split puts two columns side by side, with a hairline that can be dragged.
-// *width is the left one's, and changes with each drag.
+// Columns is two columns side by side, with a hairline that can be dragged.
+// Where there is no room for both it folds, and shows one of them.
+type Columns struct {
+	*fyne.Container
+	// OnFold, if set, is called when [Columns.Folded] has changed.
+	OnFold func()
+
+	width                    *float32
+	leastLeft, leastRight    float32
+	fixed, folded, leftShown bool
+}
+
+// Split is [NewColumns] for columns that never fold.
 func Split(width *float32, leastLeft, leastRight float32, left, right fyne.CanvasObject) *fyne.Container {
-	s := &split{width: width, leastLeft: leastLeft, leastRight: leastRight}
+	c := NewColumns(width, leastLeft, leastRight, left, right)
+	c.fixed = true
+	return c.Container
+}
+
+// NewColumns returns columns that show the right one when folded. *width is the left
+// one's, and changes with each drag. Add its Container to a layout.
+func NewColumns(width *float32, leastLeft, leastRight float32, left, right fyne.CanvasObject) *Columns {
+	c := &Columns{width: width, leastLeft: leastLeft, leastRight: leastRight}
 	grip := &grip{}
 	grip.ExtendBaseWidget(grip)
-	box := container.New(s, left, right, Rule(), grip)
+	c.Container = container.New(columnsLayout{c}, left, right, Rule(), grip)
 	grip.dragged = func(by float32) {
-		*width = s.clamp(left.Size().Width+by, box.Size().Width)
-		s.Layout(box.Objects, box.Size())
+		*width = c.clamp(left.Size().Width+by, c.Size().Width)
+		c.Layout.Layout(c.Objects, c.Size())
 	}
-	return box
+	return c
 }
 
-type split struct {
-	width                 *float32
-	leastLeft, leastRight float32
+// Folded reports whether only one column shows.
+func (c *Columns) Folded() bool { return c.folded }
+
+// ShowLeft chooses the column that shows while folded.
+func (c *Columns) ShowLeft(left bool) {
+	if c.folded && left != c.leftShown {
+		c.leftShown = left
+		c.Refresh()
+	}
 }
 
-func (s *split) clamp(width, total float32) float32 {
-	return max(min(width, total-s.leastRight), s.leastLeft)
+func (c *Columns) clamp(width, total float32) float32 {
+	return max(min(width, total-c.leastRight), c.leastLeft)
 }
 
-func (s *split) MinSize(objects []fyne.CanvasObject) fyne.Size {
-	return fyne.NewSize(s.leastLeft+s.leastRight, max(objects[0].MinSize().Height, objects[1].MinSize().Height))
+type columnsLayout struct{ *Columns }
+
+func (c columnsLayout) MinSize(objects []fyne.CanvasObject) fyne.Size {
+	return fyne.NewSize(c.leastLeft, max(objects[0].MinSize().Height, objects[1].MinSize().Height))
 }
 
-func (s *split) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+func (c columnsLayout) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 	const gripWidth = 7
-	at := s.clamp(*s.width, size.Width)
-	setBounds(objects[0], 0, 0, at, size.Height)
-	setBounds(objects[1], at+1, 0, size.Width-at-1, size.Height)
-	setBounds(objects[2], at, 0, 1, size.Height)
-	setBounds(objects[3], at, 0, gripWidth, size.Height) // clear of the left column's scroll bar
+	left, right, rule, grip := objects[0], objects[1], objects[2], objects[3]
+	wasFolded := c.folded
+	c.folded = !c.fixed && size.Width > c.leastLeft && size.Width < c.leastLeft+c.leastRight // at the least, it has not been given a size yet
+	c.leftShown = c.leftShown && c.folded
+	SetVisible(left, !c.folded || c.leftShown)
+	SetVisible(right, !c.leftShown)
+	SetVisible(rule, !c.folded)
+	SetVisible(grip, !c.folded)
+	if c.folded {
+		setBounds(left, 0, 0, size.Width, size.Height)
+		setBounds(right, 0, 0, size.Width, size.Height)
+	} else {
+		at := c.clamp(*c.width, size.Width)
+		setBounds(left, 0, 0, at, size.Height)
+		setBounds(right, at+1, 0, size.Width-at-1, size.Height)
+		setBounds(rule, at, 0, 1, size.Height)
+		setBounds(grip, at, 0, gripWidth, size.Height) // clear of the left column's scroll bar
+	}
+	if c.folded != wasFolded && c.OnFold != nil {
+		c.OnFold()
+	}
 }
 
 type grip struct {

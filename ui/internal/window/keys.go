@@ -24,14 +24,27 @@ func (w *Window) bindKeys() {
 	})
 	control(fyne.KeyW, w.requestClose)
 	control(fyne.KeyQ, w.quit)
-	for i, page := range pages.All() {
-		control(fyne.KeyName(strconv.Itoa(i+1)), func() { w.goTo(page) })
+	control(fyne.Key1, func() { w.goTo(pages.Messages) })
+	for i, page := range pages.OfHub() {
+		control(fyne.KeyName(strconv.Itoa(i+2)), func() {
+			if w.hasTab(page) {
+				w.goTo(page)
+			}
+		})
 	}
 	c.AddShortcut(&fyne.ShortcutCopy{}, func(fyne.Shortcut) {
 		if w.inInbox() {
 			w.inbox.Copy()
 		}
 	})
+	for _, shortcut := range []fyne.Shortcut{&fyne.ShortcutSelectAll{}, &fyne.ShortcutUndo{}} {
+		c.AddShortcut(shortcut, func(fyne.Shortcut) {
+			if w.inInbox() && !w.dialogs.IsOpen() {
+				w.columns.ShowLeft(false)
+				w.inbox.TypedShortcut(shortcut)
+			}
+		})
+	}
 	c.SetOnTypedKey(w.typedKey)
 }
 
@@ -42,14 +55,12 @@ func (w *Window) typedKey(key *fyne.KeyEvent) {
 		if key.Name == fyne.KeyEscape {
 			w.dialogs.Cancel()
 		}
+	case w.sidebar.List.Focused && key.Name == fyne.KeyEscape && (w.columns.Folded() || w.inInbox()):
+		w.focusPage()
 	case w.inInbox():
 		w.inbox.TypedKey(key)
 	case key.Name == fyne.KeyEscape:
-		if w.inForm {
-			w.closeForm()
-		} else {
-			w.goTo(pages.Messages)
-		}
+		w.goBack()
 	default:
 		if s, ok := w.current.(interface{ ScrollByKey(*fyne.KeyEvent) }); ok {
 			s.ScrollByKey(key)

@@ -20,14 +20,23 @@ type layout struct {
 	Size          fyne.Size
 	Sidebar, List float32 // the widths of the columns
 	Page, App     string
-	Seq           int64 // the open message
+	Folds         map[string]bool // of the sidebar
+	Seq           int64           // the open message
 }
 
 func loadLayout(ctx context.Context, db store.Reader) layout {
 	l := layout{Size: fyne.NewSize(1080, 680), Sidebar: 190, List: 390}
 	saved, _ := db.State(ctx, engine.WindowState)
 	_ = json.Unmarshal([]byte(saved), &l)
+	if l.Folds == nil {
+		l.Folds = map[string]bool{}
+	}
 	return l
+}
+
+func (l layout) encode() string {
+	encoded, _ := json.Marshal(l)
+	return string(encoded)
 }
 
 func (w *Window) updateLayout() {
@@ -40,14 +49,13 @@ func (w *Window) updateLayout() {
 // saveLayout saves the layout if it has changed, and calls done either way.
 func (w *Window) saveLayout(done func()) {
 	w.updateLayout()
-	if w.layout == w.savedLayout {
+	current := w.layout.encode()
+	if current == w.savedLayout {
 		done()
 		return
 	}
-	current := w.layout
-	encoded, _ := json.Marshal(current)
 	save := func(ctx context.Context) error {
-		return engine.OpSaveWindowState.Do(ctx, w.options.Hub, string(encoded))
+		return engine.OpSaveWindowState.Do(ctx, w.options.Hub, current)
 	}
 	w.runner.Run(&view.Job{}, save, func(error) {
 		w.savedLayout = current

@@ -6,7 +6,6 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
-	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
 // Changed says that the hub's state or the store may have changed. Any goroutine may call it, and it never blocks.
@@ -30,10 +29,10 @@ func (w *Window) watch(ctx context.Context) {
 			if err != nil {
 				continue // if the hub is gone, the window's process ends anyway
 			}
-			products, err := w.options.DB.ProductOverview(ctx)
+			overview, err := w.options.DB.Overview(ctx)
 			step = func() {
 				if err == nil { // or else a notice says that the store is failing
-					w.state.products = products
+					w.state.overview = overview
 				}
 				w.state.set(state)
 				w.refresh()
@@ -62,7 +61,7 @@ func (w *Window) refresh() {
 	}
 	w.statusBar.refresh()
 	w.refreshNotices()
-	w.sidebar.refresh()
+	w.markPlace()
 	w.current.Refresh()
 	w.icons.Refresh()
 	w.apps.refresh()
@@ -74,17 +73,14 @@ func (w *Window) refreshNotices() {
 	}
 }
 
-func (w *Window) setApps(apps []store.App) {
-	w.state.apps = apps
-	w.sidebar.AppsChanged()
+func (w *Window) setApps(apps []store.SourceApp) {
+	w.state.setApps(apps)
+	w.sidebar.SetApps(apps)
 	w.inbox.AppsChanged()
-	if lister, ok := w.current.(view.AppLister); ok && !w.inInbox() {
-		lister.AppsChanged()
-	}
 }
 
 func (w *Window) redrawIcons() {
-	w.sidebar.redraw()
+	w.sidebar.List.Refresh()
 	w.inbox.Redraw()
 	w.current.Refresh()
 }

@@ -23,7 +23,8 @@ type hubState struct {
 	labels map[string]string // by appname
 	apps   []store.App
 
-	products store.ProductOverview
+	bySource []store.SourceApp
+	overview store.Overview
 }
 
 func (s *hubState) Status() engine.Status      { return s.status }
@@ -32,7 +33,7 @@ func (s *hubState) Apps() []store.App          { return s.apps }
 func (s *hubState) AppLabel(app string) string { return cmp.Or(s.labels[app], app) }
 
 func (s *hubState) SourceLabel(name string) string {
-	return cmp.Or(s.source(name).Name, name)
+	return cmp.Or(s.source(name).Label, name)
 }
 
 // source returns the zero value for one that is not in the config.
@@ -44,7 +45,7 @@ func (s *hubState) source(name string) config.Source {
 }
 
 func (s *hubState) HasProducts() bool {
-	return s.products.Any || len(s.config.Outlets) > 0 || len(s.status.Accounts) > 0
+	return s.overview.Products || len(s.config.Outlets) > 0 || len(s.status.Accounts) > 0
 }
 
 func (s *hubState) set(state engine.State) {
@@ -55,11 +56,23 @@ func (s *hubState) set(state engine.State) {
 	}
 }
 
+func (s *hubState) setApps(bySource []store.SourceApp) {
+	s.bySource, s.apps = bySource, make([]store.App, 0, len(bySource))
+	for _, app := range bySource {
+		if last := len(s.apps) - 1; last >= 0 && s.apps[last].Name == app.Name {
+			s.apps[last].Listed += app.Listed
+			s.apps[last].Unread += app.Unread
+		} else {
+			s.apps = append(s.apps, app.App)
+		}
+	}
+}
+
 // appsReader reads the list of apps, at a rate that keeps its cost constant.
 type appsReader struct {
 	runner *view.Runner
-	read   func(context.Context) ([]store.App, error)
-	show   func([]store.App)
+	read   func(context.Context) ([]store.SourceApp, error)
+	show   func([]store.SourceApp)
 	job    view.Job
 	next   time.Time // the earliest start of the next read
 }
@@ -70,14 +83,14 @@ func (r *appsReader) refresh() {
 		return
 	}
 	delay := time.Until(r.next)
-	view.Read(r.runner, &r.job, func(ctx context.Context) ([]store.App, error) {
+	view.Read(r.runner, &r.job, func(ctx context.Context) ([]store.SourceApp, error) {
 		select {
 		case <-time.After(delay):
 			return r.read(ctx)
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		}
-	}, func(apps []store.App) {
+	}, func(apps []store.SourceApp) {
 		r.next = time.Now().Add(time.Duration(len(apps)) * delayPerApp)
 		r.show(apps)
 	})

@@ -20,8 +20,8 @@ func TestManyAppsAreReadLessOften(t *testing.T) {
 			queue, reads := make(chan func(), 1), 0
 			reader := appsReader{
 				runner: view.NewRunner(ctx, func(f func()) { queue <- f }, nil, nil),
-				read:   func(context.Context) ([]store.App, error) { return make([]store.App, apps), nil },
-				show:   func([]store.App) { reads++ },
+				read:   func(context.Context) ([]store.SourceApp, error) { return make([]store.SourceApp, apps), nil },
+				show:   func([]store.SourceApp) { reads++ },
 			}
 			changes := time.Tick(time.Second)
 			for left := 60; left > 0 || reader.job.Busy(); {

@@ -1,6 +1,6 @@
-// Package window is the frame of the app's one window: the sidebar, notices,
-// status bar and keys, around a view from package inbox, setup or manage. Those
-// parts do not import each other or the frame. Each gets an Env (see parts.go).
+// Package window is the frame of the app's one window: the header, notices, status
+// bar and keys, around the sidebar and a view from package inbox, setup or manage.
+// Those parts do not import each other or the frame. Each gets an Env (see parts.go).
 //
 // The window has a process of its own. It only reads the store, and makes every
 // change through the hub. All of it runs on Fyne's goroutine, except the work
@@ -19,6 +19,7 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 	"github.com/pushpipe/pushpipe/ui/internal/window/inbox"
+	"github.com/pushpipe/pushpipe/ui/internal/window/sidebar"
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
@@ -38,11 +39,12 @@ type Options struct {
 
 // Window is the frame.
 type Window struct {
-	options             Options
-	native              fyne.Window
-	changed             chan struct{}
-	layout, savedLayout layout
-	theme               widgets.Theme
+	options     Options
+	native      fyne.Window
+	changed     chan struct{}
+	layout      layout
+	savedLayout string
+	theme       widgets.Theme
 
 	state   hubState
 	apps    appsReader
@@ -53,14 +55,18 @@ type Window struct {
 	muting  *view.Muting
 	fonts   *fontChecker
 
-	page      string    // selected in the sidebar
-	current   view.View // that page, or a form in its place
-	inForm    bool
-	viewArea  *fyne.Container
-	inbox     *inbox.Inbox // outlives a change of page, unlike the other views
-	sidebar   *sidebar
-	notices   *noticeBar
-	statusBar *statusBar
+	page       string
+	settingsOf string    // the app of [pages.Apps]
+	current    view.View // that page, or a form in its place
+	inForm     bool
+	columns    *widgets.Columns
+	main       *fyne.Container // all that is beside the sidebar
+	viewArea   *fyne.Container
+	inbox      *inbox.Inbox // outlives a change of page, unlike the other views
+	sidebar    *sidebar.Sidebar
+	header     *header
+	notices    *noticeBar
+	statusBar  *statusBar
 }
 
 // New returns a hidden window with the saved layout. Its jobs end with ctx.
@@ -74,15 +80,15 @@ func New(ctx context.Context, options Options) (*Window, error) {
 		layout: loadLayout(ctx, options.DB),
 	}
 	w.state.set(state)
-	w.state.products, _ = options.DB.ProductOverview(ctx) // each change reads it again
-	w.page, w.savedLayout = w.layout.Page, w.layout
+	w.state.overview, _ = options.DB.Overview(ctx) // each change reads it again
+	w.page, w.savedLayout = w.layout.Page, w.layout.encode()
 	w.dialogs = view.NewDialogs(w.native)
 	w.desktop = view.NewDesktop(options.App, w.dialogs)
 	w.runner = view.NewRunner(ctx, options.Do, w.Changed, w.dialogs)
 	w.icons = view.NewIcons(options.Home, w.runner, w.redrawIcons)
 	w.muting = view.NewMuting(options.Hub, &w.state, w.runner, w.dialogs, w.configFile())
 	w.fonts = newFontChecker(w.runner, w.refreshNotices)
-	w.apps = appsReader{runner: w.runner, read: options.DB.Apps, show: w.setApps}
+	w.apps = appsReader{runner: w.runner, read: options.DB.AppsBySource, show: w.setApps}
 	w.native.SetPadded(false)
 	w.native.SetCloseIntercept(w.requestClose)
 	w.bindKeys()
@@ -102,18 +108,21 @@ func (w *Window) useSettings() widgets.Theme {
 
 // build makes every widget. It runs again when the theme or the language changes.
 func (w *Window) build() {
-	const minSidebar, minView = 150, 600
+	const minSidebar, minView, minWidth = 150, 600, 420
 	w.theme = w.useSettings()
 	w.options.App.Settings().SetTheme(w.theme)
 	w.fonts.check(i18n.T("Settings"))
 	w.viewArea = container.NewStack()
-	w.sidebar = newSidebar(&w.state, w.icons, sidebarActions{open: w.openEntry, focus: w.focus, enter: w.enterInbox})
+	w.sidebar = sidebar.New(w.sidebarEnv())
+	w.sidebar.SetApps(w.state.bySource)
+	w.header = w.newHeader()
 	w.inbox = inbox.New(w.inboxEnv())
 	w.notices = newNoticeBar(w.options.Hub, w.runner, w.dialogs, func() { w.desktop.OpenPath(w.options.Home.Config) })
 	w.statusBar = newStatusBar(w.options.Hub, w.options.DB, &w.state, w.runner, w.dialogs, w.muting)
-	main := widgets.Flush(w.notices.list.Container, widgets.Grow(w.viewArea))
-	columns := widgets.Split(&w.layout.Sidebar, minSidebar, minView, w.sidebar.root, main)
-	w.native.SetContent(widgets.Flush(widgets.Grow(columns), widgets.Rule(), w.statusBar.root))
+	w.main = widgets.Flush(w.notices.list.Container, w.header.root, widgets.Grow(w.viewArea))
+	w.columns = widgets.NewColumns(&w.layout.Sidebar, minSidebar, minView, w.sidebar.Root, w.main)
+	w.native.SetContent(widgets.FixedWidth(minWidth, widgets.Flush(widgets.Grow(w.columns.Container), widgets.Rule(), w.statusBar.root)))
+	w.columns.OnFold = w.foldChanged
 	w.inbox.Restore(w.layout.App, w.layout.Seq)
 	w.goTo(w.page)
 }

@@ -52,7 +52,7 @@ func TestClosingRemembersThePlaceAndAsksWithoutATray(t *testing.T) {
 	u.Await("the window to close", func() bool { return u.Closed })
 
 	u = windowtest.Open(t, hub)
-	require.Equal(t, window.Layout{Size: fyne.NewSize(900, 600), Sidebar: 190, List: 300, Page: pages.Activity, Seq: 2}, *u.Layout())
+	require.Equal(t, window.Layout{Size: fyne.NewSize(900, 600), Sidebar: 190, List: 300, Page: pages.Activity, Seq: 2, Folds: map[string]bool{}}, *u.Layout())
 	u.Sees("Last 24 hours")
 	u.Control(fyne.Key1)
 	u.Reading("2")

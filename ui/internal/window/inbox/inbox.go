@@ -71,7 +71,7 @@ func (v *Inbox) Refresh() {
 	v.detail.refresh()
 }
 
-// AppsChanged implements [view.AppLister]. It also reads the filters' values,
+// AppsChanged follows each read of the apps. It also reads the filters' values,
 // which costs as much as reading the apps.
 func (v *Inbox) AppsChanged() {
 	v.showWelcomeIfNew()

@@ -32,7 +32,7 @@ func TestSearchAndFilters(t *testing.T) {
 	u := open(t, hub)
 	Send(t, hub, `{"appname":"mail","uid":"bob","msgid":"disk","body":"服务器磁盘 95%"}`, Frame("chat", "hello"))
 	u.listed("hello", "disk", "old")
-	u.Sees("All messages 3 C chat 1 M mail 2")
+	u.Sees("All messages 3 local 2 C chat 1 M mail 1 office 1 M mail 1")
 
 	u.Control(fyne.KeyF)
 	test.Type(u.Native.Canvas().Focused(), "磁")
@@ -45,7 +45,7 @@ func TestSearchAndFilters(t *testing.T) {
 		u.Pick(option)
 		u.listed(want...)
 	}
-	u.Press(fyne.KeyEscape, fyne.KeyEscape, fyne.KeyDown)
+	u.Press(fyne.KeyEscape, fyne.KeyEscape, fyne.KeyDown, fyne.KeyDown)
 	u.listed("hello")
 }
 

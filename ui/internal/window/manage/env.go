@@ -30,7 +30,6 @@ type Env struct {
 	Version string
 	Demo    bool
 
-	GoTo        func(page string)
 	OpenMessage func(seq int64)
 	AddSource   func()
 	EditSource  func(config.Source)

@@ -12,7 +12,6 @@ import (
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/autostart"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
-	"github.com/pushpipe/pushpipe/ui/internal/pages"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
@@ -28,6 +27,7 @@ type settingsView struct {
 	quietFrom, quietTo     *widgets.Choice[string]
 	quietSpan              fyne.CanvasObject
 	history, keys          *widgets.Choice[int]
+	notifies, counts       *widgets.Paragraph
 	saver
 
 	generalNote, notificationsNote, retentionNote managedNote
@@ -47,18 +47,16 @@ func Settings(env *Env) view.View {
 	v.quietSpan = widgets.Row(widgets.GapControls, from, widgets.NewLine("–", widgets.Muted), to)
 	v.history = widgets.NewChoice(func(days int) { v.set(func(s *config.Settings) { s.HistoryDays = days }) })
 	v.keys = widgets.NewChoice(func(days int) { v.set(func(s *config.Settings) { s.KeyDays = days }) })
-	eachApp := widgets.Left(view.Button(i18n.T("Settings for each app…"), func() { env.GoTo(pages.Apps) }))
+	v.notifies, v.counts = widgets.NewParagraph("", widgets.Caption), widgets.NewParagraph("", widgets.Caption)
 
 	general := widgets.Card(widgets.NewLine(i18n.T("General"), widgets.Strong),
 		checkRow(v.atLogin), checkRow(v.hidden), settingRow(i18n.T("Theme"), v.theme), settingRow(i18n.T("Language"), v.language),
-		v.generalNote.Container)
+		v.generalNote.Container, widgets.Left(view.Button(i18n.T("Hand messages to a program…"), env.AddOutlet)))
 	notifications := widgets.Card(widgets.NewLine(i18n.T("Notifications"), widgets.Strong),
-		widgets.Wrapped(i18n.T("pushpipe notifies of messages that no product takes. In quiet hours, only urgent ones get through."),
-			widgets.Caption),
-		widgets.Row(widgets.GapLarge, widgets.Grow(checkRow(v.quiet)), v.quietSpan), v.notificationsNote.Container, eachApp)
+		v.notifies.Container,
+		widgets.Row(widgets.GapLarge, widgets.Grow(checkRow(v.quiet)), v.quietSpan), v.notificationsNote.Container)
 	retention := widgets.Card(widgets.NewLine(i18n.T("Keeping"), widgets.Strong),
-		widgets.Wrapped(i18n.T("Both count from the last time that a message was received. A message that is still owed is always kept."),
-			widgets.Caption),
+		v.counts.Container,
 		settingRow(i18n.T("Keep messages in the history"), v.history), settingRow(i18n.T("Recognise repeats"), v.keys), v.retentionNote.Container)
 	version := widgets.NewCutLine("pushpipe "+env.Version, widgets.Caption)
 	folder := view.Button(i18n.T("Open the data folder"), func() { env.Desktop.OpenPath(env.Home.Dir) })
@@ -97,8 +95,20 @@ func (v *settingsView) Refresh() {
 	history, keys := s.Days()
 	setDayOptions(v.history, history, 1)
 	setDayOptions(v.keys, keys, history)
+	v.explain()
 	v.lockManaged(v.env.State.Config().Managed.Setting)
 	v.Relayout()
+}
+
+func (v *settingsView) explain() {
+	notifies := i18n.T("In quiet hours, only urgent messages give a notification.")
+	counts := i18n.T("Both count from the last time that a message was received.")
+	if v.env.State.HasProducts() {
+		notifies = i18n.T("pushpipe notifies of messages that no product takes. In quiet hours, only urgent ones get through.")
+		counts = i18n.T("Both count from the last time that a message was received. A message that is still owed is always kept.")
+	}
+	v.notifies.Set(notifies, widgets.Caption)
+	v.counts.Set(counts, widgets.Caption)
 }
 
 func (v *settingsView) lockManaged(fileOf func(key string) string) {

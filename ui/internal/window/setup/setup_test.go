@@ -52,7 +52,7 @@ func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
 	u.Click("Remove")
 	u.Click("Remove")
 	u.Sees("No sources")
-	u.Control(fyne.Key5)
+	u.Control(fyne.Key4)
 	u.Sees("It has no msgid", `{"appname":"mail"}`)
 }
 
@@ -82,7 +82,7 @@ func TestATestProposesFromTheStoreAndEndsWithItsForm(t *testing.T) {
 	backend := NewBackend(t)
 	u := windowtest.Open(t, Hub(t, windowtest.English+backend.Source("")))
 	backend.Accept().Send(`{"message":"hi"}`)
-	u.Control(fyne.Key3)
+	u.Control(fyne.Key2)
 	u.Sees("1 rejected")
 	u.Click("Edit")
 	u.Click("Test")
@@ -93,7 +93,7 @@ func TestATestProposesFromTheStoreAndEndsWithItsForm(t *testing.T) {
 	u.Click("Apply")
 	waiting := backend.Accept()
 	u.Sees("Waiting for a first message")
-	u.Control(fyne.Key5)
+	u.Control(fyne.Key4)
 	_, _, err := waiting.ReadMessage()
 	require.Error(t, err)
 }

@@ -19,15 +19,8 @@ import (
 type View interface {
 	Content() fyne.CanvasObject
 	// Refresh is called when the view is shown, and whenever the hub may have
-	// changed. It must not do work for every app: see [AppLister].
+	// changed. It must not do work for every app.
 	Refresh()
-}
-
-// AppLister is a view that depends on the list of all apps.
-type AppLister interface {
-	// AppsChanged is called when [State.Apps] has been read again. The more
-	// apps there are, the less often that happens.
-	AppsChanged()
 }
 
 // State is the window's latest copy of what the hub knows. Do not modify what it returns.
