@@ -60,7 +60,7 @@ func newFilterBar(v *Inbox) *filterBar {
 		f.boxes[choice] = widgets.FixedWidth(width, choice)
 		return f.boxes[choice]
 	}
-	const leastSearch, wide, usual, short = 180, 122, 106, 100
+	const leastSearch, wide, usual, short = 150, 122, 106, 100
 	f.root = widgets.Toolbar(leastSearch, f.search,
 		box(wide, f.source), box(short, f.uid), box(wide, f.priority), box(short, f.tag), box(usual, f.days), f.unread, f.starred, more)
 	f.reset()

@@ -169,23 +169,25 @@ func (v *Inbox) markRead(seq int64, read bool) { v.markAll(only(seq), read) }
 func (v *Inbox) star(seq int64, on bool) { v.starAll(only(seq), on) }
 
 func (v *Inbox) markAll(t target, read bool) {
-	v.list.edit(t, func(m *store.Message) { m.Unread = !read })
-	v.change(t, func(ctx context.Context, part store.Selection) error {
+	v.change(t, func(m *store.Message) { m.Unread = !read }, func(ctx context.Context, part store.Selection) error {
 		return engine.OpMarkSelection.Do(ctx, v.env.Hub, engine.MarkSelectionArgs{Selection: part, Read: read})
 	})
 }
 
 func (v *Inbox) starAll(t target, on bool) {
-	v.list.edit(t, func(m *store.Message) { m.Starred = on })
-	v.change(t, func(ctx context.Context, part store.Selection) error {
+	v.change(t, func(m *store.Message) { m.Starred = on }, func(ctx context.Context, part store.Selection) error {
 		return engine.OpStar.Do(ctx, v.env.Hub, engine.StarArgs{Selection: part, Starred: on})
 	})
 }
 
-func (v *Inbox) change(t target, do func(context.Context, store.Selection) error) {
-	parts := t.parts()
+// change edits the rows at once, and has the hub do the same to the messages.
+func (v *Inbox) change(t target, ofRow func(*store.Message), do func(context.Context, store.Selection) error) {
+	parts, answered := t.parts(), v.list.edit(t, ofRow)
 	v.env.Runner.Change(func(ctx context.Context) error {
-		defer v.env.Runner.Do(v.selection.recount) // some may have left the filter
+		defer v.env.Runner.Do(func() {
+			answered()
+			v.selection.recount() // some may have left the filter
+		})
 		for _, part := range parts {
 			if err := do(ctx, part); err != nil {
 				return err

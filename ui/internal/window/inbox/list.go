@@ -2,6 +2,7 @@ package inbox
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -72,6 +73,7 @@ type messageList struct {
 	root          *fyne.Container
 	rows          *widgets.List
 	empty         *view.Placeholder
+	edits         []*rowEdit
 	unseen        *newerButton
 	job           view.Job
 	slowSearch    bool
@@ -161,12 +163,18 @@ func (l *messageList) jump(seq int64, then ...func()) {
 
 func (l *messageList) read(around int64, show func(messageRange)) {
 	env, q, began := l.env, l.inbox.query, time.Now()
+	earlier := l.edits // the hub may answer them after this has read the rows
 	q.Current = true
 	read := func(ctx context.Context) (messageRange, error) { return readAround(ctx, env.Store, q, around) }
 	view.Start(env.Runner, &l.job, read, func(s messageRange, err error) {
 		l.slowSearch = q.Words != "" && time.Since(began) > slowSearchTime
 		if err == nil {
 			s.items = slices.DeleteFunc(s.items, func(m store.Message) bool { return l.inbox.trash.leaving[m.Seq] })
+			for _, e := range slices.Concat(earlier, l.edits) {
+				if e.query == l.inbox.query {
+					e.apply(s.items)
+				}
+			}
 			show(s)
 		}
 	})
@@ -230,14 +238,31 @@ func (l *messageList) firstInView() int {
 	return l.lines[min(max(at, 0), len(l.lines)-1)].item
 }
 
-// edit changes rows at once, ahead of the hub.
-func (l *messageList) edit(t target, change func(*store.Message)) {
-	for i := range l.items {
-		if t.has(l.items[i].Seq) {
-			change(&l.items[i])
+// rowEdit is a change that the rows show ahead of the hub.
+type rowEdit struct {
+	target target
+	query  store.Query // of the list that target is a part of
+	change func(*store.Message)
+}
+
+func (e *rowEdit) apply(items []store.Message) {
+	for i := range items {
+		if e.target.has(items[i].Seq) {
+			e.change(&items[i])
 		}
 	}
+}
+
+// edit changes rows at once, and those that are read until answered is called.
+func (l *messageList) edit(t target, change func(*store.Message)) (answered func()) {
+	t.picked = maps.Clone(t.picked)
+	e := &rowEdit{target: t, query: l.inbox.query, change: change}
+	e.apply(l.items)
+	l.edits = append(l.edits, e)
 	l.rows.Refresh()
+	return func() {
+		l.edits = slices.DeleteFunc(slices.Clone(l.edits), func(other *rowEdit) bool { return other == e })
+	}
 }
 
 // remove takes rows out at once, and returns the seq of their neighbour, or 0.

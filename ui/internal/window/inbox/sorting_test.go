@@ -220,3 +220,24 @@ func TestANarrowPageHasOnePane(t *testing.T) {
 	u.Click("Back")
 	u.SeesNo("Copy")
 }
+
+func TestAStarStaysInItsRowWhileTheHubIsBusy(t *testing.T) {
+	hub := windowtest.HubWith(t, 1)
+	u := open(t, hub)
+	u.listed("1")
+	busy, free := make(chan struct{}), make(chan struct{})
+	go func() {
+		_ = hub.Store().Update(t.Context(), func(*store.Tx) error {
+			close(busy)
+			<-free
+			return nil
+		})
+	}()
+	defer close(free)
+	<-busy
+	u.Press(fyne.KeyDown)
+	test.Type(u.inbox.Rows(), "s")
+	u.inbox.Refresh()
+	u.listed("1")
+	require.True(t, u.inbox.Items()[0].Starred)
+}
