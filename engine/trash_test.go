@@ -22,8 +22,15 @@ func TestClosingTheWindowOrStartingAgainCompletesADeletion(t *testing.T) {
 			return errors.Is(err, store.ErrNotFound)
 		})
 	}
+	Send(t, hub, Frames("mail", 1, 4)...)
+
+	// This goes past the hub, whose timer would complete the deletion too.
 	window := Must(remote.Attach(ctx))(t)
-	Send(t, hub, Frames("mail", 1, 3)...)
+	gone := Must(hub.Store().Trash(ctx, store.Selection{Only: []int64{4}}, false))(t)
+	require.NoError(t, window.Close())
+	awaitDestroyed(4)
+	require.ErrorContains(t, engine.OpRestore.Do(ctx, remote, gone.ID), "can still be undone")
+
 	require.NoError(t, engine.OpStar.Do(ctx, remote, engine.StarArgs{Selection: store.Selection{Only: []int64{2}}, Starred: true}))
 	require.NoError(t, engine.OpMarkSelection.Do(ctx, remote, engine.MarkSelectionArgs{Selection: store.Selection{Except: []int64{1}}, Read: true}))
 	none := engine.TrashArgs{Selection: store.Selection{Only: []int64{}}}
@@ -35,15 +42,10 @@ func TestClosingTheWindowOrStartingAgainCompletesADeletion(t *testing.T) {
 	require.NoError(t, engine.OpRestore.Do(ctx, remote, cleared.ID))
 	require.EqualValues(t, 1, Must(hub.Reader().UnreadCount(ctx))(t))
 
-	cleared = Must(engine.OpTrash.Call(ctx, remote, engine.TrashArgs{KeepStarred: true}))(t)
-	require.NoError(t, window.Close())
-	awaitDestroyed(3)
-	require.ErrorContains(t, engine.OpRestore.Do(ctx, remote, cleared.ID), "can still be undone")
-
 	// The store is left as a kill would leave it.
 	require.NoError(t, hub.Close())
 	db := Must(store.Open(ctx, remote.Home.Database()))(t)
-	require.EqualValues(t, 1, Must(db.Trash(ctx, store.Selection{}, false))(t).Count)
+	require.EqualValues(t, 3, Must(db.Trash(ctx, store.Selection{}, false))(t).Count)
 	require.NoError(t, db.Close())
 	hub = Start(t, engine.Options{Home: remote.Home})
 	awaitDestroyed(2)
