@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"fyne.io/fyne/v2"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/pushpipe/pushpipe/engine"
@@ -22,19 +23,24 @@ func TestABrokenConfigShowsItsLineAndCause(t *testing.T) {
 	u.SeesNo("config.toml")
 }
 
-func TestEveryPageFits800By500(t *testing.T) {
+func TestEveryPageFitsANarrowWindow(t *testing.T) {
 	u := windowtest.Open(t, windowtest.HubWith(t, 3))
 	u.Show(engine.Place{Seq: 1})
 	u.Reading("1")
-	u.Native.Resize(fyne.NewSize(800, 500))
+	u.Native.Resize(fyne.NewSize(420, 500))
 	page := func(name string) func() { return func() { u.Show(engine.Place{Page: name}) } }
 	for _, show := range []func(){
-		func() {}, page(pages.Activity), page(pages.Sources), func() { u.Click("Add a source") }, page(pages.Products),
+		func() {}, page(pages.Activity), page(pages.Sources), page(pages.Products),
 		func() { u.Click("Add an outlet") }, page(pages.Rejected), page(pages.Settings), page(pages.Apps),
+		func() {
+			u.Native.Resize(fyne.NewSize(560, 500)) // this form is wider
+			page(pages.Sources)()
+			u.Click("Add a source")
+		},
 	} {
 		show()
 		least := u.View().Content().MinSize()
-		require.LessOrEqual(t, least.Width, u.ViewSize().Width, "%T", u.View())
+		assert.LessOrEqual(t, least.Width, u.ViewSize().Width, "%T", u.View())
 		require.LessOrEqual(t, u.Native.Content().MinSize().Height, float32(500), "%T", u.View())
 	}
 }

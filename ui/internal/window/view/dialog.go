@@ -2,6 +2,7 @@ package view
 
 import (
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/dialog"
 	"fyne.io/fyne/v2/widget"
 
@@ -51,7 +52,7 @@ func (d *Dialogs) Show(title string, body fyne.CanvasObject, answers []Answer) (
 	d.Cancel()
 	buttons := widgets.Row(widgets.GapMedium, widgets.Spacer())
 	content := widgets.Column(widgets.GapLarge, widgets.Wrapped(title, widgets.Title), body, buttons)
-	box := widgets.FixedWidth(width, widgets.Pad(widgets.Inset, widgets.Inset, content))
+	box := widgets.FixedWidth(min(width, d.window.Canvas().Size().Width-widgets.Margin), widgets.Pad(widgets.Inset, widgets.Inset, content))
 	popUp := widget.NewModalPopUp(box, d.window.Canvas())
 	dismiss = func() {
 		if popUp.Visible() {
@@ -118,4 +119,40 @@ func (d *Dialogs) AskForFile(name string, chosen func(fyne.URIWriteCloser)) {
 	save.Show()
 	save.Resize(d.window.Canvas().Size().SubtractWidthHeight(3*widgets.Margin, 3*widgets.Margin))
 	d.cancel = save.Hide
+	passEscape(d.window.Canvas())
+}
+
+// passEscape puts a field of our own in place of the file dialog's, which would swallow Esc.
+func passEscape(c fyne.Canvas) {
+	theirs, focused := c.Focused().(*widget.Entry)
+	popUp, shown := c.Overlays().Top().(*widget.PopUp)
+	if !focused || !shown {
+		return
+	}
+	ours := widgets.NewEntry(theirs.PlaceHolder)
+	ours.SetText(theirs.Text)
+	validate := theirs.OnChanged
+	theirs.OnChanged = func(name string) {
+		validate(name)
+		if name != ours.Text { // a file was clicked
+			ours.SetText(name)
+		}
+	}
+	ours.OnChanged, ours.OnSubmitted = theirs.SetText, theirs.OnSubmitted
+	replace(popUp.Content, theirs, ours)
+	popUp.Refresh()
+	c.Focus(ours)
+}
+
+func replace(within, old, with fyne.CanvasObject) {
+	switch within := within.(type) {
+	case *container.Scroll:
+		if within.Content == old {
+			within.Content = with
+		}
+	case *fyne.Container:
+		for _, part := range within.Objects {
+			replace(part, old, with)
+		}
+	}
 }
