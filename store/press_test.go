@@ -41,3 +41,21 @@ func presses(t *testing.T, db *DB, seq int64) []Press {
 	require.NoError(t, err)
 	return all
 }
+
+func TestAPressStaysThroughAnUndo(t *testing.T) {
+	t.Parallel()
+	db, pressed := openTemp(t), Press{At: 5}
+	put(t, db, mail("a"))
+	require.NoError(t, db.RecordPress(t.Context(), 1, pressed))
+	trashed, err := db.Trash(t.Context(), Selection{Only: []int64{1}}, false)
+	require.NoError(t, err)
+	require.NoError(t, db.Restore(t.Context(), trashed.ID))
+	require.Equal(t, []Press{pressed}, presses(t, db, 1))
+
+	_, err = db.Trash(t.Context(), Selection{Only: []int64{1}}, false)
+	require.NoError(t, err)
+	require.NoError(t, db.CloseTrash(t.Context()))
+	_, err = db.EmptyTrash(t.Context())
+	require.NoError(t, err)
+	require.Empty(t, presses(t, db, 1))
+}

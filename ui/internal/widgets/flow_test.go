@@ -66,7 +66,8 @@ func TestMarksAndBracketsStandOnTheirSideOfRightToLeftWords(t *testing.T) {
 	} {
 		r, _ := laidOut(t, given, 600)
 		var shown []string
-		for _, object := range r.words() {
+		_, objects := r.words()
+		for _, object := range objects {
 			shown = append(shown, text.Block(object.(*canvas.Text).Text))
 		}
 		require.Equal(t, want, strings.Join(shown, "|"), given)

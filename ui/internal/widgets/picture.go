@@ -11,6 +11,8 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/driver/desktop"
+	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 )
 
@@ -62,13 +64,57 @@ func (a *Avatar) CreateRenderer() fyne.WidgetRenderer {
 	}, back, initial, icon)
 }
 
-// Picture shows an image as large as there is room for, and never enlarged.
-func Picture(picture image.Image) fyne.CanvasObject {
+// Picture shows an image as large as there is room for, and never enlarged. A click or Enter calls open.
+func Picture(picture image.Image, open func()) fyne.CanvasObject {
 	const tallest = 360
-	view := &canvas.Image{Image: picture, CornerRadius: radius}
+	view := &pictureButton{picture: picture, open: open}
+	view.ExtendBaseWidget(view)
 	size := fyne.NewSize(float32(picture.Bounds().Dx()), float32(picture.Bounds().Dy()))
 	scale := min(1, tallest/size.Height)
 	return container.New(fitted{Width: size.Width * scale, Height: size.Height * scale}, view)
+}
+
+type pictureButton struct {
+	widget.BaseWidget
+	picture image.Image
+	open    func()
+	focused bool
+}
+
+func (p *pictureButton) CreateRenderer() fyne.WidgetRenderer {
+	const ringWidth, ringGap = 2, 3
+	view := &canvas.Image{Image: p.picture, CornerRadius: radius}
+	ring := &canvas.Rectangle{StrokeWidth: ringWidth, CornerRadius: radius + ringGap}
+	return newRenderer(func() fyne.Size { return fyne.Size{} }, p, func(size fyne.Size) {
+		view.Resize(size)
+		ring.StrokeColor = theme.Color(Accent)
+		setBounds(ring, -ringGap, -ringGap, size.Width+2*ringGap, size.Height+2*ringGap)
+		SetVisible(ring, p.focused)
+		ring.Refresh()
+	}, view, ring)
+}
+
+func (p *pictureButton) Tapped(*fyne.PointEvent) { p.open() }
+func (p *pictureButton) Cursor() desktop.Cursor  { return desktop.PointerCursor }
+func (p *pictureButton) TypedRune(rune)          {}
+
+func (p *pictureButton) FocusGained() {
+	p.focused = true
+	p.Refresh()
+	revealFocused(p, area{size: p.Size()})
+}
+
+func (p *pictureButton) FocusLost() {
+	p.focused = false
+	p.Refresh()
+}
+
+func (p *pictureButton) TypedKey(key *fyne.KeyEvent) {
+	if IsEnter(key) {
+		p.open()
+	} else {
+		passOn(p, key)
+	}
 }
 
 // fitted is a layout that scales its one object down from this size to fit.

@@ -4,6 +4,7 @@ import (
 	"image/color"
 	"math"
 	"net/url"
+	"slices"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
@@ -14,7 +15,7 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 )
 
-// Rich is styled text that wraps, with links to click, and that a drag selects.
+// Rich is styled text that wraps, with links to click or to reach by Tab, and that a drag selects.
 type Rich struct {
 	widget.BaseWidget
 	OnLink     func(*url.URL)
@@ -22,26 +23,50 @@ type Rich struct {
 	Right      bool // aligned to the right
 	Unwrapped  bool
 
-	style      Style
-	whole      string
-	paragraphs []paragraph
-	lines      [][]piece
-	wrappedAt  float32
-	from, to   int // the selection, in bytes and either way round
-	hits       []text.Range
-	dragging   bool
-	overLink   bool
+	style       Style
+	whole       string
+	paragraphs  []paragraph
+	lines       [][]piece
+	wrappedAt   float32
+	from, to    int // the selection, in bytes and either way round
+	hits        []text.Range
+	links       []fyne.CanvasObject
+	focusedLink text.Range
+	dragging    bool
+	overLink    bool
 }
 
 // NewRich returns text with no padding.
 func NewRich(style Style, spans ...text.Span) *Rich {
 	r := &Rich{style: style, whole: text.Joined(spans), paragraphs: style.paragraphs(spans)}
+	r.links = linkStops(r, spans)
 	r.ExtendBaseWidget(r)
 	return r
 }
 
 // Mark highlights these words wherever they stand. Call it before the text is shown.
 func (r *Rich) Mark(words []string) { r.hits = text.Hits(r.whole, words) }
+
+// HasHit reports whether [Rich.Mark] has found anything.
+func (r *Rich) HasHit() bool { return len(r.hits) > 0 }
+
+// RevealHit scrolls a page that holds the text to its first hit, with room below to read on.
+func (r *Rich) RevealHit(page fyne.CanvasObject) {
+	hit := r.areaAt(r.hits[0])
+	hit.size.Height += page.Size().Height / 3
+	reveal(page, r, hit)
+}
+
+// areaAt returns where a range begins, as far as that is on one line and in one style.
+func (r *Rich) areaAt(bytes text.Range) area {
+	height := r.rowHeight()
+	for row, line := range r.wrapped() {
+		if bars := r.style.highlight(line, []text.Range{bytes}, Hit, height*float32(row), height); len(bars) > 0 {
+			return area{bars[0].Position(), bars[0].Size()}
+		}
+	}
+	return area{}
+}
 
 func (r *Rich) rowHeight() float32 {
 	return float32(math.Ceil(float64(r.style.measure("M").Height))) + theme.Size(theme.SizeNameLineSpacing)/2
@@ -80,13 +105,14 @@ func (r *Rich) CreateRenderer() fyne.WidgetRenderer {
 	view := &renderer{widget: r, minSize: func() fyne.Size { return fyne.NewSize(least, r.rowHeight()*float32(len(r.wrapped()))) }}
 	var drawnAt float32
 	var drawnIn color.Color // changes with the theme
-	var words []fyne.CanvasObject
+	var backs, words []fyne.CanvasObject
 	view.draw = func(fyne.Size) {
 		r.wrapped()
 		if ink := theme.Color(Ink); drawnAt != r.wrappedAt || drawnIn != ink {
-			drawnAt, drawnIn, words = r.wrappedAt, ink, r.words()
+			drawnAt, drawnIn = r.wrappedAt, ink
+			backs, words = r.words()
 		}
-		view.objects = append(r.highlights(), words...)
+		view.objects = slices.Concat(backs, r.highlights(), words, r.links)
 		canvas.Refresh(r)
 	}
 	view.Refresh()
@@ -99,7 +125,8 @@ func bar(color fyne.ThemeColorName, x, y, width, height float32) fyne.CanvasObje
 	return rectangle
 }
 
-func (r *Rich) words() (objects []fyne.CanvasObject) {
+// words returns the backgrounds of code apart, since highlights go above those.
+func (r *Rich) words() (backs, objects []fyne.CanvasObject) {
 	rowHeight := r.rowHeight()
 	_, baseline := r.style.shape("M")
 	for row, line := range r.lines {
@@ -111,7 +138,7 @@ func (r *Rich) words() (objects []fyne.CanvasObject) {
 				objects = append(objects, bar(Accent, p.x, y+baseline+2, p.width, 1))
 			}
 			if p.Code && !style.Mono {
-				objects = append(objects, bar(theme.ColorNameInputBackground, p.x-1, y, p.width+2, rowHeight-1))
+				backs = append(backs, bar(theme.ColorNameInputBackground, p.x-1, y, p.width+2, rowHeight-1))
 			}
 			if p.Text != "\t" {
 				objects = append(objects, style.draw(p, y))
@@ -121,15 +148,17 @@ func (r *Rich) words() (objects []fyne.CanvasObject) {
 			}
 		}
 	}
-	return objects
+	return backs, objects
 }
 
 func (r *Rich) highlights() (objects []fyne.CanvasObject) {
 	selection, rowHeight := []text.Range{{Start: min(r.from, r.to), End: max(r.from, r.to)}}, r.rowHeight()
+	link := []text.Range{r.focusedLink}
 	for row, line := range r.lines {
 		y := rowHeight * float32(row)
 		objects = append(objects, r.style.highlight(line, r.hits, Hit, y, rowHeight)...)
 		objects = append(objects, r.style.highlight(line, selection, theme.ColorNameFocus, y, rowHeight)...)
+		objects = append(objects, r.style.highlight(line, link, theme.ColorNameFocus, y, rowHeight)...)
 	}
 	return objects
 }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
 	"fyne.io/fyne/v2"
 
@@ -18,18 +19,74 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
-// buttons returns the open message's actions, three to a row.
-func (d *detail) buttons() fyne.CanvasObject {
-	const perRow = 3
-	rows := widgets.Column(widgets.GapMedium)
-	for indexes := range slices.Chunk(text.Buttons(&d.message), perRow) {
-		row := widgets.Row(widgets.GapMedium)
-		for _, i := range indexes {
-			row.Add(view.Button(text.Short(text.ButtonLabel(d.message.Actions[i]), 20), func() { d.runAction(i) }))
-		}
-		rows.Add(row)
+// buttons is the open message's actions, above a line for each that has been pressed.
+type buttons struct {
+	d         *detail
+	root, row *fyne.Container
+	results   *widgets.Repeater[store.Press]
+	// sent has this window's requests by button, until the store has a later press.
+	// It knows of one that is under way, and of one that never reached the hub.
+	sent map[int]store.Press
+}
+
+func newButtons(d *detail) *buttons {
+	b := &buttons{d: d, row: widgets.WrapRow(widgets.GapMedium)}
+	b.results = widgets.NewRepeater(widgets.GapMedium, b.newResultRow)
+	b.root = widgets.Column(widgets.GapMedium, b.row, b.results.Container)
+	return b
+}
+
+func (b *buttons) replace() {
+	m := &b.d.message
+	b.row.Objects, b.sent = nil, map[int]store.Press{}
+	for _, i := range text.Buttons(m) {
+		b.row.Objects = append(b.row.Objects, view.Button(text.Short(text.ButtonLabel(m.Actions[i]), 20), func() { b.d.runAction(i) }))
 	}
-	return rows
+	widgets.SetVisible(b.root, len(b.row.Objects) > 0)
+}
+
+func (b *buttons) fill() {
+	var shown []store.Press
+	for _, index := range text.Buttons(&b.d.message) {
+		press := b.sent[index]
+		for _, stored := range b.d.presses {
+			if stored.Button == index && (stored.At > press.At || stored.At == press.At && answered(stored)) {
+				press = stored
+			}
+		}
+		if press.At != 0 {
+			shown = append(shown, press)
+		}
+	}
+	b.results.Set(shown)
+}
+
+func answered(request store.Press) bool { return request.Cause != "" || request.Detail != "" }
+
+func (b *buttons) newResultRow() (fyne.CanvasObject, func(store.Press)) {
+	label := widgets.NewCutLine("", widgets.Style{Size: widgets.Small, Bold: true})
+	when, result := widgets.NewLine("", widgets.Caption), widgets.NewParagraph("", widgets.Caption)
+	return widgets.Column(widgets.GapTiny, widgets.Row(widgets.GapMedium, widgets.Grow(label), when), result.Container), func(press store.Press) {
+		action := b.d.message.Actions[press.Button]
+		words, color := pressResult(action, press)
+		label.SetText(text.ButtonLabel(action))
+		when.SetText(i18n.Tf("Pressed %s", i18n.Moment(press.At)))
+		result.Set(words, widgets.Style{Color: color, Size: widgets.Small})
+	}
+}
+
+func pressResult(action extra.Action, press store.Press) (string, fyne.ThemeColorName) {
+	switch {
+	case press.Cause != "":
+		return strings.TrimSpace(text.Block(i18n.Error(&engine.Problem{Cause: press.Cause, Cure: press.Cure, Detail: press.Detail}))), widgets.Bad
+	case action.Kind == extra.View:
+		return i18n.T("Opened."), widgets.Good
+	case action.Kind == extra.Copy:
+		return i18n.T("Copied."), widgets.Good
+	case !answered(press):
+		return i18n.T("Sent, with no answer so far."), widgets.Faint
+	}
+	return i18n.Tf("Sent: %s", text.Short(press.Detail, 200)), widgets.Good
 }
 
 // runAction carries out an action of the open message. Call it only for a click.
@@ -40,13 +97,21 @@ func (d *detail) runAction(index int) {
 	env, action := d.env, d.message.Actions[index]
 	switch action.Kind {
 	case extra.View:
-		env.Desktop.OpenLink(text.WebLink(action.URL))
+		d.recordPress(index, env.Desktop.Browse(text.WebLink(action.URL)))
 	case extra.Copy:
 		env.Desktop.Copy(text.Block(action.Value))
-		d.showResult(i18n.T("Copied."), widgets.Good)
+		d.recordPress(index, nil)
 	case extra.HTTP:
 		d.askToSend(d.message, index)
 	}
+}
+
+func (d *detail) recordPress(index int, failure error) {
+	args := engine.PressedArgs{Seq: d.message.Seq, Action: index}
+	if failure != nil {
+		args.Failure = failure.Error()
+	}
+	d.env.Runner.Change(func(ctx context.Context) error { return engine.OpPressed.Do(ctx, d.env.Hub, args) })
 }
 
 func (d *detail) askToSend(m store.Message, index int) {
@@ -74,21 +139,23 @@ func (d *detail) askToSend(m store.Message, index int) {
 }
 
 func (d *detail) send(seq int64, index int) {
-	d.showResult(i18n.T("Sending…"), widgets.Faint)
+	press := store.Press{Button: index, At: time.Now().Unix()}
+	show := func() {
+		if d.message.Seq == seq {
+			d.buttons.sent[index] = press
+			d.buttons.fill()
+			d.layOutPane()
+		}
+	}
+	show()
 	request := func(ctx context.Context) (string, error) {
 		return engine.OpAct.Call(ctx, d.env.Hub, engine.ActArgs{Seq: seq, Action: index})
 	}
-	view.Start(d.env.Runner, &d.actionJob, request, func(status string, err error) {
+	view.Start(d.env.Runner, &view.Job{}, request, func(status string, err error) {
+		press.Detail = status
 		if err != nil {
-			d.showResult(i18n.Error(err), widgets.Bad)
-		} else {
-			d.showResult(i18n.Tf("Sent: %s", status), widgets.Good)
+			press.Cause = i18n.Error(err)
 		}
+		show()
 	})
-}
-
-// showResult shows, below the message, what a click led to.
-func (d *detail) showResult(words string, color fyne.ThemeColorName) {
-	d.result.Set(words, widgets.Style{Color: color})
-	d.layOutPane()
 }

@@ -29,7 +29,7 @@ type localFile struct {
 	exists  bool
 	size    int64
 	picture image.Image
-	sheets  [][]text.Part // set for a text file; ntfy sends a long message as one
+	text    document // set for a text file; ntfy sends a long message as one
 }
 
 func readLocalFile(paths engine.Files) localFile {
@@ -43,7 +43,7 @@ func readLocalFile(paths engine.Files) localFile {
 		return f
 	}
 	if data, _ := os.ReadFile(paths.Attachment); len(data) > 0 && utf8.Valid(data) && !bytes.Contains(data, []byte{0}) {
-		f.sheets = text.Sheets(string(data), false)
+		f.text.sheets = text.Sheets(string(data), false)
 	}
 	return f
 }
@@ -52,9 +52,9 @@ func readLocalFile(paths engine.Files) localFile {
 func (d *detail) attachment() (parts []fyne.CanvasObject) {
 	m, env, size := d.message, d.env, d.file.size
 	if d.file.picture != nil {
-		parts = append(parts, widgets.Picture(d.file.picture))
-	} else if d.file.sheets != nil {
-		parts = append(parts, newReader(d, d.file.sheets).Container)
+		parts = append(parts, widgets.Picture(d.file.picture, d.openPicture))
+	} else if d.file.text.sheets != nil {
+		parts = append(parts, newReader(d, d.file.text).Container)
 	}
 	if m.File != nil && !d.file.exists {
 		size = m.File.Size
@@ -79,12 +79,17 @@ func (d *detail) attachment() (parts []fyne.CanvasObject) {
 	return append(parts, widgets.Row(widgets.GapMedium, widget.NewIcon(theme.MailAttachmentIcon()), widgets.Grow(words), buttons))
 }
 
+func (d *detail) openPicture() {
+	name, _ := text.TitleAndBody(&d.message)
+	d.env.Dialogs.ShowPicture(text.Short(name, 200), d.file.picture)
+}
+
 func (d *detail) fetch(seq int64, then func()) {
 	env := d.env
 	if !d.file.exists {
 		d.showResult(i18n.T("Loading…"), widgets.Faint)
 	}
-	env.Runner.Run(&d.actionJob, func(ctx context.Context) error { return engine.OpFetch.Do(ctx, env.Hub, seq) }, func(err error) {
+	env.Runner.Run(&d.fetchJob, func(ctx context.Context) error { return engine.OpFetch.Do(ctx, env.Hub, seq) }, func(err error) {
 		if err != nil {
 			d.showResult(i18n.Error(err), widgets.Bad)
 			return

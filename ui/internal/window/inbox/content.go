@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -20,18 +21,20 @@ import (
 // detailData is all that the detail shows of a message, read in the background.
 type detailData struct {
 	message    store.Message
-	sheets     [][]text.Part
+	search     string // whose words are marked
+	body       document
 	file       localFile
 	revisions  []store.Message
 	deliveries []store.Delivery
 	announced  store.Announcement
+	presses    []store.Press
 }
 
 const revisionsShown = 20
 
 // readDetail reads the newest revision of a message, or nothing if it is deleted
 // or withdrawn. If that revision is already shown, it reuses the parsed text and the file.
-func readDetail(ctx context.Context, env *Env, seq int64, shown detailData) (o detailData, err error) {
+func readDetail(ctx context.Context, env *Env, seq int64, search string, shown detailData) (o detailData, err error) {
 	o.revisions, err = env.Store.Revisions(ctx, seq, revisionsShown+1)
 	if err != nil {
 		return o, err
@@ -47,12 +50,21 @@ func readDetail(ctx context.Context, env *Env, seq int64, shown detailData) (o d
 	}
 	o.message = o.message.Readable()
 	if seq == shown.message.Seq {
-		o.sheets, o.file = shown.sheets, shown.file
+		o.body, o.file = shown.body, shown.file
 	} else {
-		o.sheets = bodySheets(&o.message)
+		o.body.sheets = bodySheets(&o.message)
 	}
 	if !o.file.exists {
 		o.file = readLocalFile(engine.FilesOf(env.Home, &o.message))
+	}
+	o.search = search
+	if seq != shown.message.Seq || search != shown.search || o.file.exists != shown.file.exists {
+		o.body.findFirstHit(search)
+		o.file.text.findFirstHit(search)
+	}
+	o.presses, err = env.Store.Presses(ctx, seq)
+	if err != nil {
+		return o, err
 	}
 	outcomes, err := env.Store.Announcements(ctx, seq, seq)
 	if err != nil {
@@ -74,9 +86,10 @@ func bodySheets(m *store.Message) [][]text.Part {
 	return sheets
 }
 
-// rich returns text with working links. Only one such text has a selection at a time.
+// rich returns text with working links and marked hits. Only one such text has a selection at a time.
 func (d *detail) rich(style widgets.Style, spans ...text.Span) *widgets.Rich {
 	r := widgets.NewRich(style, spans...)
+	r.Mark(store.SplitWords(d.search))
 	r.OnLink = d.env.Desktop.OpenLink
 	r.OnSelected = func(selection string) {
 		if d.selectedIn != nil && d.selectedIn != r {
@@ -87,18 +100,18 @@ func (d *detail) rich(style widgets.Style, spans ...text.Span) *widgets.Rich {
 	return r
 }
 
-// messageContent returns the open message's title, body, attachment, link and buttons.
+// messageContent returns the open message's title, body, attachment, link and tags.
 func (d *detail) messageContent() []fyne.CanvasObject {
 	m, env := &d.message, d.env
 	env.CheckFonts(m.Title + text.Start(m.Body, 16<<10))
-	origin := widgets.Row(widgets.GapMedium,
-		widgets.Grow(widgets.NewCutLine(text.Short(env.State.AppLabel(m.App), 200), widgets.Style{Color: widgets.Accent, Size: widgets.Small, Bold: true})),
-		widgets.NewLine(i18n.Moment(m.Time()), widgets.Caption))
+	app := widgets.NewCutLine(text.Short(env.State.AppLabel(m.App), 200), widgets.Style{Color: widgets.Accent, Size: widgets.Small, Bold: true})
+	app.Mark(store.SplitWords(d.search))
+	origin := widgets.Row(widgets.GapMedium, widgets.Grow(app), widgets.NewLine(i18n.Moment(m.Time()), widgets.Caption))
 	head := widgets.Column(widgets.GapTiny, origin)
 	if title, _ := text.Words(m); title != "" {
 		head.Add(d.rich(widgets.Title, text.Span{Text: title}))
 	}
-	parts := []fyne.CanvasObject{head, newReader(d, d.sheets).Container}
+	parts := []fyne.CanvasObject{head, newReader(d, d.body).Container}
 	parts = append(parts, d.markdownPicture()...)
 	if m.HasAttachment() {
 		parts = append(parts, d.attachment()...)
@@ -107,8 +120,8 @@ func (d *detail) messageContent() []fyne.CanvasObject {
 		link := d.rich(widgets.Muted, text.Span{Text: text.Short(m.URL, 200), Link: m.URL})
 		parts = append(parts, widgets.Row(widgets.GapMedium, widgets.Top(widget.NewIcon(theme.MailForwardIcon())), widgets.Grow(link)))
 	}
-	if len(text.Buttons(m)) > 0 {
-		parts = append(parts, d.buttons())
+	if _, tags := text.Tags(m); len(tags) > 0 {
+		parts = append(parts, d.rich(widgets.Caption, text.Span{Text: i18n.T("Tags") + "  " + text.Short(strings.Join(tags, ", "), 1000)}))
 	}
 	return parts
 }

@@ -40,7 +40,13 @@ func TestAnUpdateIsOneRowUnderItsDayUntilItIsWithdrawn(t *testing.T) {
 
 func TestButtonsDoNothingUnclickedAndARequestAsksFirst(t *testing.T) {
 	var requests atomic.Int64
-	door := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { requests.Add(1) }))
+	var refuse atomic.Bool
+	door := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		if refuse.Load() {
+			w.WriteHeader(http.StatusForbidden)
+		}
+		requests.Add(1)
+	}))
 	defer door.Close()
 	hub := windowtest.HubWith(t, 0)
 	Send(t, hub, `{"appname":"door","msgid":"a","actions":[{"action":"view","label":"Look","url":"https://example.com/door"},`+
@@ -63,6 +69,17 @@ func TestButtonsDoNothingUnclickedAndARequestAsksFirst(t *testing.T) {
 	u.Await("the config", func() bool { return len(u.inbox.State().Config().Apps) == 1 })
 	u.Click("Shut")
 	u.Await("a second request, unasked", func() bool { return requests.Load() == 2 })
+
+	refuse.Store(true)
+	u.Click("Shut")
+	u.Sees("HTTP 403")
+	u.Await("the record", func() bool {
+		presses := Must(hub.Reader().Presses(t.Context(), 1))(t)
+		return len(presses) == 3 && presses[2].Cause != ""
+	})
+	u = open(t, hub)
+	u.Show(engine.Place{Seq: 1})
+	u.Sees("Look Pressed 2", "Opened.", "Code Pressed 2", "Copied.", "Shut Pressed 2", "HTTP 403")
 }
 
 func TestALongTextInAnAttachmentStaysReadableToItsEnd(t *testing.T) {

@@ -112,6 +112,7 @@ func TestDetailSaysWhereAMessageWent(t *testing.T) {
 	prompt.Ack(prompt.Next().Seq)
 	u := open(t, hub)
 	u.Show(engine.Place{Seq: 1})
+	u.Click("Details")
 	u.Sees("Hi", "mail (closed) Still owed mail (prompt) Acknowledged", "Times received 2", "5 · Urgent")
 	u.Click("Raw JSON")
 	u.Sees(`"own": 1.10`)

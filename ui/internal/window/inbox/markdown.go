@@ -19,7 +19,7 @@ func (d *detail) markdownPicture() []fyne.CanvasObject {
 	case link == "":
 		return nil
 	case d.file.picture != nil:
-		return []fyne.CanvasObject{widgets.Picture(d.file.picture)}
+		return []fyne.CanvasObject{widgets.Picture(d.file.picture, d.openPicture)}
 	case d.file.exists:
 		return []fyne.CanvasObject{widgets.Wrapped(i18n.T("The picture is too large to show, or is not a PNG, JPEG, GIF or WebP."), widgets.Caption)}
 	}

@@ -1,35 +1,62 @@
 package inbox
 
 import (
+	"slices"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
+	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/text"
 	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
-// reader shows a text of any length, a sheet at a time.
+// document is a text of any length.
+type document struct {
+	sheets [][]text.Part
+	first  int // the sheet to open at
+}
+
+func (doc *document) findFirstHit(search string) {
+	words := store.SplitWords(search)
+	hasHit := func(part text.Part) bool { return len(words) > 0 && len(text.Hits(part.String(), words)) > 0 }
+	doc.first = max(slices.IndexFunc(doc.sheets, func(sheet []text.Part) bool { return slices.ContainsFunc(sheet, hasHit) }), 0)
+}
+
+// reader shows a document, a sheet at a time.
 type reader struct {
 	*fyne.Container
 	d      *detail
 	sheets [][]text.Part
 }
 
-func newReader(d *detail, sheets [][]text.Part) *reader {
-	r := &reader{Container: widgets.Column(widgets.GapMedium), d: d, sheets: sheets}
-	widgets.SetVisible(r.Container, len(sheets) > 0)
-	if len(sheets) > 0 {
-		r.showSheet(0)
+func newReader(d *detail, doc document) *reader {
+	r := &reader{Container: widgets.Column(widgets.GapMedium), d: d, sheets: doc.sheets}
+	widgets.SetVisible(r.Container, len(doc.sheets) > 0)
+	if len(doc.sheets) > 0 {
+		r.showSheet(doc.first)
 	}
 	return r
 }
 
+// rich notes the first text that has a hit, for the pane to scroll to.
+func (r *reader) rich(style widgets.Style, spans ...text.Span) *widgets.Rich {
+	object := r.d.rich(style, spans...)
+	if r.d.firstHit == nil && object.HasHit() {
+		r.d.firstHit = object
+	}
+	return object
+}
+
 func (r *reader) showSheet(sheet int) {
 	r.Objects = nil
+	if sheet > 0 { // or a text that opens in its middle would seem to begin there
+		r.Objects = append(r.Objects, r.pager(sheet))
+	}
 	var items *fyne.Container // consecutive list items, which have a smaller gap
 	for _, part := range r.sheets[sheet] {
 		object := r.indented(part)
@@ -49,18 +76,37 @@ func (r *reader) showSheet(sheet int) {
 }
 
 func (r *reader) pager(sheet int) fyne.CanvasObject {
-	button := func(label string, to int) fyne.CanvasObject {
-		b := view.Button(label, func() {
-			r.showSheet(to)
-			r.d.layOutPane()
-			r.d.Scroll.ScrollToTop()
-		})
-		widgets.SetVisible(b, to >= 0 && to < len(r.sheets))
-		return b
+	place := widgets.NewLine(i18n.Tf("Part %d of %d", sheet+1, len(r.sheets)), widgets.Caption)
+	row := widgets.Row(widgets.GapSmall, widgets.Grow(place))
+	add := func(label string, to int) {
+		if to >= 0 && to < len(r.sheets) && to != sheet {
+			row.Add(view.Button(label, func() { r.turnTo(to, label) }))
+		}
 	}
-	place := widgets.NewCutLine(i18n.Tf("Part %d of %d", sheet+1, len(r.sheets)), widgets.Caption)
-	return widgets.Row(widgets.GapMedium, widgets.Grow(place), button(i18n.T("Previous"), sheet-1),
-		button(i18n.T("Next"), sheet+1), button(i18n.T("Last"), len(r.sheets)-1))
+	add(i18n.T("Previous"), sheet-1)
+	add(i18n.T("Next"), sheet+1)
+	add(i18n.T("Last"), len(r.sheets)-1)
+	return row
+}
+
+// turnTo keeps the keys on the button with this label, so that Enter turns again.
+func (r *reader) turnTo(sheet int, label string) {
+	d := r.d
+	hadKeys := widgets.Holds(r.Container, d.focused())
+	r.showSheet(sheet)
+	if hadKeys {
+		next := d.toolbar.more
+		if sheet > 0 {
+			for _, o := range r.Objects[0].(*fyne.Container).Objects {
+				if b, ok := o.(*widgets.Button); ok && (b.Text == label || next == d.toolbar.more) {
+					next = b
+				}
+			}
+		}
+		d.env.Focus(next)
+	}
+	d.Scroll.ScrollToTop()
+	d.layOutPane()
 }
 
 // indented renders a part with its list marker and its quote bars.
@@ -106,11 +152,11 @@ func (r *reader) render(part text.Part) fyne.CanvasObject {
 	if part.Quote > 0 {
 		style.Color = widgets.Faint
 	}
-	return r.d.rich(style, part.Spans...)
+	return r.rich(style, part.Spans...)
 }
 
 func (r *reader) code(part text.Part) fyne.CanvasObject {
-	code := r.d.rich(widgets.Style{Mono: true}, part.Spans...)
+	code := r.rich(widgets.Style{Mono: true}, part.Spans...)
 	code.Unwrapped = true
 	object := widgets.HScroll(widgets.Pad(widgets.GapMedium, widgets.GapMedium, code), r.d.Scroll)
 	return container.NewStack(widgets.NewShape(widgets.Side, widgets.GapSmall), object)
@@ -120,7 +166,7 @@ func (r *reader) table(part text.Part) fyne.CanvasObject {
 	rows := make([][]*widgets.Rich, len(part.Rows))
 	for i, cells := range part.Rows {
 		for _, cell := range cells[:min(len(cells), len(part.Rows[0]))] {
-			object := r.d.rich(widgets.Style{}, cell.Spans...)
+			object := r.rich(widgets.Style{}, cell.Spans...)
 			object.Right = cell.Right
 			rows[i] = append(rows[i], object)
 		}

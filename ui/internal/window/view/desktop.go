@@ -18,7 +18,10 @@ type Desktop struct {
 func NewDesktop(app fyne.App, dialogs *Dialogs) Desktop { return Desktop{app, dialogs} }
 
 // OpenLink opens a URL. Check one from a backend with [text.WebLink] first.
-func (d Desktop) OpenLink(target *url.URL) { d.dialogs.ShowError(d.app.OpenURL(target)) }
+func (d Desktop) OpenLink(target *url.URL) { d.dialogs.ShowError(d.Browse(target)) }
+
+// Browse is [Desktop.OpenLink] for a caller that shows the error itself.
+func (d Desktop) Browse(target *url.URL) error { return d.app.OpenURL(target) }
 
 // OpenPath opens a local file or folder.
 func (d Desktop) OpenPath(path string) {

@@ -222,10 +222,14 @@ func (u *User) ClickText(words string) {
 func (u *User) Reading(id string) {
 	u.t.Helper()
 	if id == "" {
-		u.SeesNo(" msgid ")
-	} else {
-		u.Sees(" msgid " + id + " ")
+		u.SeesNo(" Details ")
+		return
 	}
+	details := Find(u, "Details", func(b *widgets.Button) bool { return b.Text == "Details" })
+	if !strings.Contains(u.screen(), " msgid ") {
+		details.OnTapped() // unlike a click, this leaves the focus where it is
+	}
+	u.Sees(" msgid " + id + " ")
 }
 
 // English is a config that fixes the language, whatever the system's is.
