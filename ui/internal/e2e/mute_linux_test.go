@@ -1,7 +1,9 @@
 package e2e
 
 import (
+	"os"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -42,4 +44,35 @@ func TestTheTrayShowsWhatIsMutedAndKeepsTheUnreadDot(t *testing.T) {
 	d.click("Mark all read")
 	looks = append(looks, d.awaitTooltip("Offline"))
 	require.Len(t, slices.Compact(slices.Sorted(slices.Values(looks))), len(looks), "each state has its look")
+}
+
+func TestMutingAndSilencingFromAMessage(t *testing.T) {
+	d := newDesktop(t, "")
+	d.startPanel()
+	d.launch("--hidden")
+	d.run("send", "ci", "--title", "Nightly build 12")
+	d.click("● ci: Nightly")
+	d.awaitWindow(true)
+	d.item("○ ci: Nightly")
+	require.True(t, d.xdotool("windowactivate", "--sync"))
+	press := func(keys ...string) {
+		d.command("xdotool", append([]string{"key", "--delay", "120"}, keys...)...).start().succeeds()
+	}
+	// The message's menu ends in Mute, Silence and the app's settings.
+	toMute := []string{"Menu", "Down", "Down", "Down", "Down"}
+
+	press(append(toMute, "Right", "Return")...)
+	d.item("Unmute ci (muted until")
+	require.InDelta(t, time.Now().Add(time.Hour).Unix(), d.report().MutedApps["ci"], 300)
+
+	press(append(toMute, "Down", "Return", "BackSpace", "BackSpace", "Return")...)
+	Await(t, "the silenced text", func() bool {
+		saved, _ := os.ReadFile(d.home.Config)
+		return strings.Contains(string(saved), "silence = ['Nightly build']")
+	})
+
+	Await(t, "the end of the mute", func() bool {
+		press(append(toMute, "Return")...) // does nothing while the window has not heard of the mute
+		return len(d.report().MutedApps) == 0
+	})
 }
