@@ -24,9 +24,9 @@ import (
 type appForm struct {
 	view.Scrolling
 	saver
-	env        *Env
-	app, shown string
-	job        view.Job
+	env *Env
+	app string
+	job view.Job
 
 	title                             *widgets.Line
 	why                               *widgets.Paragraph
@@ -45,17 +45,12 @@ type appForm struct {
 
 // AppSettings returns the page of one app's settings.
 func AppSettings(env *Env, app string) view.View {
-	f := newAppForm(env)
-	f.app = app
-	return f
-}
-
-func newAppForm(env *Env) *appForm {
 	f := &appForm{
-		env: env, title: widgets.NewCutLine("", widgets.Style{Size: widgets.Huge, Bold: true}), why: widgets.NewParagraph("", widgets.Muted),
+		env: env, app: app, title: widgets.NewCutLine("", widgets.Style{Size: widgets.Huge, Bold: true}), why: widgets.NewParagraph("", widgets.Muted),
 		label: widgets.NewEntry(""), hosts: widgets.NewParagraph("", widgets.Caption),
 		notificationsNote: newManagedNote(), generalNote: newManagedNote(),
 	}
+	f.label.Text, f.label.PlaceHolder = env.State.Config().App(app).Label, text.Short(app, 30)
 	f.label.OnChanged = func(typed string) { f.set(func(a *config.App) { a.Label = strings.TrimSpace(typed) }) }
 	f.mute = widgets.NewChoice(f.setMute)
 	f.always = widgets.NewCheck(i18n.T("Also when a product takes the message"), f.setAlways)
@@ -69,7 +64,6 @@ func newAppForm(env *Env) *appForm {
 	f.askAgain = view.Button(i18n.T("Ask again"), func() { f.set(func(a *config.App) { a.AllowHosts = nil }) })
 	f.hostsRow = widgets.Row(widgets.GapMedium, widgets.Grow(f.hosts.Container), container.NewCenter(f.askAgain))
 	test := view.Button(i18n.T("Send a test"), func() {
-		app := f.app
 		env.Runner.Change(func(ctx context.Context) error { return engine.OpTestToast.Do(ctx, env.Hub, app) })
 	})
 
@@ -85,14 +79,14 @@ func newAppForm(env *Env) *appForm {
 }
 
 func (f *appForm) Refresh() {
-	if f.pending > 0 && f.app == f.shown {
+	if f.pending > 0 {
 		return
 	}
 	env, app := f.env, f.env.State.Config().App(f.app)
 	f.title.SetText(text.Short(app.Name(), 100))
 	f.lockManaged(env.State.Config().Managed)
-	if f.app != f.shown || f.label.Disabled() { // setting the label at every refresh would undo what is being typed
-		f.shown, f.label.Text, f.label.PlaceHolder = f.app, app.Label, text.Short(f.app, 30)
+	if f.label.Disabled() { // setting the label at every refresh would undo what is being typed
+		f.label.Text = app.Label
 		f.label.Refresh()
 	}
 	f.showMute()
