@@ -18,7 +18,7 @@ import (
 
 var (
 	errMissing     = problem.New("A required value is missing", "Add it.")
-	errNameTaken   = problem.New("The name is taken", "Choose another name.")
+	errNameTaken   = problem.New("The name is taken", "Choose another name.").About("name")
 	errBadName     = problem.New("The name is too long or has control characters", "Choose another name.")
 	errChoice      = problem.New("The value is not one of the choices", "Use one of those listed.")
 	errURL         = problem.New("The URL is not usable", "Write the whole address, as in wss://push.example.com/stream.")
@@ -92,7 +92,7 @@ type checker struct {
 
 func (c *checker) require(ok bool, key string, otherwise *problem.Problem) {
 	if !ok && c.fault == nil {
-		c.key, c.fault = key, otherwise.With(cmp.Or(otherwise.Detail, key))
+		c.key, c.fault = key, otherwise.With(cmp.Or(otherwise.Detail, key)).About(key)
 	}
 }
 

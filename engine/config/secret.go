@@ -23,7 +23,7 @@ var (
 	errTokenEnv     = problem.New("The variable that token_env names is not set", "Set it where pushpipe is started.")
 	errTokenFile    = problem.New("The file that token_file names cannot be read", "Check its path and permissions.")
 	errTokenCommand = problem.New("The command that token_command names gave no token",
-		"Run it by hand: it must print the token, and exit with status 0 within 30 s.")
+		"Run it by hand: it must print the token, and exit with status 0 within 30 s.").About("token_command")
 	errKeyring = problem.New("The secret cannot be read from the keyring", "Unlock the keyring and reconnect, or enter the token again.")
 	errRefused = problem.New("The keyring refused the secret",
 		"Unlock the keyring and try again. For a token that is too long for it, use token_file.")

@@ -10,9 +10,9 @@ import (
 )
 
 var (
-	errNoTopic     = problem.New("There is no topic to subscribe to", "Add at least one.")
-	errNtfyTopic   = problem.New("ntfy allows no such topic", "Use up to 64 of the letters a to z, digits, - and _.")
-	errTopicFilter = problem.New("MQTT allows no such topic", "A + stands for one whole level, and a # at the end for all that follow, as in home/+/door or alerts/#.")
+	errNoTopic     = problem.New("There is no topic to subscribe to", "Add at least one.").About("subject")
+	errNtfyTopic   = problem.New("ntfy allows no such topic", "Use up to 64 of the letters a to z, digits, - and _.").About("subject")
+	errTopicFilter = problem.New("MQTT allows no such topic", "A + stands for one whole level, and a # at the end for all that follow, as in home/+/door or alerts/#.").About("subject")
 )
 
 var topicFilter = regexp.MustCompile(`^((\+|[^/+#]*)/)*(\+|#|[^/+#]*)$`)

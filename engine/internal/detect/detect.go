@@ -17,7 +17,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/unsupported"
 )
 
-var errUnknown = problem.New("The server does not say what kind it is", "Check the URL and the login, or choose the kind yourself.")
+var errUnknown = problem.New("The server does not say what kind it is", "Check the URL and the login, or choose the kind yourself.").About("kind")
 
 // Server is what was found at a URL.
 type Server struct {

@@ -26,8 +26,8 @@ const noContentWait = 5 * time.Minute
 
 // The problems that sources tell apart.
 var (
-	ErrLogin      = problem.New("The server refused the login", "Check the token, or the user and password.").Refusal()
-	ErrForbidden  = problem.New("The server denied access", "Check the token and what it may read.").Refusal()
+	ErrLogin      = problem.New("The server refused the login", "Check the token, or the user and password.").About("token").Refusal()
+	ErrForbidden  = problem.New("The server denied access", "Check the token and what it may read.").About("token").Refusal()
 	ErrSilent     = problem.New("The server stopped answering", "pushpipe reconnects by itself; check the network if this goes on.")
 	ErrClosed     = problem.New("The connection was closed", "pushpipe reconnects by itself.")
 	ErrNotReading = problem.New("The server does not read acknowledgements", "Turn off ack for this source, or fix the backend.")
@@ -50,17 +50,17 @@ var errUpgradeLost = problem.New("The server did not switch to WebSocket",
 	"A proxy may strip the Upgrade header: make it pass Upgrade and Connection on.")
 
 var (
-	errCAFile      = problem.New("The CA file cannot be used", "Point ca_file to a certificate in PEM form.")
-	errCertFile    = problem.New("The client certificate cannot be used", "Point cert_file and key_file to a matching pair in PEM form.")
+	errCAFile      = problem.New("The CA file cannot be used", "Point ca_file to a certificate in PEM form.").About("ca_file")
+	errCertFile    = problem.New("The client certificate cannot be used", "Point cert_file and key_file to a matching pair in PEM form.").About("cert_file")
 	errNoSuchHost  = problem.New("The server's name was not found", "Check its spelling, and that the network or VPN is up.")
 	errUnreachable = problem.New("The server cannot be reached", "Check that it is running, and its address and port.")
 	errUnknownCA   = problem.New("The server's certificate is from an unknown authority",
-		"Set ca_file to that authority's certificate, or add it to the system's trust store.")
+		"Set ca_file to that authority's certificate, or add it to the system's trust store.").About("ca_file")
 	errExpired = problem.New("The server's certificate has expired or is not valid yet",
 		"Renew the certificate, or correct this computer's clock.")
 	errWrongHost  = problem.New("The server's certificate is for another name", "Use a name that is in the certificate.")
 	errNotTLS     = problem.New("The server does not speak TLS", "Use ws:// or http:// in the URL, or another port.")
-	errClientCert = problem.New("The server wants a client certificate that it trusts", "Set cert_file and key_file.")
+	errClientCert = problem.New("The server wants a client certificate that it trusts", "Set cert_file and key_file.").About("cert_file")
 	errNoAltName  = problem.New("The server's certificate has no subjectAltName",
 		"Its common name no longer counts. Make it again with the name, as with openssl req -addext subjectAltName=DNS:localhost.")
 	errLoginPage = problem.New("A web page answered in place of the server",
@@ -74,24 +74,29 @@ var (
 // The problems of proxies. Their detail names the proxy, and where it is set.
 var (
 	errProxy = problem.New("The proxy did not connect us",
-		"Check the proxy where it is set. To go without it, give the source proxy = \"none\".")
+		"Check the proxy where it is set. To go without it, give the source proxy = \"none\".").About("proxy")
 	errProxyLogin = problem.New("The proxy wants a login",
-		"Give the source proxy = \"http://user:password@host:port\", or proxy = \"none\" to go without it.").Refusal()
+		"Give the source proxy = \"http://user:password@host:port\", or proxy = \"none\" to go without it.").About("proxy").Refusal()
 	errProxyPassword = problem.New("The proxy refused the login",
-		"Check the proxy's user and password. To go without it, give the source proxy = \"none\".").Refusal()
+		"Check the proxy's user and password. To go without it, give the source proxy = \"none\".").About("proxy").Refusal()
 	errProxyWindows = problem.New("The Windows login did not pass the proxy",
-		"Ask the administrator whether this account may use it. To go without it, give the source proxy = \"none\".").Refusal()
+		"Ask the administrator whether this account may use it. To go without it, give the source proxy = \"none\".").About("proxy").Refusal()
 	errProxyScheme = problem.New("The proxy wants a kind of login that pushpipe cannot give here",
-		"Use a local relay that can, such as Px or Cntlm. To go without it, give the source proxy = \"none\".").Refusal()
+		"Use a local relay that can, such as Px or Cntlm. To go without it, give the source proxy = \"none\".").About("proxy").Refusal()
 	// errNoTunnel is an [ErrNoUpgrade] behind a proxy that passes only plain requests.
 	errNoTunnel = problem.New("The server did not switch to WebSocket",
-		"The proxy allows no tunnel to this port, and passes no WebSocket without one. Use TLS on port 443, or give the source proxy = \"none\".")
+		"The proxy allows no tunnel to this port, and passes no WebSocket without one. Use TLS on port 443, or give the source proxy = \"none\".").About("proxy")
 )
 
 // LacksTunnel reports whether a WebSocket has failed at a proxy that would pass a plain request.
 func LacksTunnel(err error) bool {
 	p, ok := errors.AsType[*problem.Problem](err)
 	return ok && p.Cure == errNoTunnel.Cure
+}
+
+// MayBeOtherScheme reports whether an address that has failed so could answer with another scheme.
+func MayBeOtherScheme(p *problem.Problem) bool {
+	return p.Is(errUnreachable) || p.Is(errNotTLS) || p.Is(ErrNoReply) || p.Is(ErrClosed)
 }
 
 // Explain turns the error of a connection attempt into a problem.

@@ -3,6 +3,7 @@ package dial
 import (
 	"bytes"
 	"context"
+	"io"
 	"net/http"
 	"net/url"
 	"slices"
@@ -38,31 +39,37 @@ func (d *Dialer) isOwnServer(target *url.URL) bool {
 
 // PostJSON sends a body to the dialer's URL. It fails unless the status is 2xx, and returns that if there was a reply.
 func (d *Dialer) PostJSON(ctx context.Context, body []byte) (status int, err error) {
-	target := d.URL()
+	reply, err := d.SendJSON(ctx, http.MethodPost, d.URL(), body, 0)
+	return reply.Status, err
+}
+
+// SendJSON is [Dialer.PostJSON] for any method and URL. It reads up to limit bytes of the answer.
+func (d *Dialer) SendJSON(ctx context.Context, method string, target *url.URL, body []byte, limit int64) (reply Reply, err error) {
 	for range maxRedirects {
-		request, err := http.NewRequestWithContext(ctx, http.MethodPost, target.String(), bytes.NewReader(body))
+		request, err := http.NewRequestWithContext(ctx, method, target.String(), bytes.NewReader(body))
 		if err != nil {
-			return 0, err
+			return Reply{}, err
 		}
 		request.Header.Set("Content-Type", "application/json")
 		response, err := d.Do(request)
 		if err != nil {
-			return 0, err
+			return Reply{}, err
 		}
+		answer, _ := io.ReadAll(io.LimitReader(response.Body, limit)) // one that is cut short does not parse
 		_ = response.Body.Close()
-		status = response.StatusCode
-		if status/100 == 2 {
-			return status, nil
+		reply = Reply{Status: response.StatusCode, Header: response.Header, Body: string(answer)}
+		if reply.Status/100 == 2 {
+			return reply, nil
 		}
 		// Other redirects do not ask for the body again, and often lead to a login page.
-		if status != http.StatusTemporaryRedirect && status != http.StatusPermanentRedirect {
+		if reply.Status != http.StatusTemporaryRedirect && reply.Status != http.StatusPermanentRedirect {
 			p := explainStatus(response)
-			return status, p.Waiting(max(p.Wait, retryAfter(response)))
+			return reply, p.Waiting(max(p.Wait, retryAfter(response)))
 		}
 		target, err = redirect(target, response)
 		if err != nil {
-			return status, err
+			return reply, err
 		}
 	}
-	return status, errRedirects
+	return reply, errRedirects
 }

@@ -20,6 +20,8 @@ type Problem struct {
 	Refused bool `json:"refused,omitempty"`
 	// Wait is the least time to let pass before trying again.
 	Wait time.Duration `json:"-"`
+	// Key is the key of the config that can mend it, if that is known. "token" stands for any login.
+	Key string `json:"-"`
 }
 
 // New returns a problem with no detail yet.
@@ -29,6 +31,13 @@ func New(cause, cure string) *Problem { return &Problem{Cause: cause, Cure: cure
 func (p *Problem) With(detail string) *Problem {
 	c := *p
 	c.Detail = detail
+	return &c
+}
+
+// About returns a copy that names the key which can mend it.
+func (p *Problem) About(key string) *Problem {
+	c := *p
+	c.Key = key
 	return &c
 }
 

@@ -18,7 +18,7 @@ var kindOfScheme = map[string]string{"mqtt": config.MQTT, "mqtts": config.MQTT, 
 
 var socketScheme = regexp.MustCompile(`^ws(s?)://`)
 
-var errNoSubject = problem.New("The server names no protocol that takes a subject", "Leave the subject out, or choose the protocol yourself.")
+var errNoSubject = problem.New("The server names no protocol that takes a subject", "Leave the subject out, or choose the protocol yourself.").About("subject")
 
 // errSubjectWanted asks for a subject in the words of each protocol, or kind, that needs one.
 var errSubjectWanted = map[string]*problem.Problem{

@@ -78,6 +78,7 @@ func (w *Window) sidebarEnv() *sidebar.Env {
 func (w *Window) setupEnv() *setup.Env {
 	return &setup.Env{
 		Config: w.configFile(), Store: w.options.DB, Runner: w.runner, Dialogs: w.dialogs,
+		State: &w.state, Desktop: w.desktop,
 		Reconnect: func(ctx context.Context, source string) error {
 			return engine.OpReconnect.Do(ctx, w.options.Hub, source)
 		},

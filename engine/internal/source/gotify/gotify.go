@@ -25,9 +25,9 @@ import (
 
 var (
 	errAppToken = problem.New("This is a Gotify application token, which can only send",
-		"Create a client token under Clients in Gotify, and use that.")
+		"Create a client token under Clients in Gotify, and use that.").About("token")
 	errToken = problem.New("Gotify refused the token",
-		"It needs a client token, from Clients in Gotify, not an application's. One from a login expires after 7 idle days.")
+		"It needs a client token, from Clients in Gotify, not an application's. One from a login expires after 7 idle days.").About("token")
 	errReply = problem.New("The reply is not Gotify's", "Check the URL and the kind of source.")
 )
 

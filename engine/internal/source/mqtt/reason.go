@@ -15,7 +15,7 @@ var (
 	errEnded     = problem.New("The broker ended the connection", "pushpipe connects again. If this goes on, the broker's log says why.")
 	errQuota     = problem.New("A limit of the broker was reached", "Raise the broker's limits for this user. pushpipe waits and tries again.").Waiting(30 * time.Second)
 	errTakenOver = problem.New("Another client has taken this session", "Give each desktop a client_id of its own.").Waiting(10 * time.Second)
-	errSubscribe = problem.New("The broker refused the topic filter", "Let this user subscribe to it, or change the filter.").Refusal()
+	errSubscribe = problem.New("The broker refused the topic filter", "Let this user subscribe to it, or change the filter.").About("subject").Refusal()
 )
 
 // The codes of version 5 that we tell apart.

@@ -17,11 +17,11 @@ import (
 )
 
 var (
-	errNoStream    = problem.New("The stream does not exist", "Check its name, or create it on the server.")
+	errNoStream    = problem.New("The stream does not exist", "Check its name, or create it on the server.").About("stream")
 	errNoJetStream = problem.New("JetStream does not answer", "Check that it is enabled for this account, and that the cluster has a leader.")
-	errCredsFile   = problem.New("The credentials file cannot be used", "Check its path and content.")
+	errCredsFile   = problem.New("The credentials file cannot be used", "Check its path and content.").About("creds_file")
 	errAckDenied   = problem.New("The login may not acknowledge messages, so they will stop coming", "Let it publish to this subject.")
-	errConsumer    = problem.New("The server refused the consumer", "Check the subject, and that this user may create consumers.")
+	errConsumer    = problem.New("The server refused the consumer", "Check the subject, and that this user may create consumers.").About("subject")
 )
 
 // connect leaves reconnecting to the engine, so that there is one backoff. The

@@ -22,7 +22,7 @@ import (
 	"github.com/pushpipe/pushpipe/engine/internal/wait"
 )
 
-var errTopicRefused = problem.New("The server refuses some of the topics", "Give the token read access to them, or remove them from the URL.")
+var errTopicRefused = problem.New("The server refuses some of the topics", "Give the token read access to them, or remove them from the URL.").About("subject")
 
 const (
 	// A connection without some topics is made anew this often, to ask for them again.

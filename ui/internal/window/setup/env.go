@@ -15,6 +15,8 @@ import (
 type Env struct {
 	Config  view.ConfigFile
 	Store   store.Reader // for what a source under test has sent before
+	State   view.State
+	Desktop view.Desktop
 	Runner  *view.Runner
 	Dialogs *view.Dialogs
 

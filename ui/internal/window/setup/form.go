@@ -11,28 +11,48 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
+const formWidth = 600
+
 // form is a page of labelled fields. Its buttons and its result stay in view.
 type form struct {
 	view.Scrolling
 	env     *Env
 	root    *fyne.Container
-	fields  *fyne.Container
+	heading *fyne.Container
+	column  *fyne.Container
+	foot    *fyne.Container
 	buttons *fyne.Container
+	cancel  *widgets.Button
+	submit  *widgets.Button
 	result  *widgets.Paragraph
 	job     view.Job
-	save    func()
-	visible map[fyne.CanvasObject]func() bool
+	fields  []*field
+
+	// stillWrong is set while the fault that is shown can be looked for again.
+	stillWrong func() bool
+	onEdit     func() // may be nil
 }
 
-func newForm(env *Env, title, explanation string, save func()) *form {
-	f := &form{env: env, save: save, visible: map[fyne.CanvasObject]func() bool{}}
-	f.fields = widgets.Column(widgets.GapMedium)
+// field is a control with its label above it, and its fault below.
+type field struct {
+	key      string // of the config, if it has one
+	root     *fyne.Container
+	control  fyne.Focusable
+	fault    *widgets.Paragraph
+	visible  func() bool
+	revealed bool // a fault has brought it on the screen
+}
+
+func newForm(env *Env, title, explanation string, submit func()) *form {
+	f := &form{env: env, heading: widgets.Flush(view.Heading(title, explanation)), column: widgets.Column(widgets.GapLarge)}
 	f.result = widgets.NewParagraph("", widgets.Style{})
-	f.Scrolling = view.NewScrolling(view.Heading(title, explanation), f.fields)
-	cancel := view.Button(i18n.T("Cancel"), f.close)
-	f.buttons = widgets.Row(widgets.GapMedium, widgets.Spacer(), cancel, widgets.NewButton(i18n.T("Save"), nil, widget.HighImportance, save))
-	foot := widgets.MaxWidth(view.PageWidth, widgets.Column(widgets.GapMedium, f.result.Container, f.buttons))
-	f.root = widgets.Flush(widgets.Grow(f.Scroll), widgets.Rule(), widgets.Pad(widgets.Margin, widgets.GapMedium, foot))
+	f.Scrolling = view.NewScrolling(widgets.MaxWidth(formWidth, widgets.Column(widgets.GapLarge, f.heading, f.column)))
+	f.cancel = view.Button(i18n.T("Cancel"), f.close)
+	f.submit = widgets.NewButton(i18n.T("Save"), nil, widget.HighImportance, submit)
+	f.buttons = widgets.Row(widgets.GapMedium, widgets.Spacer(), f.cancel, f.submit)
+	f.foot = widgets.Column(widgets.GapMedium, f.result.Container, f.buttons)
+	foot := widgets.Pad(widgets.Margin, widgets.GapMedium, widgets.MaxWidth(formWidth, f.foot))
+	f.root = widgets.Flush(widgets.Grow(f.Scroll), widgets.Rule(), foot)
 	return f
 }
 
@@ -48,29 +68,65 @@ func (f *form) close() {
 	f.env.CloseForm()
 }
 
+func (f *form) setHeading(title, explanation string) {
+	f.heading.Objects[0] = view.Heading(title, explanation)
+}
+
 func always() bool { return true }
 
 // add appends a field that is shown while visible returns true.
-func (f *form) add(label string, field fyne.CanvasObject, visible func() bool) {
-	const labelWidth = 150
-	name := widgets.Pad(0, widgets.InnerPadding, widgets.NewCutLine(label, widgets.Style{})) // in line with the field's text
-	row := widgets.Row(widgets.GapLarge, widgets.Top(widgets.FixedWidth(labelWidth, name)), widgets.Grow(field))
-	f.fields.Add(row)
-	f.visible[row] = visible
+func (f *form) add(key, label string, control fyne.CanvasObject, visible func() bool) *field {
+	added := &field{key: key, fault: widgets.NewParagraph("", widgets.Style{}), visible: visible}
+	added.control, _ = control.(fyne.Focusable)
+	name := widgets.NewCutLine(label, widgets.Style{})
+	widgets.SetVisible(name, label != "")
+	added.root = widgets.Column(widgets.GapSmall, name, control, added.fault.Container)
+	f.column.Add(added.root)
+	f.fields = append(f.fields, added)
+	return added
 }
 
-// entry appends a text field that writes to value.
-func (f *form) entry(label, placeholder string, value *string, visible func() bool) *widgets.Entry {
+// note appends a remark to the last field.
+func (f *form) note(words string) *widgets.Paragraph {
+	remark := widgets.NewParagraph(words, widgets.Caption)
+	f.fields[len(f.fields)-1].root.Add(remark.Container)
+	return remark
+}
+
+// newEntry returns a text field that writes to value. Enter submits the form.
+func (f *form) newEntry(placeholder string, value *string) *widgets.Entry {
 	e := widgets.NewEntry(placeholder)
-	e.Text, e.OnChanged, e.OnSubmitted = *value, func(typed string) { *value = typed }, func(string) { f.save() }
+	e.Text = *value
+	e.OnChanged = func(typed string) {
+		*value = typed
+		f.edited()
+	}
+	e.OnSubmitted = func(string) { f.submit.OnTapped() }
 	e.OnFocus = func() { f.ScrollTo(e) }
-	f.add(label, e, visible)
+	return e
+}
+
+// setText fills a field in, which is no edit of the user's.
+func setText(e *widgets.Entry, text string) {
+	if e.Text != text {
+		e.Text, e.CursorRow, e.CursorColumn = text, 0, 0
+		if !e.MultiLine {
+			e.CursorColumn = len([]rune(text))
+		}
+		e.Refresh()
+	}
+}
+
+// entry appends a text field.
+func (f *form) entry(key, label, placeholder string, value *string, visible func() bool) *widgets.Entry {
+	e := f.newEntry(placeholder, value)
+	f.add(key, label, e, visible)
 	return e
 }
 
 // lines is like entry, for a field of several lines.
-func (f *form) lines(label, placeholder string, value *string, visible func() bool) *widgets.Entry {
-	e := f.entry(label, placeholder, value, visible)
+func (f *form) lines(key, label, placeholder string, value *string, visible func() bool) *widgets.Entry {
+	e := f.entry(key, label, placeholder, value, visible)
 	e.MultiLine = true
 	e.SetMinRowsVisible(3)
 	return e
@@ -78,10 +134,15 @@ func (f *form) lines(label, placeholder string, value *string, visible func() bo
 
 // updateVisibility shows the fields that the choices made so far call for.
 func (f *form) updateVisibility() {
-	for row, visible := range f.visible {
-		widgets.SetVisible(row, visible())
+	for _, field := range f.fields {
+		widgets.SetVisible(field.root, field.revealed || field.visible())
 	}
+	f.redraw()
+}
+
+func (f *form) redraw() {
 	f.root.Refresh()
+	f.Relayout()
 }
 
 func (f *form) showResult(words string, color fyne.ThemeColorName) {
@@ -91,10 +152,16 @@ func (f *form) showResult(words string, color fyne.ThemeColorName) {
 
 // try runs work, and shows why it failed or calls succeeded.
 func (f *form) try(progress string, work func(context.Context) error, succeeded func()) {
+	f.run(progress, work, f.showError, succeeded)
+}
+
+func (f *form) run(progress string, work func(context.Context) error, failed func(error), succeeded func()) {
+	f.clearFault()
 	f.showResult(progress, widgets.Faint)
 	f.env.Runner.Run(&f.job, work, func(err error) {
+		f.showResult("", widgets.Faint)
 		if err != nil {
-			f.showResult(i18n.Error(err), widgets.Bad)
+			failed(err)
 		} else {
 			succeeded()
 		}

@@ -8,7 +8,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/zalando/go-keyring"
 
+	"github.com/pushpipe/pushpipe/engine"
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
+	"github.com/pushpipe/pushpipe/ui/internal/pages"
 	"github.com/pushpipe/pushpipe/ui/internal/window/windowtest"
 )
 
@@ -18,12 +20,17 @@ func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
 	u := windowtest.Open(t, hub)
 	u.Sees("Welcome to pushpipe", "Try the demo")
 	u.Click("Add a source")
-	u.Fill("Name", "office")
-	u.Fill("URL", backend.URL)
+	u.Fill("Address", backend.URL)
+	u.Tick("More options")
 	u.Pick("ntfy")
+	u.Click("Continue")
+	u.Fill("Name", "office")
 	u.Click("Save")
-	u.Sees("The URL names no ntfy topic")
+	u.Sees("There is no topic to subscribe to")
+	u.Tick("More options")
 	u.Pick("WebSocket")
+	u.SeesNo("There is no topic")
+	u.Tick("More options")
 	u.Pick("Token")
 	u.Fill("Token", " s3cret ")
 	u.Click("Test")
@@ -33,8 +40,8 @@ func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
 	u.Click("Stop the test")
 	u.Sees("Connected, but nothing received yet.", "What is sent while pushpipe is away is lost")
 	u.Click("Save")
-	u.Sees("This system has no keyring")
-	u.Press(fyne.KeyEscape)
+	u.Sees("All that the server sends", "This system has no keyring")
+	u.Show(engine.Place{Page: pages.Sources})
 	backend.Accept().Send(Frame("mail", "a"), `{"appname":"mail"}`)
 	u.Sees("Connected since", "1 new, 0 repeated, 1 rejected")
 
@@ -52,7 +59,7 @@ func TestFromTheWelcomePageToAWorkingSource(t *testing.T) {
 	u.Click("Remove")
 	u.Click("Remove")
 	u.Sees("No sources")
-	u.Control(fyne.Key4)
+	u.Show(engine.Place{Page: pages.Rejected})
 	u.Sees("It has no msgid", `{"appname":"mail"}`)
 }
 
@@ -61,28 +68,29 @@ func TestTheFormFindsTheKindAndAppliesTheMapping(t *testing.T) {
 	const parcel = `{"data":{"items":[{"id":7,"message":"Parcel"}]}}`
 	u := windowtest.Open(t, hub)
 	u.Click("Add a source")
+	u.Fill("Address", backend.URL)
+	u.Click("Continue")
+	u.Sees("Set up WebSocket")
+	backend.Accept() // the probe for its kind
 	u.Fill("Name", "shop")
-	u.Fill("URL", backend.URL)
 	u.Click("Test")
-	for range 2 { // the probe for its kind and the test itself, which Accept may give in either order
-		if conn := backend.Accept(); conn.Request.Header.Get("Sec-WebSocket-Protocol") == "" {
-			conn.Send(parcel)
-		}
-	}
+	backend.Accept().Send(parcel)
 	u.Sees("all that it has sent would be rejected", "This should read it:", "data.items", "whose id was seen before")
+	backend.Accept() // one whose frames are no messages is asked for its kind again
 	u.Click("Apply")
 	backend.Accept().Send(parcel)
 	u.Sees("A message: shop, id 7: Parcel", "It works. Messages seen: 1")
 	u.Click("Save")
+	u.Sees("Send a first message")
 	backend.Accept().Send(parcel)
-	u.Sees("1 new, 0 repeated, 0 rejected")
+	u.Sees("It works. Messages seen: 1")
 }
 
 func TestATestProposesFromTheStoreAndEndsWithItsForm(t *testing.T) {
 	backend := NewBackend(t)
 	u := windowtest.Open(t, Hub(t, windowtest.English+backend.Source("")))
 	backend.Accept().Send(`{"message":"hi"}`)
-	u.Control(fyne.Key2)
+	u.Show(engine.Place{Page: pages.Sources})
 	u.Sees("1 rejected")
 	u.Click("Edit")
 	u.Click("Test")
@@ -93,7 +101,7 @@ func TestATestProposesFromTheStoreAndEndsWithItsForm(t *testing.T) {
 	u.Click("Apply")
 	waiting := backend.Accept()
 	u.Sees("Waiting for a first message")
-	u.Control(fyne.Key4)
+	u.Show(engine.Place{Page: pages.Rejected})
 	_, _, err := waiting.ReadMessage()
 	require.Error(t, err)
 }

@@ -2,14 +2,11 @@ package setup
 
 import (
 	"cmp"
-	"context"
 	"slices"
-	"strconv"
 	"strings"
 
 	"fyne.io/fyne/v2"
 
-	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/engine/config"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
 	"github.com/pushpipe/pushpipe/ui/internal/pages"
@@ -17,129 +14,94 @@ import (
 	"github.com/pushpipe/pushpipe/ui/internal/window/view"
 )
 
-// sourceForm adds a source, or edits one. Its fields follow from the kinds' descriptions.
+// sourceForm adds a source in two steps, or edits one in the second alone.
 type sourceForm struct {
 	*form
-	old       config.Source
-	name, url string
-	keys      []*keyField
+	old  config.Source
+	step step
 
-	kind     *widgets.Choice[string]
-	address  *widgets.Entry
-	login    *loginFields
-	advanced *widgets.Check
+	url       string // without ntfy's topics
+	name      string // of a new source, and otherwise the label
+	proposed  string // the last name that was proposed
+	shownKind string // the kind that url and topics were filled in for
 
+	address, nameEntry *widgets.Entry
+	addressNote        *widgets.Paragraph
+	kind               *widgets.Choice[string]
+	topics             *topicList
+	keys               []*keyField
+	login              *loginFields
+	advanced           *widgets.Check
+
+	back       *widgets.Button
+	anyway     fyne.CanvasObject // offered once the server has failed
 	trial      *trialView
 	testButton *widgets.Button
 	stopTest   func() // nil unless a test is listening
 }
 
-// keyField is the field of one key.
-type keyField struct {
-	config.Key
-	typed string
-	show  func() // copies typed to the widget
-	entry *widgets.Entry
+// AddSource asks for a server's address, and then for what that server needs.
+func AddSource(env *Env) {
+	f := newSourceForm(env, config.Source{})
+	env.OpenForm(pages.Sources, f.form)
+	f.askForAddress()
 }
-
-// AddSource opens the form for a new source.
-func AddSource(env *Env) { EditSource(env, config.Source{}) }
 
 // EditSource opens the form for a source.
 func EditSource(env *Env, s config.Source) {
-	f := &sourceForm{old: s, name: s.Name, url: s.URL}
-	title := i18n.T("Edit the source")
-	if f.adding() {
-		title = i18n.T("Add a source")
+	f := newSourceForm(env, s)
+	env.OpenForm(pages.Sources, f.form)
+	f.setHeading(i18n.T("Edit the source"), config.Describe(s.Kind).Title)
+	f.goTo(atDetails)
+	env.Focus(f.nameEntry)
+}
+
+func newSourceForm(env *Env, s config.Source) *sourceForm {
+	f := &sourceForm{old: s, name: cmp.Or(s.Label, s.Name)}
+	f.form = newForm(env, "", "", f.next)
+	inDetails := func() bool { return f.step == atDetails }
+	if !f.adding() {
+		f.nameEntry = f.entry("label", i18n.T("Name"), s.Name, &f.name, always)
+		f.note(i18n.T("Only what is shown changes. Its messages and its connection stay."))
 	}
-	f.form = newForm(env, title, "", f.save)
-	f.testButton = view.Button(i18n.T("Test"), f.testOrStop)
-	f.buttons.Objects = slices.Insert(f.buttons.Objects, 0, fyne.CanvasObject(f.testButton))
-	name := f.entry(i18n.T("Name"), i18n.T("home, office, …"), &f.name, always)
-	f.address = f.entry("URL", "", &f.url, always)
-	f.kind = widgets.NewChoice(func(string) { f.kindChanged() })
-	f.add(i18n.T("Kind"), f.kind, always)
+	f.address = f.entry("url", i18n.T("Address"), "", &f.url, func() bool { return f.step == atAddress || !f.adding() })
+	f.addressNote = f.note("")
+	f.topics = newTopicList(f.form, f.kindAndChoices, func() bool { return inDetails() && f.kindAndChoices().HasTopics() })
 	f.addKeys(false)
-	f.login = newLoginFields(f.form, s)
+	f.login = newLoginFields(f.form, s, inDetails)
+	if f.adding() {
+		f.nameEntry = f.entry("name", i18n.T("Name"), "", &f.name, inDetails)
+	}
 	f.advanced = widgets.NewCheck(i18n.T("More options"), func(bool) { f.updateVisibility() })
-	f.add("", f.advanced, always)
+	f.add("", "", f.advanced, always)
+	f.kind = widgets.NewChoice(func(string) { f.kindChosen() })
+	f.add("kind", i18n.T("Kind"), f.kind, func() bool { return f.advanced.Checked || inDetails() && f.kind.Value() == "" })
 	f.addKeys(true)
 	f.trial = newTrialView(f.applyProposal)
-	f.fields.Add(f.trial.root)
+	f.column.Add(f.trial.root)
+	f.addButtons()
 	f.fill(s)
+	return f
+}
 
-	env.OpenForm(pages.Sources, f.form)
-	if f.adding() {
-		env.Focus(name)
-	} else {
-		name.Disable() // it is part of every message's key
-		env.Focus(f.address)
-	}
+func (f *sourceForm) addButtons() {
+	f.back = view.Button(i18n.T("Back"), f.askForAddress)
+	f.testButton = view.Button(i18n.T("Test"), f.testOrStop)
+	f.buttons.Objects = slices.Insert(f.buttons.Objects, 0, fyne.CanvasObject(f.back), fyne.CanvasObject(f.testButton))
+	f.anyway = widgets.Row(0, widgets.Spacer(), view.Button(i18n.T("Save anyway"), f.saveUnchecked))
+	f.anyway.Hide()
+	f.foot.Objects = slices.Insert(f.foot.Objects, 1, f.anyway)
+	f.onEdit = func() { f.offerAnyway(false) }
 }
 
 func (f *sourceForm) adding() bool { return f.old.Name == "" }
 
-func (f *sourceForm) addKeys(advanced bool) {
-	for _, key := range config.AllKeys() {
-		if key.Advanced == advanced && !key.Login {
-			f.keys = append(f.keys, f.addKey(key))
-		}
-	}
-}
+// busy reports whether the form waits for a server, other than in a test.
+func (f *sourceForm) busy() bool { return f.job.Busy() && f.stopTest == nil }
 
-func (f *sourceForm) addKey(key config.Key) *keyField {
-	k := &keyField{Key: key}
-	visible := func() bool { return f.takes(key.Name) && (!key.Advanced || f.advanced.Checked) }
-	switch {
-	case key.Form == config.Tick:
-		check := widgets.NewCheck(i18n.T(key.Label), func(on bool) { k.typed = strconv.FormatBool(on) })
-		k.show = func() { check.Set(k.typed == "true") }
-		f.add("", check, visible)
-	case key.Choices != nil:
-		options := []view.Option{{Label: i18n.T("None")}}
-		for _, choice := range key.Choices {
-			options = append(options, view.Option{Label: choice, Value: choice})
-		}
-		choice := widgets.NewChoice(func(chosen string) {
-			k.typed = chosen
-			f.updateVisibility()
-		})
-		k.show = func() { choice.Set(k.typed, options...) }
-		f.add(i18n.T(key.Label), choice, visible)
-	case key.Form == config.Lines:
-		k.entry = f.lines(i18n.T(key.Label), key.Example, &k.typed, visible)
-	default:
-		k.entry = f.entry(i18n.T(key.Label), key.Example, &k.typed, visible)
-	}
-	if k.entry != nil {
-		k.show = func() {
-			k.entry.Text = k.typed
-			k.entry.Refresh()
-		}
-	}
-	return k
-}
-
-// kindAndChoices returns a source with only the values that decide which keys apply.
-// Until a kind is chosen, it assumes WebSocket.
-func (f *sourceForm) kindAndChoices() config.Source {
-	s := config.Source{Kind: cmp.Or(f.kind.Value(), config.WebSocket)}
-	for _, k := range f.keys {
-		if k.Choices != nil {
-			_ = k.Set(&s, k.typed) // every choice is valid
-		}
-	}
-	return s
-}
-
-// takes reports whether a key applies. While the kind is to be found out, a subject may be needed.
-func (f *sourceForm) takes(key string) bool {
-	return f.kindAndChoices().Takes(key) || key == "subject" && f.kind.Value() == ""
-}
-
-// fill sets every field but the name, the URL and the login.
+// fill sets every field but the name and the login.
 func (f *sourceForm) fill(s config.Source) {
-	kinds := []view.Option{{Label: i18n.T("Find out from the URL")}}
+	kinds := []view.Option{{Label: i18n.T("Find out from the address")}}
 	for _, kind := range config.Kinds() {
 		kinds = append(kinds, view.Option{Label: config.Describe(kind).Title, Value: kind})
 	}
@@ -148,12 +110,30 @@ func (f *sourceForm) fill(s config.Source) {
 		k.typed = k.Get(s)
 		k.show()
 	}
-	f.kindChanged()
+	f.showKind(s)
 }
 
-func (f *sourceForm) kindChanged() {
-	kind := config.Describe(f.kind.Value())
-	f.address.SetPlaceHolder(kind.Example)
+// kindChosen keeps the address and the topics, as far as the new kind has any.
+func (f *sourceForm) kindChosen() {
+	s := config.Source{Kind: f.kind.Value(), URL: f.wholeURL()}
+	if s.Kind == config.MQTT {
+		s = s.WithTopics(f.topics.all())
+	}
+	f.clearFault()
+	f.edited()
+	f.showKind(s)
+}
+
+// showKind adapts the form to a source's kind, and shows its address and topics.
+func (f *sourceForm) showKind(s config.Source) {
+	f.shownKind, f.url = s.Kind, s.ServerURL()
+	f.topics.set(s.Topics())
+	if f.step == atAddress && f.adding() {
+		f.shownKind, f.url = "", s.URL
+	}
+	setText(f.address, f.url)
+	kind := config.Describe(s.Kind)
+	f.address.SetPlaceHolder(config.Source{Kind: s.Kind, URL: kind.Example}.ServerURL())
 	for _, own := range kind.Keys() {
 		for _, k := range f.keys {
 			if k.Name == own.Name && k.entry != nil {
@@ -161,61 +141,38 @@ func (f *sourceForm) kindChanged() {
 			}
 		}
 	}
-	f.login.setMethods(f.kindAndChoices())
+	f.login.setMethods(f.kindAndChoices(), f.login.choice.Value())
 	f.updateVisibility()
 }
 
-// source returns what was entered, without the keys that its kind does not take. The kind may be empty.
-func (f *sourceForm) source() (config.Source, error) {
-	s := f.old
-	s.Name, s.URL, s.Kind = f.name, strings.TrimSpace(f.url), f.kind.Value()
-	f.login.apply(&s)
-	for _, k := range f.keys {
-		typed := k.typed
-		if !f.takes(k.Name) {
-			typed = ""
-		}
-		if typed == k.Get(f.old) { // keep the old value, since parsing its text may not give it back exactly
-			continue
-		}
-		if err := k.Set(&s, typed); err != nil {
-			return s, err
-		}
+// wholeURL is the address with ntfy's topics. One that is unchanged keeps its spelling.
+func (f *sourceForm) wholeURL() string {
+	address := strings.TrimSpace(f.url)
+	switch {
+	case f.shownKind != config.Ntfy:
+		return address
+	case f.old.Kind == config.Ntfy && address == f.old.ServerURL():
+		return f.old.WithTopics(f.topics.all()).URL
 	}
-	return s, nil
+	return config.NtfyURL(address, f.topics.all())
 }
 
-func (f *sourceForm) save() {
-	env, adding, write := f.env, f.adding(), config.File.UpdateSource
-	if adding {
-		write = config.File.AddSource
+// source returns what was entered. The kind may be empty.
+func (f *sourceForm) source() (config.Source, error) {
+	s := f.old
+	s.URL, s.Kind = f.wholeURL(), f.kind.Value()
+	switch name := strings.TrimSpace(f.name); {
+	case f.adding():
+		s.Name = name
+	case name == s.Name:
+		s.Label = ""
+	default:
+		s.Label = name
 	}
-	f.setStopTest(nil) // saving takes the place of a test
-	s, inputErr := f.source()
-	var inFile bool
-	f.try(i18n.T("Saving…"), func(ctx context.Context) (err error) {
-		if inputErr != nil {
-			return inputErr
-		}
-		if s.Kind == "" {
-			s, err = engine.DetectSource(ctx, env.Config.File, s)
-			if err != nil {
-				return err
-			}
-			s = s.Fitted()
-		}
-		err = env.Config.Edit(ctx, func(file config.File) (err error) {
-			inFile, err = write(file, s)
-			return err
-		})
-		if err != nil || adding {
-			return err
-		}
-		return env.Reconnect(ctx, s.Name) // a new secret in the keyring leaves the config as it was
-	}, func() {
-		f.close()
-		if inFile {
-			env.Dialogs.Ask(i18n.T("Saved without a keyring"), i18n.T("This system has no keyring, so the secret is in config.toml, which only you can read."))
-		}
-	})
+	f.login.apply(&s)
+	err := f.applyKeys(&s)
+	if s.Kind == config.MQTT {
+		s = s.WithTopics(f.topics.all())
+	}
+	return s, err
 }

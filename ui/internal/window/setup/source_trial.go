@@ -31,11 +31,19 @@ func (f *sourceForm) setStopTest(stop func()) {
 }
 
 func (f *sourceForm) test() {
-	s, err := f.source()
-	if err != nil {
-		f.showResult(i18n.Error(err), widgets.Bad)
+	if f.busy() {
 		return
 	}
+	f.topics.addTyped()
+	s, err := f.source()
+	if err != nil {
+		f.showError(err)
+		return
+	}
+	if s.HasTopics() && !f.accepts(f.checkTopics) {
+		return
+	}
+	f.clearFault()
 	s.Name = cmp.Or(strings.TrimSpace(s.Name), "messages")
 	listening, stop := context.WithCancel(context.Background())
 	f.setStopTest(stop)
@@ -53,6 +61,10 @@ func (f *sourceForm) test() {
 			f.fill(s)
 		}
 		f.trial.show(s, trial)
+		if trial.Problem != nil && trial.Problem.Key != "" && trial.Proposal == nil {
+			f.showServerError(trial.Problem)
+			return
+		}
 		f.showResult(trialResult(trial))
 		f.showEnd()
 	})
