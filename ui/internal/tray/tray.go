@@ -139,8 +139,8 @@ func (t *Tray) update(ctx context.Context) {
 	t.state.show(t.stateEntries(status)...)
 	t.newest.show(t.newestEntries(ctx)...)
 	t.inbox.show(t.inboxEntries(ctx, unread, mutes)...)
-	products, _ := t.hub.Reader().ProductOverview(ctx)
-	hasProducts := products.Any || len(status.Accounts) > 0
+	products, _ := t.hub.Reader().Overview(ctx)
+	hasProducts := products.Products || len(status.Accounts) > 0
 	pause := entry{i18n.PauseLabel(status.Paused, hasProducts), action(ctx, t, engine.OpPause, engine.None{})}
 	if status.Paused {
 		pause.action = action(ctx, t, engine.OpResume, engine.None{})
