@@ -46,7 +46,9 @@ func TestManagedFilesApplyWhileTheHubRuns(t *testing.T) {
 	Await(t, "both complaints", func() bool { return len(hub.Status().Problems()) == 2 })
 	require.ErrorContains(t, hub.Status().ManagedProblems[0], a+" line 6: The key is unknown")
 
-	require.NoError(t, os.RemoveAll(dir))
+	for _, path := range []string{a, b, dir} { // os.RemoveAll fails under Wine
+		Await(t, "the removal of "+path, func() bool { return os.Remove(path) == nil })
+	}
 	awaitSources(t, hub, "u")
 	Await(t, "the folder to be made again", func() bool { return os.Mkdir(dir, 0o700) == nil })
 	Replace(t, b, idleSource("c"))
