@@ -142,3 +142,27 @@ func TestTheToolbarStarsAndOffersToSilenceTheSelectedText(t *testing.T) {
 	title.Dragged(&fyne.DragEvent{PointEvent: fyne.PointEvent{Position: fyne.NewPos(title.NaturalWidth()-lastWord, 3)}, Dragged: fyne.NewDelta(1000, 0)})
 	require.Equal(t, "Letter", proposed())
 }
+
+func TestAMessageFitsAPaneOf360(t *testing.T) {
+	const width = 360
+	hub := windowtest.HubWith(t, 0)
+	button := `{"action":"copy","label":"A rather long label","value":"1"}`
+	Send(t, hub, fmt.Sprintf(`{"appname":"log","msgid":"a","body":%q,"attachment":"https://example.com/report.pdf","actions":[%[2]s,%[2]s,%[2]s]}`,
+		strings.Repeat("line\n", 2000), button))
+	u := open(t, hub)
+	u.Show(engine.Place{Seq: 1})
+	u.Click("Next")
+	u.Click("Details")
+	page := u.inbox.Content()
+	page.Resize(fyne.NewSize(width, 600))
+	position, seen := u.App.Driver().AbsolutePositionForObject, 0
+	windowtest.Find(u.User, "the way back", func(b *widgets.Button) bool {
+		if !widgets.Holds(page, b) {
+			return false
+		}
+		seen++
+		require.LessOrEqual(t, position(b).X+b.Size().Width-position(page).X, float32(width), b.Text)
+		return b.Text == "Back"
+	})
+	require.Greater(t, seen, 12)
+}
