@@ -90,6 +90,7 @@ func (r entryRenderer) Refresh() {
 // FocusGained implements [fyne.Focusable].
 func (e *Entry) FocusGained() {
 	e.Entry.FocusGained()
+	revealFocused(e, area{size: e.Size()})
 	if e.OnFocus != nil {
 		e.OnFocus()
 	}
@@ -167,6 +168,12 @@ func (c *Choice[T]) Set(value T, options ...Option[T]) *Choice[T] {
 	return c
 }
 
+// FocusGained implements [fyne.Focusable].
+func (c *Choice[T]) FocusGained() {
+	c.Select.FocusGained()
+	revealFocused(c, area{size: c.Size()})
+}
+
 // Value returns the selected value.
 func (c *Choice[T]) Value() T { return c.value }
 
@@ -203,3 +210,9 @@ func (c *Check) Set(checked bool) *Check {
 
 // TypedKey implements [fyne.Focusable].
 func (c *Check) TypedKey(key *fyne.KeyEvent) { passOn(c, key) }
+
+// FocusGained implements [fyne.Focusable].
+func (c *Check) FocusGained() {
+	c.Check.FocusGained()
+	revealFocused(c, area{size: c.Size()})
+}

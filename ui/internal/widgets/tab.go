@@ -19,7 +19,7 @@ func NewTab(label string, icon fyne.Resource, tapped func()) *Tab {
 	t := &Tab{Button: NewButton(label, icon, widget.LowImportance, tapped), back: NewShape(Clear, radius), dot: NewDot(Clear)}
 	t.Button.Alignment = widget.ButtonAlignLeading
 	place := container.NewCenter(t.dot)
-	if icon == nil { // it is no wider than its label
+	if icon == nil || label == "" { // it has no room beside its label
 		place = Flush(t.dot)
 	}
 	t.Container = container.NewStack(t.back, t.Button, Pad(GapTiny, GapTiny, Row(0, Spacer(), place)))

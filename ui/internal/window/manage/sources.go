@@ -77,7 +77,7 @@ func (v *sourcesView) newCard() (fyne.CanvasObject, func(engine.SourceStatus)) {
 	accounts := widgets.NewRepeater(widgets.GapMedium, v.newAccountRow)
 	return widgets.Card(head, problem.root, accounts.Container, actions), func(status engine.SourceStatus) {
 		s = status
-		name.SetText(text.Line(s.Name))
+		name.SetText(text.Line(v.env.State.SourceLabel(s.Name)))
 		address.SetText(config.Describe(s.Kind).Title + " · " + text.Short(s.URL, 200))
 		managed.setWhole(s.ManagedBy)
 		widgets.SetVisible(edit, s.ManagedBy == "")
@@ -125,7 +125,7 @@ func (v *sourcesView) edit(name string) {
 
 func (v *sourcesView) askToRemove(name string) {
 	env := v.env
-	env.Dialogs.Ask(i18n.Tf("Remove %s?", text.Short(name, 60)),
+	env.Dialogs.Ask(i18n.Tf("Remove %s?", text.Short(env.State.SourceLabel(name), 60)),
 		i18n.T("Its messages stay in the history. If you add it again under the same name, none of them comes twice."),
 		view.Answer{Label: i18n.T("Remove"), Danger: true, Do: func() {
 			remove := func(file config.File) error { return file.RemoveSource(name) }

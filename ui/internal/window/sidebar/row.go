@@ -35,7 +35,7 @@ func (s *Sidebar) newRow() widgets.RowView {
 		n := s.rows[i]
 		selected := n.rowID == s.cursor && (s.active || s.List.Focused)
 		folds := len(n.children) > 0
-		indent.SetMinSize(fyne.NewSize(levelIndent*float32(n.depth()), 0))
+		indent.SetMinSize(fyne.NewSize(levelIndent*float32(s.tree.depth(n)), 0))
 		widgets.SetVisible(arrow, folds)
 		widgets.SetVisible(avatar, !folds && n.isApp)
 		widgets.SetVisible(icon, !folds && !n.isApp)

@@ -229,9 +229,9 @@ func (t *tree) scope(n *node) (_ Scope, lists bool) {
 	return scope, n.kind != addRow && (n.kind != topicRow || n.isApp || len(n.children) == 0)
 }
 
-// depth counts the levels of topics above a row.
-func (n *node) depth() (levels int) {
-	for above := n.parent; above.kind == topicRow; above = above.parent {
+// depth counts the rows that a row is under.
+func (t *tree) depth(n *node) (levels int) {
+	for above := n.parent; above.kind == topicRow || above.kind == sourceRow && t.grouped; above = above.parent {
 		levels++
 	}
 	return levels
