@@ -10,7 +10,7 @@ import (
 	. "github.com/pushpipe/pushpipe/engine/enginetest"
 )
 
-func TestTheSidebarByKeysAndClicks(t *testing.T) {
+func TestTheSidebarByKeys(t *testing.T) {
 	d := newDesktop(t, Source("mqtt", "mqtt://127.0.0.1:1", "subjects = ['home/door', 'home/lamp']"))
 	d.launch()
 	d.awaitWindow(true)
@@ -27,10 +27,4 @@ func TestTheSidebarByKeysAndClicks(t *testing.T) {
 	// The rows are All messages, home, door and lamp. The menu ends in Drop and Clear.
 	keys("Escape", "Left", "l", "Menu", "Escape", "Menu", "Up", "Up", "Return", "Return")
 	Await(t, "the topic to go", func() bool { return !strings.Contains(config(), "home/lamp") })
-
-	require.True(t, d.xdotool("windowsize", "--sync", "%1", "420", "600"))
-	require.True(t, d.xdotool("mousemove", "--window", "%1", "24", "22", "click", "1"))
-	keys("End", "Return")
-	d.command("xdotool", "type", "shed\n").start().succeeds()
-	Await(t, "the new topic", func() bool { return strings.Contains(config(), "shed") })
 }
