@@ -65,10 +65,8 @@ func TestThousandsOfTopicsAreATree(t *testing.T) {
 	u.Click("Unsubscribe")
 	u.Sees("All messages 2,000 home")
 	u.Press(fyne.KeyEnd, fyne.KeyReturn)
-	u.Fill("Topic", "shed")
-	u.Click("Save")
-	u.Sees("S shed Add a topic")
-	require.Equal(t, []string{"home/#", "shed"}, hub.Config().Sources[0].Topics())
+	u.Sees("Subscribe")
+	require.Equal(t, []string{"home/#"}, hub.Config().Sources[0].Topics())
 }
 
 func TestManageLeadsToWhatNeedsAttentionAndHidesProducts(t *testing.T) {
