@@ -66,7 +66,7 @@ func (l *messageList) showMenu(at int, position fyne.Position) {
 		fyne.NewMenuItem(i18n.T("Delete"), v.deleteSelected),
 	}
 	if !s.many {
-		title, _ := text.TitleAndBody(&store.Message{Key: m.Key, Title: m.Title, Body: m.Body})
+		title := text.Headline(&m)
 		items = append(items, fyne.NewMenuItemSeparator(), v.env.Muting.AppMenu(m.App), v.env.Muting.SilenceItem(m.App, title),
 			fyne.NewMenuItem(i18n.T("App settings…"), func() { v.env.OpenAppSettings(m.App) }))
 	}
