@@ -61,3 +61,22 @@ func TestABlankSilenceIsRefusedAtItsLine(t *testing.T) {
 	require.ErrorContains(t, err, "would silence every message")
 	require.ErrorContains(t, err, "line 3")
 }
+
+func TestUnmutingBringsBackTheRuleThatAMuteReplaced(t *testing.T) {
+	t.Parallel()
+	hub := Hub(t, "[settings]\nnotify = { alarm = 'always' }")
+	mute := func(forGood bool) {
+		require.NoError(t, engine.OpMuteApp.Do(t.Context(), hub, engine.MuteAppArgs{App: "alarm", ForGood: forGood}))
+	}
+	mute(true)
+	require.NoError(t, hub.Close())
+	hub = Start(t, engine.Options{Home: hub.Home()})
+	mute(false)
+	require.Equal(t, config.Always, hub.Config().Settings.Notify["alarm"])
+
+	// A mute that the user wrote into the config has replaced nothing.
+	Replace(t, hub.Home().Config, "[settings]\nnotify = { alarm = 'never' }")
+	Await(t, "the new rule", func() bool { return hub.Config().Settings.Notify["alarm"] == config.Never })
+	mute(false)
+	require.Empty(t, hub.Config().Settings.Notify)
+}

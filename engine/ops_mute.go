@@ -27,7 +27,7 @@ var (
 type MuteAppArgs struct {
 	App   string
 	Until time.Time
-	// ForGood makes the app's rule in the config [config.Never].
+	// ForGood makes the app's rule in the config [config.Never]. Unmuting brings back the rule that it had.
 	ForGood bool
 }
 
@@ -35,6 +35,8 @@ type MuteAppArgs struct {
 const (
 	mutedUntilKey = "muted_until"
 	mutedAppsKey  = "muted_apps"
+	// With an appname after it, this has the rule that a mute for good has replaced.
+	replacedRuleKey = "rule_before_mute:"
 )
 
 // allApps is the appname of the mute of everything. No message has it.
@@ -99,20 +101,38 @@ func (e *WorkEngine) muteApp(ctx context.Context, args MuteAppArgs) error {
 		return errNoAppToMute
 	}
 	if never := e.Config().Settings.Notify[args.App] == config.Never; never != args.ForGood {
-		err := e.file.ChangeSettings(func(s *config.Settings) {
-			delete(s.Notify, args.App)
-			if args.ForGood {
-				s.Notify[args.App] = config.Never
-			}
-		})
-		if err != nil {
-			return err
-		}
-		if err := e.reload(); err != nil {
+		if err := e.setNever(ctx, args.App, args.ForGood); err != nil {
 			return err
 		}
 	}
 	return e.setMute(ctx, args.App, args.Until)
+}
+
+// setNever makes an app's rule [config.Never], or what it was before that.
+func (e *WorkEngine) setNever(ctx context.Context, app string, never bool) error {
+	key, rule := replacedRuleKey+app, config.Never
+	var err error
+	if never {
+		err = e.db.SetState(ctx, key, e.Config().Settings.Notify[app])
+	} else {
+		rule, err = e.db.State(ctx, key)
+	}
+	if err != nil {
+		return err
+	}
+	err = e.file.ChangeSettings(func(s *config.Settings) {
+		delete(s.Notify, app)
+		if rule != "" {
+			s.Notify[app] = rule
+		}
+	})
+	if err == nil {
+		err = e.reload()
+	}
+	if err != nil || never {
+		return err
+	}
+	return e.db.SetState(ctx, key, "")
 }
 
 func (e *WorkEngine) setMute(ctx context.Context, app string, until time.Time) error {
