@@ -51,7 +51,7 @@ func (m *model) trash(rt *rapid.T) {
 }
 
 // restore undoes the last deletion. If a product has subscribed since, it completes
-// the deletion instead: what that product would get depends on how far it has read.
+// the deletion instead: the spec does not model the new seqs that such a product gets.
 func (m *model) restore(rt *rapid.T) {
 	if len(m.trashes) == 0 {
 		return

@@ -65,6 +65,7 @@ func (e *WorkEngine) trashSelection(_ context.Context, args TrashArgs) (Trashed,
 
 func (e *WorkEngine) restore(_ context.Context, id int64) error {
 	defer e.showSteps()()
+	defer e.subscriptions.Reread()
 	return e.trash.Restore(e.running, id)
 }
 
@@ -86,6 +87,7 @@ func (e *WorkEngine) showSteps() (stop func()) {
 
 func (e *WorkEngine) startTrash(ctx context.Context) {
 	e.trash = upkeep.NewTrash(ctx, e.db, e.log.Logger, UndoTime, func() {
+		e.subscriptions.Reread() // it may have finished a restore
 		e.files.Sweep()
 		e.watchers.Notify()
 	})

@@ -50,3 +50,14 @@ func TestClosingTheWindowOrStartingAgainCompletesADeletion(t *testing.T) {
 	hub = Start(t, engine.Options{Home: remote.Home})
 	awaitDestroyed(2)
 }
+
+func TestAConnectedProductGetsWhatIsRestoredBehindIt(t *testing.T) {
+	t.Parallel()
+	ctx, hub := t.Context(), Hub(t, "")
+	Send(t, hub, Frames("mail", 1, 2)...)
+	gone := Must(engine.OpTrash.Call(ctx, hub, engine.TrashArgs{Selection: store.Selection{Only: []int64{1}}}))(t)
+	product := Subscribe(t, hub.Home().Address, `"appname":"mail"`)
+	require.Equal(t, IDs(2, 2), product.IDs(1))
+	require.NoError(t, engine.OpRestore.Do(ctx, hub, gone.ID))
+	require.Equal(t, IDs(1, 1), product.IDs(1))
+}

@@ -62,6 +62,7 @@ func (tx *Tx) recordDelivered(s Span) error {
 	if channels < limit {
 		from = spanByChannelSQL
 	}
+	from += ` AND NOT ` + movedSQL("?3")
 	err = tx.recordEvent(EventDelivered, s.AckedAt, from, s.Subscription, s.After, s.Through, s.App, s.UID, s.SentBy, s.Updates)
 	if err != nil {
 		return err

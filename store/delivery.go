@@ -82,7 +82,7 @@ func (db *DB) DeliverAgain(ctx context.Context, p Product, seq int64) error {
 		if err != nil {
 			return err
 		}
-		added, err := tx.seqs(`INSERT INTO redelivery SELECT m.last_seq + 1, k.subscription, r.seq
+		added, err := tx.seqs(`INSERT INTO redelivery (seq, subscription, original) SELECT m.last_seq + 1, k.subscription, r.seq
 			FROM meta m, receipt r JOIN claim k ON k.channel = r.channel
 			WHERE r.seq = ? AND `+hasContentSQL+` AND k.subscription = ? AND k.subscription <= `+lastSubscriptionSQL+` RETURNING seq`, seq, id)
 		if err != nil {

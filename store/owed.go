@@ -48,10 +48,10 @@ func (db *DB) Owed(ctx context.Context, subscription, after int64) ([]Message, i
 	}
 	var seqs, originals []int64
 	var seq, original int64
-	// A message that was deleted before the subscription began counts towards the
-	// limit, with 0 as its original, so that many of them do not make one call long.
+	// A message that was deleted before the subscription began, or was moved, counts towards
+	// the limit, with 0 as its original, so that many of them do not make one call long.
 	err = db.query(ctx, `SELECT * FROM (
-			SELECT r.seq, iif(?1 <= `+lastSubscriptionSQL+`, r.seq, 0)`+from+` AND `+deliverableSQL+` ORDER BY r.seq LIMIT ?3)
+			SELECT r.seq, iif(?1 <= `+lastSubscriptionSQL+` AND NOT `+movedSQL("?1")+`, r.seq, 0)`+from+` AND `+deliverableSQL+` ORDER BY r.seq LIMIT ?3)
 		UNION ALL SELECT seq, original FROM redelivery WHERE subscription = ?1 AND seq > ?2
 		ORDER BY 1 LIMIT ?3`, []any{subscription, after, pageMessages}, func(rows *sql.Rows) error {
 		err := rows.Scan(&seq, &original)
@@ -114,7 +114,8 @@ const (
 	waitingSQL           = ` AND ` + backlogSQL + notDeletedEarlierSQL
 	notDeletedEarlierSQL = ` AND ?1 <= ` + lastSubscriptionSQL
 	unexpiredSQL         = ` AND r.expires_at NOT BETWEEN 1 AND ?3`
-	redeliveriesSQL      = ` FROM redelivery WHERE subscription = ?1 AND seq > ?2`
+	// A moved message counts under its first seq until that is acknowledged.
+	redeliveriesSQL = ` FROM redelivery WHERE subscription = ?1 AND seq > ?2 AND NOT (moved AND original > ?2)`
 )
 
 // backlogPath picks the cheaper way through all that follows the last ack.

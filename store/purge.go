@@ -53,11 +53,14 @@ func (tx *Tx) purgeMessages(seqs []int64) error {
 	if err := tx.exec(`DELETE FROM set_aside WHERE seq`+among, all); err != nil {
 		return err
 	}
-	if err := tx.exec(`DELETE FROM redelivery WHERE original`+among, all); err != nil {
+	if err := tx.exec(`DELETE FROM redelivery WHERE NOT moved AND original`+among, all); err != nil {
 		return err
 	}
 	owed, err := tx.seqs(`SELECT r.seq FROM receipt r WHERE r.seq`+among+` AND `+hasContentSQL+` AND `+owedSQL, all)
 	if err != nil {
+		return err
+	}
+	if err := tx.exec(`DELETE FROM redelivery WHERE original`+among, all); err != nil {
 		return err
 	}
 	// Deleted before any subscription was made, a message is owed to none.

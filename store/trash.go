@@ -44,7 +44,8 @@ func (db *DB) Trash(ctx context.Context, s Selection, keepStarred bool) (Trashed
 }
 
 // Restore undoes a [DB.Trash], or returns [ErrNotFound] if it is too late. A message
-// that was replaced, withdrawn or marked read meanwhile comes back as such.
+// that was replaced, withdrawn or marked read meanwhile comes back as such. A
+// subscription that was made meanwhile gets the current ones under new seqs.
 func (db *DB) Restore(ctx context.Context, id int64) error {
 	err := db.Update(ctx, func(tx *Tx) error {
 		found, err := tx.seqs(`UPDATE trash SET state = `+trashRestoring+` WHERE id = ? AND state != `+trashClosed+` RETURNING id`, id)
@@ -89,12 +90,23 @@ func (db *DB) trashes(ctx context.Context, state string) ([]int64, error) {
 }
 
 // drainTrash takes the messages out of a trash in steps, newest first as a list
-// shows them, and hands each step to change.
+// shows them, and hands each step to change. If a subscription was made since the
+// deletion, the oldest go first, as that must get them.
 func (db *DB) drainTrash(ctx context.Context, id int64, change func(*Tx, []int64) error) error {
+	var subscribed bool
+	err := db.query(ctx, `SELECT EXISTS (SELECT 1 FROM subscription WHERE id > (SELECT last_subscription FROM receipt WHERE trash = ? LIMIT 1))`,
+		[]any{id}, into(&subscribed))
+	if err != nil {
+		return err
+	}
+	order := "DESC"
+	if subscribed {
+		order = "ASC"
+	}
 	for more := true; more; {
 		err := db.Update(ctx, func(tx *Tx) error {
 			seqs, err := tx.seqs(`UPDATE receipt SET trash = NULL
-				WHERE seq IN (SELECT seq FROM receipt WHERE trash = ? ORDER BY seq DESC LIMIT ?) RETURNING seq`, id, stepRows)
+				WHERE seq IN (SELECT seq FROM receipt WHERE trash = ? ORDER BY seq `+order+` LIMIT ?) RETURNING seq`, id, stepRows)
 			if err != nil {
 				return err
 			}
@@ -111,7 +123,30 @@ func (db *DB) drainTrash(ctx context.Context, id int64, change func(*Tx, []int64
 	return nil
 }
 
+// moveForLaterSubscriptions gives deleted messages new seqs for the subscriptions that
+// were made since. Only a feed knows whether it has read past the old ones.
+func (tx *Tx) moveForLaterSubscriptions(seqs []int64) error {
+	added, err := tx.seqs(`INSERT INTO redelivery (seq, subscription, original, moved)
+		SELECT (SELECT last_seq FROM meta) + row_number() OVER (ORDER BY r.seq, s.id), s.id, r.seq, TRUE
+		FROM json_each(?) j CROSS JOIN receipt r ON r.seq = j.value
+		JOIN claim k ON k.channel = r.channel JOIN subscription s ON s.id = k.subscription
+		WHERE s.id > r.last_subscription AND s.start_seq < r.seq AND r.role = `+roleCurrent+`
+		AND r.expires_at NOT BETWEEN 1 AND unixepoch() RETURNING seq`, jsonList(seqs))
+	if err != nil || len(added) == 0 {
+		return err
+	}
+	return tx.exec(`UPDATE meta SET last_seq = last_seq + ?`, len(added))
+}
+
+// movedSQL is true of a receipt r that the subscription in a parameter gets only under a new seq.
+func movedSQL(parameter string) string {
+	return `EXISTS (SELECT 1 FROM redelivery a WHERE a.original = r.seq AND a.subscription = ` + parameter + ` AND a.moved)`
+}
+
 func (tx *Tx) restore(seqs []int64) error {
+	if err := tx.moveForLaterSubscriptions(seqs); err != nil {
+		return err
+	}
 	if err := tx.exec(`UPDATE receipt AS r SET state = `+stateKept+`, last_subscription = NULL WHERE `+amongSQL, jsonList(seqs)); err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package store
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -97,4 +98,48 @@ func TestARestoreThatWasCutShortIsFinished(t *testing.T) {
 	require.NoError(t, db.exec(ctx, `DROP TRIGGER cut`))
 	emptyTrash(t, db)
 	require.Equal(t, stepRows+1, count(t, db, Selection{}))
+}
+
+func TestARestoreReachesAProductThatSubscribedMeanwhileOnce(t *testing.T) {
+	t.Parallel()
+	db, ctx := openTemp(t), t.Context()
+	early := subscribe(t, db, Product{App: "mail", Name: "early"})
+	deleted := mails(stepRows + 1)
+	put(t, db, deleted...)
+	want := ids(owed(t, db, early))
+	gone := trash(t, db, Selection{})
+	late := subscribe(t, db, Product{App: "mail", Name: "late"})
+	fromNow, err := db.Subscribe(ctx, Product{App: "mail", Name: "from now"}, true)
+	require.NoError(t, err)
+	other := subscribe(t, db, Product{App: "chat", Name: "other"})
+	require.NoError(t, db.Restore(ctx, gone.ID))
+
+	readPast := late
+	readPast.Acked = int64(len(deleted))
+	after := subscribe(t, db, Product{App: "mail", Name: "after"})
+	for _, s := range []Subscription{early, late, readPast, after} {
+		require.Equal(t, want, ids(owed(t, db, s)), s.Name)
+		backlog, _, err := db.Backlog(ctx, s, time.Now())
+		require.NoError(t, err)
+		require.EqualValues(t, len(want), backlog, s.Name)
+	}
+	require.Empty(t, owed(t, db, fromNow))
+	require.Empty(t, owed(t, db, other))
+}
+
+func TestAPurgeForgetsTheKeyOfARestoredMessageThatIsStillOwed(t *testing.T) {
+	t.Parallel()
+	db, ctx := openTemp(t), t.Context()
+	m := mail("a")
+	m.UID = "ann"
+	put(t, db, m)
+	gone := trash(t, db, Selection{})
+	late := subscribe(t, db, Product{App: "mail", Name: "late"})
+	late.Acked = 1
+	require.NoError(t, db.SaveSubscriptions(ctx, late))
+	require.NoError(t, db.Restore(ctx, gone.ID))
+	require.NoError(t, db.Purge(ctx, Purge{Source: m.Source, Account: m.UID}))
+	seen, err := db.Seen(ctx, m.Key)
+	require.NoError(t, err)
+	require.False(t, seen)
 }

@@ -10,3 +10,6 @@ CREATE TABLE trash (
 -- A deleted message keeps its content while it is in a trash.
 ALTER TABLE receipt ADD COLUMN trash INTEGER;
 CREATE INDEX receipt_by_trash ON receipt (trash) WHERE trash NOT NULL;
+
+-- The subscription was made while the message was in a trash, and gets it only under the new seq.
+ALTER TABLE redelivery ADD COLUMN moved INTEGER NOT NULL DEFAULT 0;
