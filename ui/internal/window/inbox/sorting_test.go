@@ -155,6 +155,20 @@ func TestClearKeepsStarredMessagesAndSaysSo(t *testing.T) {
 	u.listed("2")
 }
 
+func TestClearingASearchSparesTheRevisionsOfOtherMessages(t *testing.T) {
+	hub := windowtest.HubWith(t, 0)
+	Send(t, hub, `{"appname":"ci","msgid":"v1","title":"Build failed","collapse_key":"k"}`,
+		`{"appname":"ci","msgid":"v2","title":"Build passed","collapse_key":"k"}`, `{"appname":"ci","msgid":"other","title":"Backup failed"}`)
+	u := open(t, hub)
+	u.listed("other", "v2")
+	u.Control(fyne.KeyF)
+	test.Type(u.Native.Canvas().Focused(), "failed")
+	u.listed("other")
+	u.menu("Clear")
+	u.Sees("1 message deleted")
+	require.Len(t, Must(hub.Reader().Revisions(t.Context(), 2, 10))(t), 2)
+}
+
 func TestAFilterShowsOnceItHasAChoice(t *testing.T) {
 	hub := windowtest.HubWith(t, 0)
 	Send(t, hub, `{"appname":"a","msgid":"plain","uid":"bob","title":"Router","body":"Since last night, and until further notice, the password of the WiFi is new"}`)

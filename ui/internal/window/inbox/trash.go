@@ -117,9 +117,12 @@ func (t *trash) clear(q store.Query) {
 		if result.count, err = result.add(ctx, env.Hub, engine.TrashArgs{Selection: store.Selection{Query: listed}, KeepStarred: true}); err != nil {
 			return err
 		}
-		// Withdrawn messages go too. They had no rows, so they do not count.
-		if _, err = result.add(ctx, env.Hub, engine.TrashArgs{Selection: store.Selection{Query: q}, KeepStarred: true}); err != nil {
-			return err
+		// Withdrawn messages go too. They had no rows, so they do not count. A filter
+		// could also match an earlier revision of a message that it does not list.
+		if q == (store.Query{Source: q.Source, App: q.App, Labels: q.Labels, Before: q.Before}) {
+			if _, err = result.add(ctx, env.Hub, engine.TrashArgs{Selection: store.Selection{Query: q}, KeepStarred: true}); err != nil {
+				return err
+			}
 		}
 		result.spared, err = env.Store.Count(ctx, store.Selection{Query: starred})
 		return err
