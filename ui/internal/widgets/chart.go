@@ -83,8 +83,8 @@ func (c chartLayout) Layout(_ []fyne.CanvasObject, size fyne.Size) {
 	height := floor - text.Height/2
 	for i, tick := range c.ticks {
 		y, width := floor-height*float32(i)/2, tick.value.MinSize().Width
-		setBounds(tick.rule, left, y, size.Width-left, 1)
-		setBounds(tick.value, text.Width-width, y-text.Height/2, width, text.Height)
+		SetBounds(tick.rule, left, y, size.Width-left, 1)
+		SetBounds(tick.value, text.Width-width, y-text.Height/2, width, text.Height)
 	}
 	scaled := func(n int64) float32 {
 		if n == 0 {
@@ -98,8 +98,8 @@ func (c chartLayout) Layout(_ []fyne.CanvasObject, size fyne.Size) {
 		lower, upper, label := scaled(bar.Lower), scaled(bar.Upper), view.label.MinSize()
 		SetVisible(view.lower, lower > 0)
 		SetVisible(view.upper, upper > 0)
-		setBounds(view.lower, x+rowHeight*0.15, floor-lower, rowHeight*0.7, lower)
-		setBounds(view.upper, x+rowHeight*0.15, floor-lower-upper, rowHeight*0.7, upper)
-		setBounds(view.label, min(x+(rowHeight-label.Width)/2, size.Width-label.Width), floor+4, label.Width, label.Height)
+		SetBounds(view.lower, x+rowHeight*0.15, floor-lower, rowHeight*0.7, lower)
+		SetBounds(view.upper, x+rowHeight*0.15, floor-lower-upper, rowHeight*0.7, upper)
+		SetBounds(view.label, min(x+(rowHeight-label.Width)/2, size.Width-label.Width), floor+4, label.Width, label.Height)
 	}
 }

@@ -219,7 +219,7 @@ func (s Style) draw(p *piece, y float32) *canvas.Text {
 		Text: drawn(words), Color: theme.Color(style.color()), TextSize: theme.Size(style.size()),
 		TextStyle: style.font(p.Text), FontSource: fontSource(p.Text),
 	}
-	setBounds(object, p.x, y+baseline-own, size.Width, size.Height)
+	SetBounds(object, p.x, y+baseline-own, size.Width, size.Height)
 	return object
 }
 

@@ -104,7 +104,7 @@ func (f flow) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 			lengths[i] = max(left/growers, 0)
 		}
 		from, to := f.transposed(fyne.NewSize(at, 0)), f.transposed(fyne.NewSize(lengths[i], size.Height))
-		setBounds(o, from.Width, from.Height, to.Width, to.Height)
+		SetBounds(o, from.Width, from.Height, to.Width, to.Height)
 		at += lengths[i] + f.gap
 	}
 }
@@ -120,7 +120,7 @@ func (maxWidth) MinSize(objects []fyne.CanvasObject) fyne.Size { return objects[
 
 func (n maxWidth) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 	width := min(size.Width, float32(n))
-	setBounds(objects[0], (size.Width-width)/2, 0, width, size.Height)
+	SetBounds(objects[0], (size.Width-width)/2, 0, width, size.Height)
 }
 
 // FixedWidth gives an object a width.

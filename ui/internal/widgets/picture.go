@@ -4,6 +4,7 @@ import (
 	"hash/crc32"
 	"image"
 	"image/color"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -42,6 +43,17 @@ func (a *Avatar) Set(name string, icon image.Image) {
 	}
 }
 
+// initialOf takes a topic's last level, since its neighbours share the others.
+func initialOf(name string) string {
+	for _, level := range slices.Backward(strings.Split(name, "/")) {
+		if at := strings.IndexFunc(level, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }); at >= 0 {
+			first, _ := utf8.DecodeRuneInString(level[at:])
+			return string(unicode.ToUpper(first))
+		}
+	}
+	return "#"
+}
+
 // CreateRenderer implements [fyne.Widget].
 func (a *Avatar) CreateRenderer() fyne.WidgetRenderer {
 	back := &canvas.Rectangle{CornerRadius: a.side / 4}
@@ -49,15 +61,11 @@ func (a *Avatar) CreateRenderer() fyne.WidgetRenderer {
 	icon := &canvas.Image{FillMode: canvas.ImageFillContain}
 	return newRenderer(func() fyne.Size { return fyne.NewSquareSize(a.side) }, a, func(size fyne.Size) {
 		back.FillColor = rgba(avatarColors[crc32.ChecksumIEEE([]byte(a.name))%uint32(len(avatarColors))])
-		letter := "#"
-		if at := strings.IndexFunc(a.name, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }); at >= 0 {
-			first, _ := utf8.DecodeRuneInString(a.name[at:])
-			letter = string(unicode.ToUpper(first))
-		}
+		letter := initialOf(a.name)
 		initial.Text, initial.TextStyle = drawn(letter), Strong.font(letter)
 		icon.Image = a.icon
 		for _, part := range []fyne.CanvasObject{back, initial, icon} {
-			setBounds(part, (size.Width-a.side)/2, (size.Height-a.side)/2, a.side, a.side)
+			SetBounds(part, (size.Width-a.side)/2, (size.Height-a.side)/2, a.side, a.side)
 			SetVisible(part, (part == icon) == (a.icon != nil))
 			part.Refresh()
 		}
@@ -88,7 +96,7 @@ func (p *pictureButton) CreateRenderer() fyne.WidgetRenderer {
 	return newRenderer(func() fyne.Size { return fyne.Size{} }, p, func(size fyne.Size) {
 		view.Resize(size)
 		ring.StrokeColor = theme.Color(Accent)
-		setBounds(ring, -ringGap, -ringGap, size.Width+2*ringGap, size.Height+2*ringGap)
+		SetBounds(ring, -ringGap, -ringGap, size.Width+2*ringGap, size.Height+2*ringGap)
 		SetVisible(ring, p.focused)
 		ring.Refresh()
 	}, view, ring)
@@ -126,5 +134,5 @@ func (fitted) MinSize(objects []fyne.CanvasObject) fyne.Size {
 
 func (f fitted) Layout(objects []fyne.CanvasObject, room fyne.Size) {
 	scale := min(1, room.Width/f.Width)
-	setBounds(objects[0], 0, 0, f.Width*scale, f.Height*scale)
+	SetBounds(objects[0], 0, 0, f.Width*scale, f.Height*scale)
 }

@@ -22,8 +22,8 @@ func (r *renderer) MinSize() fyne.Size           { return r.minSize() }
 func (r *renderer) Objects() []fyne.CanvasObject { return r.objects }
 func (r *renderer) Refresh()                     { r.draw(r.widget.Size()) }
 
-// setBounds moves and sizes an object.
-func setBounds(o fyne.CanvasObject, x, y, width, height float32) {
+// SetBounds moves and sizes an object.
+func SetBounds(o fyne.CanvasObject, x, y, width, height float32) {
 	o.Move(fyne.NewPos(x, y))
 	o.Resize(fyne.NewSize(width, height))
 }

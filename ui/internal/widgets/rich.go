@@ -121,7 +121,7 @@ func (r *Rich) CreateRenderer() fyne.WidgetRenderer {
 
 func bar(color fyne.ThemeColorName, x, y, width, height float32) fyne.CanvasObject {
 	rectangle := canvas.NewRectangle(theme.Color(color))
-	setBounds(rectangle, x, y, width, height)
+	SetBounds(rectangle, x, y, width, height)
 	return rectangle
 }
 

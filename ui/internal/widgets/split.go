@@ -13,17 +13,12 @@ type Columns struct {
 	*fyne.Container
 	// OnFold, if set, is called when [Columns.Folded] has changed.
 	OnFold func()
+	// LeftKeepsFocus lets the left column have the focus while it is folded away.
+	LeftKeepsFocus bool
 
-	width                    *float32
-	leastLeft, leastRight    float32
-	fixed, folded, leftShown bool
-}
-
-// Split is [NewColumns] for columns that never fold.
-func Split(width *float32, leastLeft, leastRight float32, left, right fyne.CanvasObject) *fyne.Container {
-	c := NewColumns(width, leastLeft, leastRight, left, right)
-	c.fixed = true
-	return c.Container
+	width                 *float32
+	leastLeft, leastRight float32
+	folded, leftShown     bool
 }
 
 // NewColumns returns columns that show the right one when folded. *width is the left
@@ -62,24 +57,28 @@ func (c columnsLayout) MinSize(objects []fyne.CanvasObject) fyne.Size {
 }
 
 func (c columnsLayout) Layout(objects []fyne.CanvasObject, size fyne.Size) {
-	const gripWidth = 7
+	const gripWidth, belowAnyWindow = 7, 1 << 14
 	left, right, rule, grip := objects[0], objects[1], objects[2], objects[3]
 	wasFolded := c.folded
-	c.folded = !c.fixed && size.Width > c.leastLeft && size.Width < c.leastLeft+c.leastRight // at the least, it has not been given a size yet
+	c.folded = size.Width > c.leastLeft && size.Width < c.leastLeft+c.leastRight // at the least, it has not been given a size yet
 	c.leftShown = c.leftShown && c.folded
-	SetVisible(left, !c.folded || c.leftShown)
+	SetVisible(left, !c.folded || c.leftShown || c.LeftKeepsFocus)
 	SetVisible(right, !c.leftShown)
 	SetVisible(rule, !c.folded)
 	SetVisible(grip, !c.folded)
 	if c.folded {
-		setBounds(left, 0, 0, size.Width, size.Height)
-		setBounds(right, 0, 0, size.Width, size.Height)
+		var top float32
+		if !c.leftShown {
+			top = belowAnyWindow
+		}
+		SetBounds(left, 0, top, size.Width, size.Height)
+		SetBounds(right, 0, 0, size.Width, size.Height)
 	} else {
 		at := c.clamp(*c.width, size.Width)
-		setBounds(left, 0, 0, at, size.Height)
-		setBounds(right, at+1, 0, size.Width-at-1, size.Height)
-		setBounds(rule, at, 0, 1, size.Height)
-		setBounds(grip, at, 0, gripWidth, size.Height) // clear of the left column's scroll bar
+		SetBounds(left, 0, 0, at, size.Height)
+		SetBounds(right, at+1, 0, size.Width-at-1, size.Height)
+		SetBounds(rule, at, 0, 1, size.Height)
+		SetBounds(grip, at, 0, gripWidth, size.Height) // clear of the left column's scroll bar
 	}
 	if c.folded != wasFolded && c.OnFold != nil {
 		c.OnFold()

@@ -63,12 +63,12 @@ func (t *table) Layout(_ []fyne.CanvasObject, size fyne.Size) {
 		var x float32
 		for column, cell := range row {
 			width := min(t.natural[column], widest)
-			setBounds(cell, x, y+GapSmall, width, cell.Size().Height)
+			SetBounds(cell, x, y+GapSmall, width, cell.Size().Height)
 			cell.Resize(fyne.NewSize(width, cell.MinSize().Height))
 			x += width + GapLarge
 		}
 		y += rowHeight(row)
-		setBounds(t.rules[i], 0, y, x-GapLarge, 1)
+		SetBounds(t.rules[i], 0, y, x-GapLarge, 1)
 		y++
 	}
 }

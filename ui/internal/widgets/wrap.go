@@ -32,7 +32,7 @@ func (gap wrapping) Layout(objects []fyne.CanvasObject, room fyne.Size) {
 		if x > 0 && x+size.Width > room.Width {
 			x, y = 0, bottom+float32(gap)
 		}
-		setBounds(o, x, y, size.Width, size.Height)
+		SetBounds(o, x, y, size.Width, size.Height)
 		x += size.Width + float32(gap)
 		bottom = max(bottom, y+size.Height)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pushpipe/pushpipe/engine"
 	"github.com/pushpipe/pushpipe/store"
+	"github.com/pushpipe/pushpipe/ui/internal/widgets"
 )
 
 // Changed says that the hub's state or the store may have changed. Any goroutine may call it, and it never blocks.
@@ -60,6 +61,9 @@ func (w *Window) refresh() {
 		w.build()
 	}
 	w.statusBar.refresh()
+	if bar := w.statusBar.root; bar.MinSize().Height != bar.Size().Height {
+		widgets.Relayout(w.native.Content())
+	}
 	w.refreshNotices()
 	w.markPlace()
 	w.current.Refresh()

@@ -31,11 +31,11 @@ func TestAppsAreInOrderUnderTheirSources(t *testing.T) {
 	hub := Hub(t, windowtest.English)
 	storeApps(t, hub, "work", "mail", "Zoo", "a/b", "mail")
 	u := windowtest.Open(t, hub)
-	u.Sees("All messages 4 A a/b 1 M mail 2 Z Zoo 1 Manage")
+	u.Sees("All messages 4 B a/b 1 M mail 2 Z Zoo 1 Manage")
 
 	storeApps(t, hub, "Yard", "mail")
 	u.Changed()
-	u.Sees("All messages 5 work 4 A a/b 1 M mail 2 Z Zoo 1 Yard 1 M mail 1 Manage")
+	u.Sees("All messages 5 work 4 B a/b 1 M mail 2 Z Zoo 1 Yard 1 M mail 1 Manage")
 	u.Press(fyne.KeyLeft, fyne.KeyDown, fyne.KeyLeft, fyne.KeyEnd)
 	u.Sees("work 4 Yard 1", "From Yard.")
 	u.SeesNo("From work.")

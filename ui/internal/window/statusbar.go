@@ -32,14 +32,14 @@ type statusBar struct {
 	dot           *widgets.Shape
 	health, muted *widgets.Line
 	mutedPart     fyne.CanvasObject
-	share         *barShare
+	layout        *barLayout
 	unmute, pause *widgets.Button
 }
 
 func newStatusBar(hub engine.Hub, db store.Reader, state view.State, runner *view.Runner, dialogs *view.Dialogs, muting *view.Muting) *statusBar {
 	small := widgets.Style{Size: widgets.Small}
 	b := &statusBar{
-		db: db, state: state, runner: runner, dialogs: dialogs, muting: muting, share: &barShare{},
+		db: db, state: state, runner: runner, dialogs: dialogs, muting: muting, layout: &barLayout{},
 		dot: widgets.NewDot(widgets.Faint), health: widgets.NewCutLine("", small), muted: widgets.NewCutLine("", small),
 	}
 	b.unmute = widgets.NewButton("", nil, widget.LowImportance, b.chooseUnmute)
@@ -50,10 +50,10 @@ func newStatusBar(hub engine.Hub, db store.Reader, state view.State, runner *vie
 		}
 		runner.Change(func(ctx context.Context) error { return op.Do(ctx, hub, engine.None{}) })
 	})
-	b.mutedPart = widgets.Row(widgets.GapSmall, container.NewCenter(widget.NewIcon(view.MutedIcon)), widgets.Grow(b.muted))
+	b.mutedPart = widgets.Row(widgets.GapSmall, container.NewCenter(widget.NewIcon(view.MutedIcon)), widgets.Grow(b.muted), b.unmute)
 	health := widgets.Row(widgets.GapControls, container.NewCenter(b.dot), widgets.Grow(b.health))
-	words := container.New(b.share, health, b.mutedPart)
-	b.root = widgets.Background(widgets.Side, widgets.Row(0, widgets.FixedWidth(widgets.Inset, widgets.Spacer()), widgets.Grow(words), b.unmute, b.pause))
+	parts := container.New(b.layout, health, b.mutedPart, b.pause)
+	b.root = widgets.Background(widgets.Side, widgets.Row(0, widgets.FixedWidth(widgets.Inset, widgets.Spacer()), widgets.Grow(parts)))
 	b.refresh()
 	return b
 }
@@ -116,7 +116,7 @@ func (b *statusBar) showMutes() {
 	summary := mute.Summary(b.mutes, b.state.Config())
 	if summary != b.muted.Text {
 		b.muted.SetText(summary)
-		b.share.wanted = b.mutedPart.MinSize().Width + widgets.NewLine(summary, b.muted.Style).MinSize().Width
+		b.layout.summaryWidth = widgets.NewLine(summary, b.muted.Style).MinSize().Width
 	}
 	label := i18n.T("Unmute")
 	if len(b.mutes) > 1 {
@@ -140,20 +140,45 @@ func (b *statusBar) chooseUnmute() {
 	b.dialogs.ShowMenu(menu, fyne.CurrentApp().Driver().AbsolutePositionForObject(b.unmute))
 }
 
-// barShare lays out two texts that can be cut. The second has the width that it
-// wants, at the right, as long as that leaves a third to the first.
-type barShare struct{ wanted float32 }
+// barLayout has the health, what is muted and Pause in a line. Where that
+// would leave the health too little, what is muted gets a line above.
+type barLayout struct {
+	summaryWidth float32 // of the uncut text about what is muted
+	width        float32 // of the latest layout, since the height depends on it
+}
 
-func (*barShare) MinSize(objects []fyne.CanvasObject) fyne.Size { return objects[0].MinSize() }
+func (l *barLayout) mutedWidth(muted fyne.CanvasObject) float32 {
+	if !muted.Visible() {
+		return 0
+	}
+	return muted.MinSize().Width + l.summaryWidth
+}
 
-func (s *barShare) Layout(objects []fyne.CanvasObject, size fyne.Size) {
-	var second float32
-	if objects[1].Visible() {
-		second = min(s.wanted, size.Width*2/3)
+func (l *barLayout) wraps(muted, pause fyne.CanvasObject) bool {
+	const leastHealth = 130
+	return muted.Visible() && l.width > 0 && leastHealth+l.mutedWidth(muted)+pause.MinSize().Width > l.width
+}
+
+func (l *barLayout) MinSize(objects []fyne.CanvasObject) fyne.Size {
+	muted, pause := objects[1], objects[2]
+	size := pause.MinSize()
+	if l.wraps(muted, pause) {
+		size.Height *= 2
 	}
-	objects[0].Resize(size.SubtractWidthHeight(second+widgets.GapMedium, 0))
-	objects[1].Resize(fyne.NewSize(second, size.Height))
-	if at := fyne.NewPos(size.Width-second, 0); at != objects[1].Position() { // a move always repaints
-		objects[1].Move(at)
+	return size
+}
+
+func (l *barLayout) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+	health, muted, pause := objects[0], objects[1], objects[2]
+	l.width = size.Width
+	button := pause.MinSize()
+	top, left := size.Height-button.Height, size.Width-button.Width
+	widgets.SetBounds(pause, left, top, button.Width, button.Height)
+	if l.wraps(muted, pause) {
+		widgets.SetBounds(muted, -widgets.GapSmall, 0, size.Width+widgets.GapSmall, button.Height) // its icon over the dot
+	} else {
+		left -= l.mutedWidth(muted)
+		widgets.SetBounds(muted, left, top, l.mutedWidth(muted), button.Height)
 	}
+	widgets.SetBounds(health, 0, top, max(left-widgets.GapMedium, 0), button.Height)
 }

@@ -47,3 +47,11 @@ func TestTheStatusBarSaysWhatIsWrongAndWhatPauses(t *testing.T) {
 	u.Click("Resume notifications and delivery")
 	u.Sees("Pause notifications and delivery")
 }
+
+func TestANarrowStatusBarHasALineForWhatIsMuted(t *testing.T) {
+	hub, later := windowtest.HubWith(t, 1), time.Now().Add(time.Hour)
+	u := windowtest.Open(t, hub)
+	u.Native.Resize(fyne.NewSize(420, 600))
+	require.NoError(t, engine.OpMuteApp.Do(t.Context(), hub, engine.MuteAppArgs{App: "backups", Until: later}))
+	u.Sees("backups muted until "+later.Format("15:04"), "Last message: mail")
+}

@@ -70,3 +70,9 @@ func TestClosingRemembersThePlaceAndAsksWithoutATray(t *testing.T) {
 		return err != nil
 	})
 }
+
+func TestALongTopicKeepsItsEndInTheList(t *testing.T) {
+	hub := Hub(t, windowtest.English)
+	storeApps(t, hub, "work", "home/upstairs/kitchen/temp")
+	windowtest.Open(t, hub).Sees("T From work.", "…e/upstairs/kitchen/temp")
+}

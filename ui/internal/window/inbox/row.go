@@ -1,12 +1,14 @@
 package inbox
 
 import (
+	"strings"
 	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
+	"github.com/mattn/go-runewidth"
 
 	"github.com/pushpipe/pushpipe/store"
 	"github.com/pushpipe/pushpipe/ui/internal/i18n"
@@ -85,7 +87,7 @@ func (r *messageRow) fill(env *Env, m *store.Message, q store.Query) {
 		r.thumbnail.Refresh()
 	}
 	r.when.SetText(time.Unix(m.Time(), 0).Format("15:04"))
-	r.app.SetText(text.Short(env.State.AppLabel(m.App), 16))
+	r.app.SetText(shortLabel(env.State.AppLabel(m.App), body == ""))
 	widgets.SetVisible(r.app, q.App == "")
 	r.count.SetText("×" + i18n.Number(m.Count))
 	widgets.SetVisible(r.count, m.Count > 1)
@@ -97,6 +99,20 @@ func (r *messageRow) fill(env *Env, m *store.Message, q store.Query) {
 	} else {
 		r.unread.Paint(widgets.Clear, "")
 	}
+}
+
+// shortLabel cuts an app's name to its share of a row. A topic keeps its end, which tells it from its neighbours.
+func shortLabel(label string, alone bool) string {
+	const longest = 400
+	width := 16
+	if alone {
+		width = 24
+	}
+	label = text.Short(label, longest)
+	if over := runewidth.StringWidth(label) - width; over > 0 && strings.Contains(label, "/") {
+		return runewidth.TruncateLeft(label, over+1, "…")
+	}
+	return text.Short(label, width)
 }
 
 // fromFirstHit drops the start of a text if that would push its first hit out of a row.

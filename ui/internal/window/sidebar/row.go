@@ -45,7 +45,7 @@ func (s *Sidebar) newRow() widgets.RowView {
 		case folds:
 			setIcon(&arrow.Icon, theme.IconNameMenuExpand)
 		case n.isApp:
-			avatar.Set(n.label, s.env.Icons.OfApp(n.path))
+			avatar.Set(s.env.State.AppLabel(n.path), s.env.Icons.OfApp(n.path))
 		default:
 			setIcon(icon, icons[n.kind])
 		}
