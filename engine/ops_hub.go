@@ -71,10 +71,16 @@ func explainNotRunning(_ context.Context, r Remote, err error) error {
 type State struct {
 	Status Status
 	Config config.Config
+
+	OutletFailing bool // [OpStatus] says which, and why
 }
 
 func (e *WorkEngine) state(context.Context, None) (State, error) {
-	return State{e.Status(), e.Config()}, nil
+	s := State{Status: e.Status(), Config: e.Config()}
+	for _, w := range e.outlets.List() {
+		s.OutletFailing = s.OutletFailing || w.State.Load() != nil
+	}
+	return s, nil
 }
 
 func setPaused(paused bool) func(*WorkEngine, context.Context, None) error {

@@ -150,8 +150,9 @@ func (r *row) fill(index int) {
 }
 
 func (r *row) Tapped(*fyne.PointEvent) {
-	r.tapped(r.index)
-	r.focusList()
+	index := r.index
+	r.focusList() // first, since the click may open something that takes the keys
+	r.tapped(index)
 }
 
 func (r *row) TappedSecondary(e *fyne.PointEvent) {

@@ -90,7 +90,7 @@ func (w *Window) hasTab(page string) bool {
 func (s *hubState) attention(page string) fyne.ThemeColorName {
 	failing := func(source engine.SourceStatus) bool { return source.Problem != nil }
 	switch {
-	case page == pages.Sources && slices.ContainsFunc(s.status.Sources, failing):
+	case page == pages.Sources && slices.ContainsFunc(s.status.Sources, failing), page == pages.Products && s.outletFailing:
 		return widgets.Bad
 	case page == pages.Rejected && s.overview.Rejected, page == pages.Products && s.overview.SetAside:
 		return widgets.Caution

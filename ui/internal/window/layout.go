@@ -19,7 +19,8 @@ const saveLayoutEvery = time.Second
 type layout struct {
 	Size          fyne.Size
 	Sidebar, List float32 // the widths of the columns
-	Page, App     string
+	Page          string
+	Source, App   string          // whose messages are listed
 	Folds         map[string]bool // of the sidebar
 	Seq           int64           // the open message
 }
@@ -43,7 +44,8 @@ func (w *Window) updateLayout() {
 	if size := w.native.Canvas().Size(); size.Width > 0 && size.Height > 0 { // a minimised window has none
 		w.layout.Size = size
 	}
-	w.layout.Page, w.layout.App, w.layout.Seq = w.page, w.inbox.App(), w.inbox.OpenSeq()
+	w.layout.Page, w.layout.Seq = w.page, w.inbox.OpenSeq()
+	w.layout.Source, w.layout.App = w.inbox.Source(), w.inbox.App()
 }
 
 // saveLayout saves the layout if it has changed, and calls done either way.

@@ -115,3 +115,42 @@ func TestEscClosesTheFileDialog(t *testing.T) {
 	u.Press(fyne.KeyEscape)
 	require.Nil(t, u.Native.Canvas().Overlays().Top())
 }
+
+func TestAClickOnAddATopicGivesTheKeysToItsField(t *testing.T) {
+	hub := Hub(t, windowtest.English+Source("mqtt", "mqtt://127.0.0.1:1", "subjects = ['home/#']"))
+	storeApps(t, hub, "office", "home/door")
+	u := windowtest.Open(t, hub)
+	u.Sees("D door")
+	u.ClickRow("Add a topic")
+	require.IsType(t, &widgets.Entry{}, u.Native.Canvas().Focused())
+
+	u.Press(fyne.KeyEscape)
+	u.ClickRow("home")
+	u.Sees("All messages 1 home 1 Add a topic")
+	all := windowtest.Find(u, "the first row", func(l *widgets.Line) bool { return l.Text == "All messages" })
+	require.True(t, all.Style.Bold, "the mark is on what is listed")
+}
+
+func TestTheNextWindowListsTheSameSource(t *testing.T) {
+	hub := Hub(t, windowtest.English)
+	storeApps(t, hub, "work", "mail")
+	storeApps(t, hub, "yard", "mail")
+	u := windowtest.Open(t, hub)
+	u.Sees("yard 1 M mail")
+	u.Press(fyne.KeyLeft, fyne.KeyEnd)
+	u.Control(fyne.KeyW)
+	u.Await("the window to close", func() bool { return u.Closed })
+
+	u = windowtest.Open(t, hub)
+	u.Sees("From yard.")
+	u.SeesNo("From work.")
+}
+
+func TestAFailingOutletNeedsAttention(t *testing.T) {
+	hub := Hub(t, windowtest.English+"[[outlet]]\nname = 'job'\nappname = 'mail'\nexec = ['./missing']")
+	u := windowtest.Open(t, hub)
+	Send(t, hub, Frame("mail", "a"))
+	u.Await("the dot", func() bool { return u.Attention() == widgets.Bad })
+	u.Click("Manage")
+	u.Sees("The command cannot be started")
+}

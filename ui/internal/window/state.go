@@ -25,6 +25,8 @@ type hubState struct {
 
 	bySource []store.SourceApp
 	overview store.Overview
+
+	outletFailing bool
 }
 
 func (s *hubState) Status() engine.Status      { return s.status }
@@ -49,7 +51,7 @@ func (s *hubState) HasProducts() bool {
 }
 
 func (s *hubState) set(state engine.State) {
-	s.status, s.config = state.Status, state.Config
+	s.status, s.config, s.outletFailing = state.Status, state.Config, state.OutletFailing
 	s.labels = map[string]string{}
 	for _, app := range state.Config.Apps {
 		s.labels[app.App] = app.Label

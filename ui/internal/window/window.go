@@ -123,7 +123,7 @@ func (w *Window) build() {
 	w.columns = widgets.NewColumns(&w.layout.Sidebar, minSidebar, minView, w.sidebar.Root, w.main)
 	w.native.SetContent(widgets.FixedWidth(minWidth, widgets.Flush(widgets.Grow(w.columns.Container), widgets.Rule(), w.statusBar.root)))
 	w.columns.OnFold = w.foldChanged
-	w.inbox.Restore(w.layout.App, w.layout.Seq)
+	w.inbox.Restore(w.layout.Source, w.layout.App, w.layout.Seq)
 	w.goTo(w.page)
 }
 

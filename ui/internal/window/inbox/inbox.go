@@ -111,9 +111,9 @@ func (v *Inbox) ShowScope(source, app string) {
 	v.filterChanged()
 }
 
-// Restore goes back to an app and its open message, without marking that read.
-func (v *Inbox) Restore(app string, seq int64) {
-	v.scope = store.Query{App: app}
+// Restore goes back to a scope and its open message, without marking that read.
+func (v *Inbox) Restore(source, app string, seq int64) {
+	v.scope = store.Query{Source: source, App: app}
 	v.query = v.scope
 	v.detail.show(seq)
 	v.list.jump(newest, func() {

@@ -136,6 +136,9 @@ func (s *Sidebar) clicked(i int) {
 	n := s.rows[i]
 	s.moveTo(i)
 	s.activate(n, s.env.Clicked)
+	if _, lists := s.tree.scope(n); !lists {
+		s.moveToScope() // the mark stays on what is listed
+	}
 }
 
 // activate does what a row is for, which is shown for one that lists messages.
@@ -146,6 +149,7 @@ func (s *Sidebar) activate(n *node, shown func()) {
 		shown()
 	case n.kind == addRow:
 		if source, ok := s.editable(n.source); ok {
+			s.moveToScope()
 			s.env.AddTopic(source)
 		}
 	default:

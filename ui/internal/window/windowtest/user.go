@@ -218,6 +218,14 @@ func (u *User) ClickText(words string) {
 	}), fyne.NewPos(3, 3))
 }
 
+// ClickRow clicks the row of a list that has this text.
+func (u *User) ClickRow(words string) {
+	u.t.Helper()
+	line := Find(u, words, func(l *widgets.Line) bool { return l.Text == words })
+	at := fyne.CurrentApp().Driver().AbsolutePositionForObject(line)
+	test.TapCanvas(u.Native.Canvas(), at.AddXY(3, 3))
+}
+
 // Reading waits until the message with this msgid is open, or none for "".
 func (u *User) Reading(id string) {
 	u.t.Helper()
