@@ -131,6 +131,19 @@ func TestAClickOnAddATopicGivesTheKeysToItsField(t *testing.T) {
 	require.True(t, all.Style.Bold, "the mark is on what is listed")
 }
 
+func TestDroppingANewTopicClosesItsPage(t *testing.T) {
+	u := windowtest.Open(t, Hub(t, windowtest.English+Source("mqtt", "mqtt://127.0.0.1:1", "subjects = ['home/#']")))
+	u.ClickRow("Add a topic")
+	u.Fill("Topic", "gate")
+	u.Click("Subscribe")
+	u.Sees("Subscribed", "G gate")
+	sidebar := windowtest.Find(u, "the sidebar", func(*widgets.List) bool { return true })
+	sidebar.OnMenu(1, fyne.Position{})
+	u.Press(fyne.KeyUp, fyne.KeyUp, fyne.KeyReturn)
+	u.Click("Unsubscribe")
+	u.SeesNo("Subscribed")
+}
+
 func TestTheNextWindowListsTheSameSource(t *testing.T) {
 	hub := Hub(t, windowtest.English)
 	storeApps(t, hub, "work", "mail")

@@ -19,12 +19,14 @@ import (
 type readyView struct {
 	*form
 	source  string
+	topics  []string
+	saved   bool // the window's copy of the config has had the topics
 	state   *widgets.StatusDot
 	problem *widgets.Paragraph
 }
 
 func showReady(env *Env, s config.Source, topics []string, warning string) {
-	v := &readyView{source: s.Name, state: widgets.NewStatusDot(widgets.Style{}), problem: widgets.NewParagraph("", widgets.Style{})}
+	v := &readyView{source: s.Name, topics: topics, state: widgets.NewStatusDot(widgets.Style{}), problem: widgets.NewParagraph("", widgets.Style{})}
 	v.form = newForm(env, i18n.T("Subscribed"), shownName(s), func() { v.close() })
 	v.cancel.Hide()
 	v.submit.SetLabel(i18n.T("Show the messages"))
@@ -56,7 +58,20 @@ func subscribed(s config.Source, topics []string) string {
 	return i18n.T("All that the server sends")
 }
 
+// dropped reports whether the user has since dropped all of the topics.
+func (v *readyView) dropped() bool {
+	has := slices.ContainsFunc(v.env.State.Config().Sources, func(s config.Source) bool {
+		return s.Name == v.source && slices.ContainsFunc(s.Topics(), func(topic string) bool { return slices.Contains(v.topics, topic) })
+	})
+	v.saved = v.saved || has
+	return v.saved && !has
+}
+
 func (v *readyView) Refresh() {
+	if v.dropped() {
+		v.close()
+		return
+	}
 	sources := v.env.State.Status().Sources
 	color, words, problem := widgets.Caution, i18n.T("Connecting…"), ""
 	if i := slices.IndexFunc(sources, func(s engine.SourceStatus) bool { return s.Name == v.source }); i >= 0 {
