@@ -25,19 +25,19 @@ func TestAPressGoesWithItsMessage(t *testing.T) {
 			for _, p := range []Press{failed, sent, copied} {
 				require.NoError(t, db.RecordPress(t.Context(), 1, p))
 			}
-			require.Equal(t, []Press{copied, sent}, presses(t, db, 1))
+			require.Equal(t, []Press{copied, sent}, presses(t, db))
 
 			remove(t, db)
-			require.Empty(t, presses(t, db, 1))
+			require.Empty(t, presses(t, db))
 			require.NoError(t, db.RecordPress(t.Context(), 1, sent))
-			require.Empty(t, presses(t, db, 1), "a response that comes too late")
+			require.Empty(t, presses(t, db), "a response that comes too late")
 		})
 	}
 }
 
-func presses(t *testing.T, db *DB, seq int64) []Press {
+func presses(t *testing.T, db *DB) []Press {
 	t.Helper()
-	all, err := db.Presses(t.Context(), seq)
+	all, err := db.Presses(t.Context(), 1)
 	require.NoError(t, err)
 	return all
 }
@@ -50,12 +50,12 @@ func TestAPressStaysThroughAnUndo(t *testing.T) {
 	trashed, err := db.Trash(t.Context(), Selection{Only: []int64{1}}, false)
 	require.NoError(t, err)
 	require.NoError(t, db.Restore(t.Context(), trashed.ID))
-	require.Equal(t, []Press{pressed}, presses(t, db, 1))
+	require.Equal(t, []Press{pressed}, presses(t, db))
 
 	_, err = db.Trash(t.Context(), Selection{Only: []int64{1}}, false)
 	require.NoError(t, err)
 	require.NoError(t, db.CloseTrash(t.Context()))
 	_, err = db.EmptyTrash(t.Context())
 	require.NoError(t, err)
-	require.Empty(t, presses(t, db, 1))
+	require.Empty(t, presses(t, db))
 }
