@@ -160,7 +160,7 @@ func (s *selection) recount() {
 
 func (s *selection) setCount(words string) {
 	s.count.SetText(words)
-	s.pane.Set(words, i18n.T("S stars them, and U marks them read or unread."))
+	s.pane.Set(words, i18n.T("S stars, and U marks as read or unread."))
 }
 
 func (s *selection) show() {
