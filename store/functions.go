@@ -35,8 +35,8 @@ func init() {
 		m.Fields = extra.Decode(textOf(args[3]))
 		return m.derivedText()
 	})
-	register("pushpipe_fold", 1, func(args []driver.Value) driver.Value {
-		return strings.Clone(fold(textOf(args[0])))
+	register("pushpipe_index_form", 1, func(args []driver.Value) driver.Value {
+		return strings.Clone(indexForm(textOf(args[0])))
 	})
 	// pushpipe_file_name(extras, attachment)
 	register("pushpipe_file_name", 2, func(args []driver.Value) driver.Value {

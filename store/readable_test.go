@@ -20,7 +20,7 @@ func format2With(t *testing.T, messages ...Message) string {
 		script += fmt.Sprintf(`INSERT INTO receipt VALUES (%[1]d, 1, %[2]s, unixepoch(), unixepoch(), 1, 0, 0, 0);
 			INSERT INTO receipt_hash VALUES (pushpipe_hash(1, %[2]s), %[1]d);
 			INSERT INTO content VALUES (%[1]d, 3, 0, %[3]s, %[4]s, NULL, NULL, NULL, %[5]s, NULL);
-			INSERT INTO search (rowid, text) VALUES (%[1]d, pushpipe_fold(%[3]s || char(10) || %[4]s || char(10) || %[2]s));`,
+			INSERT INTO search (rowid, text) VALUES (%[1]d, lower(%[3]s || char(10) || %[4]s || char(10) || %[2]s));`,
 			i+1, quoted(m.MsgID), quoted(m.Title), quoted(m.Body), quoted(m.Payload))
 	}
 	return otherProgram(t, script)

@@ -42,7 +42,7 @@ func (db *DB) IndexStep(ctx context.Context) (more bool, err error) {
 	err = db.Update(ctx, func(tx *Tx) error {
 		// The index may have been emptied since it was read.
 		err := tx.exec(`INSERT OR FAIL INTO search (rowid, text)
-			SELECT c.seq, pushpipe_fold(`+indexedTextSQL+`)
+			SELECT c.seq, pushpipe_index_form(`+indexedTextSQL+`)
 			FROM content c CROSS JOIN receipt r ON r.seq = c.seq
 			WHERE c.seq > ?1 AND c.seq <= ?2 AND (SELECT indexed_seq FROM meta) = ?1 ORDER BY c.seq`, from, to)
 		if err != nil {
@@ -70,10 +70,40 @@ func (db *DB) dropStaleIndex(ctx context.Context) error {
 	return db.exec(ctx, `INSERT INTO search (search) VALUES ('delete-all'); UPDATE meta SET indexed_seq = 0, stale = 0`)
 }
 
+// indexForm folds text, and puts a mark on both sides of each Chinese, Japanese or Korean
+// character. Each such character, and each pair of them, is then a trigram, so the index
+// finds words of one or two. A part of a text stays a part of its form. This is part of
+// the file's format.
+func indexForm(text string) string {
+	const mark = '\x01'
+	text = fold(text)
+	if !strings.ContainsFunc(text, isCJK) {
+		return text
+	}
+	var out strings.Builder
+	marked := false
+	for _, r := range text {
+		if isCJK(r) && !marked {
+			out.WriteByte(mark)
+		}
+		out.WriteRune(r)
+		marked = isCJK(r)
+		if marked {
+			out.WriteByte(mark)
+		}
+	}
+	return out.String()
+}
+
+// isCJK goes by fixed blocks, since Go's tables of scripts grow with each version of Unicode.
+func isCJK(r rune) bool {
+	return r >= 0x3040 && (r <= 0x9FFF || r >= 0xAC00 && r <= 0xD7AF || r >= 0xF900 && r <= 0xFAFF || r >= 0x20000 && r <= 0x3FFFF)
+}
+
 // trigramQuery returns an FTS query that every text containing search matches,
 // or nothing if search is too short to have a trigram.
 func trigramQuery(search string) string {
-	runes := []rune(fold(search))
+	runes := []rune(indexForm(search))
 	var terms []string
 	stride := 1 + len(runes)/maxTrigrams
 	for i := len(runes) - 3; i >= 0; i -= stride {
