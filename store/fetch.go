@@ -76,13 +76,13 @@ const (
 	loadText = `, ` + unreadSQL + `, ` + outdatedSQL + `, r.starred, r.expires_at, c.priority, c.markdown,
 		coalesce(c.url, ''), coalesce(c.attachment, ''), coalesce(c.tags, ''), coalesce(c.extras, '')`
 	// The text is cut here only to spare copying it: [Message.preview] has the last word.
-	loadPreview = `, substr(c.title, 1, 1000), iif(` + mayReadOtherwiseSQL + `, c.body, substr(c.body, 1, 1000)), ` + neededPayloadSQL
+	loadPreview = `, substr(c.title, 1, 1000), iif(` + mayReadOtherwiseSQL + `, c.body, substr(c.body, 1, 1000)), ` + neededPayloadSQL + `, 0`
 	loadFrom    = ` FROM json_each(?) j CROSS JOIN receipt r ON r.seq = j.value CROSS JOIN channel h ON h.id = r.channel`
 	loadContent = loadFrom + ` CROSS JOIN content c ON c.seq = r.seq`
 )
 
 var loadSQL = map[Detail]string{
-	Full:     loadKeys + loadText + `, c.title, c.body, c.payload` + loadContent,
+	Full:     loadKeys + loadText + `, c.title, c.body, c.payload, c.cuts` + loadContent,
 	Preview:  loadKeys + loadText + loadPreview + loadContent,
 	KeysOnly: loadKeys + loadFrom,
 }
@@ -95,11 +95,12 @@ func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Mes
 		index, priority, starred   int64
 		unread, outdated, markdown int64
 		tags, extras               string
+		cuts                       int64
 		size                       int
 	)
 	dest := []any{&index, &m.Source, &m.App, &m.UID, &m.MsgID, &m.Seq, &m.First, &m.Last, &m.Count}
 	if detail != KeysOnly {
-		dest = append(dest, &unread, &outdated, &starred, &m.ExpiresAt, &priority, &markdown, &m.URL, &m.Attachment, &tags, &extras, &m.Title, &m.Body, &m.Payload)
+		dest = append(dest, &unread, &outdated, &starred, &m.ExpiresAt, &priority, &markdown, &m.URL, &m.Attachment, &tags, &extras, &m.Title, &m.Body, &m.Payload, &cuts)
 	}
 	page, used = make([]Message, 0, len(seqs)), len(seqs)
 	err = db.query(ctx, loadSQL[detail], []any{jsonList(seqs)}, func(rows *sql.Rows) error {
@@ -108,6 +109,7 @@ func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Mes
 		}
 		m.Priority, m.Markdown, m.Tags = int(priority), markdown != 0, splitTags(tags)
 		m.Fields = extra.Decode(extras)
+		m.Payload = wholePayload(m.Payload, cuts, m.Title, m.Body)
 		m.Unread, m.Outdated, m.Starred = unread != 0, outdated != 0, starred != 0
 		if detail == Preview {
 			m = m.preview()

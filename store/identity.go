@@ -83,11 +83,14 @@ func (tx *Tx) sameWhenReread(seq int64, a *arrival) (bool, error) {
 	if a.Mapping == nil {
 		return false, nil
 	}
-	var payload string
-	if err := tx.query(`SELECT payload FROM content WHERE seq = ?`, []any{seq}, into(&payload)); err != nil || payload == "" {
+	var payload, title, body string
+	var cuts int64
+	err := tx.query(`SELECT payload, cuts, title, body FROM content WHERE seq = ?`, []any{seq}, into(&payload, &cuts, &title, &body))
+	payload = wholePayload(payload, cuts, title, body)
+	if err != nil || payload == "" {
 		return false, err
 	}
-	title, body := a.Mapping.Text(payload)
+	title, body = a.Mapping.Text(payload)
 	return title == a.Title && body == a.Body && (title != "" || body != "" || a.Reuse == FlagReuse), nil
 }
 

@@ -191,7 +191,7 @@ var (
 	insertReceipt = newBulkInsert(receiptColumns, 8, stateKept)
 	insertKey     = newBulkInsert(receiptColumns, 8, stateKeyOnly)
 	insertHash    = newBulkInsert("receipt_hash", 2)
-	insertContent = newBulkInsert("content", 10)
+	insertContent = newBulkInsert("content", 11)
 )
 
 // insertReceipts takes arrivals in the order of their seqs.
@@ -227,8 +227,9 @@ func (tx *Tx) insertMessages(fresh []*arrival) error {
 	}
 	err := tx.insert(insertContent, len(fresh), func(args []any, i int) []any {
 		a := fresh[i]
+		payload, cuts := cutText(a.Payload, a.Title, a.Body)
 		return append(args, a.Seq, int64(cmp.Or(a.Priority, PriorityDefault)), a.Markdown, a.Title, a.Body,
-			nullIfEmpty(a.URL), nullIfEmpty(a.Attachment), nullIfEmpty(joinTags(a.Tags)), a.Payload, nullIfEmpty(extra.Encode(&a.Fields)))
+			nullIfEmpty(a.URL), nullIfEmpty(a.Attachment), nullIfEmpty(joinTags(a.Tags)), payload, nullIfEmpty(extra.Encode(&a.Fields)), cuts)
 	})
 	if err != nil {
 		return err
