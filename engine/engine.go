@@ -99,6 +99,7 @@ func Start(ctx context.Context, options Options) (*WorkEngine, error) {
 	}
 	var reported *Problem
 	for {
+		began := time.Now()
 		e, err := start(ctx, options)
 		p := diagnose.StartFailure(options.Home, err)
 		if p == nil || options.Waiting == nil {
@@ -109,7 +110,8 @@ func Start(ctx context.Context, options Options) (*WorkEngine, error) {
 			reported = p
 			options.Waiting(p)
 		}
-		if !wait.Sleep(ctx, time.Second) {
+		// An attempt to upgrade fills the disk for as long as it takes.
+		if !wait.Sleep(ctx, max(time.Second, min(5*time.Since(began), time.Minute))) {
 			return nil, p
 		}
 	}

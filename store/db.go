@@ -115,8 +115,11 @@ func (db *DB) connect(ctx context.Context, steps []string) error {
 	if progress == nil {
 		progress = func(int) {}
 	}
-	if err = db.writer.migrate(db.path, version, steps, progress); err == nil {
+	err = db.writer.migrate(db.path, version, steps, progress)
+	if err == nil {
 		err = db.connectReaders(ctx)
+	} else if version > 0 {
+		err = fmt.Errorf("%w: %w", ErrUpgrade, err)
 	}
 	if err != nil {
 		return errors.Join(err, db.disconnect())

@@ -18,6 +18,8 @@ var (
 	ErrLocked   = errors.New("another program has locked the database")
 	ErrReadOnly = errors.New("the database cannot be written")
 	ErrNotFound = errors.New("not found")
+	// ErrUpgrade comes with the cause, and says that the file still has its old format.
+	ErrUpgrade = errors.New("the database was not upgraded")
 )
 
 func classify(err error) error {

@@ -15,6 +15,8 @@ import (
 
 var (
 	errDiskFull = problem.New("The disk is full", "Free some space. Messages wait at their backends meanwhile.")
+	errNoRoom   = problem.New("The disk has no room to upgrade the database",
+		"Free three times the size of pushpipe.db. Nothing is lost, and messages wait at their backends meanwhile.")
 	errLocked   = problem.New("Another program has locked the database", "Close that program. Messages wait at their backends meanwhile.")
 	errReadOnly = problem.New("The database cannot be written", "Make its folder writable again. Messages wait at their backends meanwhile.")
 )
@@ -38,6 +40,9 @@ func StartFailure(h home.Home, failure error) *problem.Problem {
 	const roomNeeded = 64 << 10
 	if _, err := os.Stat(h.Database()); err != nil || failure == nil || errors.Is(failure, homelock.ErrRunning) {
 		return nil
+	}
+	if errors.Is(failure, store.ErrUpgrade) && errors.Is(failure, store.ErrFull) {
+		return errNoRoom
 	}
 	probe, err := os.CreateTemp(h.Dir, ".probe")
 	if err == nil {

@@ -140,7 +140,7 @@ func (h *history) browse(db *store.DB) {
 		{"First page of a uid", store.Query{UID: "user2"}}, {"First page of a source", store.Query{Source: "local"}},
 		{"First page of unread", store.Query{Unread: true}}, {"First page of the last hour", store.Query{Since: time.Now().Add(-time.Hour)}},
 		{"Search for a common word", store.Query{Search: "invoice"}}, {"Search for a rare word", store.Query{Search: "quokka"}},
-		{"Search for a rare character", store.Query{Search: "猫"}},
+		{"Search for a rare character", store.Query{Search: "猫"}}, {"Search for two rare letters", store.Query{Search: "kk"}},
 		{"Search for two words", store.Query{Words: "quokka rare"}}, {"First page of a rare priority", store.Query{MinPriority: 5}},
 	} {
 		page.Limit, page.Detail = 100, store.Preview
@@ -172,7 +172,7 @@ func (h *history) scan(db *store.DB) {
 	var search sync.WaitGroup
 	search.Go(func() {
 		for ctx.Err() == nil {
-			for _, err := range db.Fetch(ctx, store.Query{Search: "犬"}) {
+			for _, err := range db.Fetch(ctx, store.Query{Search: "qz"}) {
 				assert.Error(h.t, err, "nothing matches")
 			}
 		}

@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"os"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -42,4 +43,24 @@ func TestAnUpgradeOfAMillionRowsShowsProgressAndSurvivesKills(t *testing.T) {
 	require.Equal(t, "1000000", sh.sqlite(sh.home.Database(), "SELECT count(extras) FROM content"))
 	require.Equal(t, []string{"1700000000"}, field(sh.run("history", "--limit=1", "--format=jsonl"), "sent_at"))
 	require.Equal(t, []string{"1797818400"}, field(sh.run("history", "--search=old", "--oldest-first", "--limit=1", "--format=jsonl"), "sent_at"))
+}
+
+func TestAnUpgradeWaitsForRoomOnTheDisk(t *testing.T) {
+	t.Parallel()
+	old, disk := Must(os.ReadFile(format1With(t, 10_000).home.Database()))(t), TempDir(t)
+	mount := func(flags uintptr, tenths int) error {
+		return syscall.Mount("tmpfs", disk, "tmpfs", flags, fmt.Sprintf("size=%d,mode=700", len(old)*tenths/10))
+	}
+	if err := mount(0, 15); err != nil {
+		t.Skip("cannot mount a small disk:", err)
+	}
+	t.Cleanup(func() { _ = syscall.Unmount(disk, syscall.MNT_DETACH) })
+	sh := shellAt(t, disk)
+	require.NoError(t, os.WriteFile(sh.home.Database(), old, 0o600))
+	sh.fails(1, "the disk is full", "history")
+	hub := sh.start("serve")
+	hub.prints("The disk has no room to upgrade the database")
+	require.NoError(t, mount(syscall.MS_REMOUNT, 40)) // the file, and the room that the cure names
+	AwaitPipe(t, sh.home.Address)
+	require.Len(t, field(sh.run("history", "--search=old", "--limit=0", "--format=jsonl"), "seq"), 10_000)
 }
