@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// Retention says how long things are kept after their last receipt.
+// Retention says how long things are kept after their last arrival.
 type Retention struct {
 	History time.Duration
 	Keys    time.Duration // a key is kept at least as long as its message

@@ -19,7 +19,7 @@ func TestHistoryGoesAfter90DaysAndKeysAfter365(t *testing.T) {
 	repeat.First = time.Now().Add(50 * day).Unix()
 	put(t, db, repeat)
 	pruneAfter(t, db, 91*day)
-	require.Equal(t, []string{"b"}, ids(fetch(t, db, Query{})), "age counts from the last receipt")
+	require.Equal(t, []string{"b"}, ids(fetch(t, db, Query{})), "age counts from the last arrival")
 
 	pruneAfter(t, db, 364*day)
 	require.Empty(t, fetch(t, db, Query{}))

@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Repeat is one more receipt of a stored message.
+// Repeat is one more arrival of a stored message.
 type Repeat struct {
 	Seq int64
 	At  int64 // Unix seconds
@@ -36,7 +36,7 @@ func runsOf(repeats []Repeat) (runs []run) {
 	return runs
 }
 
-// Repeat raises the count and last receipt of messages whose seq the caller
+// Repeat raises the count and last arrival of messages whose seq the caller
 // knows. It sorts repeats.
 func (tx *Tx) Repeat(repeats []Repeat) error {
 	hours := trafficByHour{}
@@ -52,7 +52,7 @@ func (tx *Tx) Repeat(repeats []Repeat) error {
 }
 
 // Refresh is [Tx.Repeat] for messages that were only listed again: it raises
-// their last receipt, and counts nothing.
+// their last arrival, and counts nothing.
 func (tx *Tx) Refresh(listed []Repeat) error {
 	for _, r := range runsOf(listed) {
 		err := tx.exec(`UPDATE OR FAIL receipt SET last_recv = max(last_recv, ?) WHERE seq BETWEEN ? AND ?`, r.at, r.from, r.to)

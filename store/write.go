@@ -20,7 +20,7 @@ const (
 )
 
 // Store writes messages in one transaction and returns how many were new. A
-// message whose key is known only raises that key's count and last receipt,
+// message whose key is known only raises that key's count and last arrival,
 // unless its [Reuse] says otherwise. On an error nothing is kept.
 //
 // Store assigns Seq and Count. First is the time of receipt; zero means now.

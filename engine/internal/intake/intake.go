@@ -20,7 +20,7 @@ const (
 	queueBytes = 8 << 20
 	minWeight  = 256
 	retryDelay = 500 * time.Millisecond
-	// A key is never pruned within a day of its last receipt, so a map entry is right for this long.
+	// A key is never pruned within a day of its last arrival, so a map entry is right for this long.
 	mapEntryTTL = 23 * time.Hour
 )
 
