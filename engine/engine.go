@@ -106,6 +106,9 @@ func Start(ctx context.Context, options Options) (*WorkEngine, error) {
 			return e, err
 		}
 		options.retrying = true
+		if errors.Is(err, store.ErrUpgrade) && errors.Is(err, store.ErrFull) {
+			options.Upgrading = nil // the progress of a retry would hide the cause, which is told once
+		}
 		if p != reported {
 			reported = p
 			options.Waiting(p)

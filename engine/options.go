@@ -25,7 +25,8 @@ type Options struct {
 	// Waiting, if set, makes Start wait for a store that cannot be opened for now,
 	// as on a full disk, instead of failing. It is told each new cause.
 	Waiting func(*Problem)
-	// Upgrading, if set, is told how far a slow upgrade of the store has got.
+	// Upgrading, if set, is told how far a slow upgrade of the store has got,
+	// unless an earlier attempt found no room for it.
 	Upgrading func(percent int)
 	// Log gets a copy of the log.
 	Log io.Writer
@@ -34,7 +35,7 @@ type Options struct {
 	// MapSize bounds the map of seen messages; the default is 131,072. Beyond it
 	// the database is asked, so it changes only speed and memory.
 	MapSize int
-	// Now is the clock for receipts, expiry and pruning; the default is time.Now.
+	// Now is the clock for receipts, expiry, pruning and progress; the default is time.Now.
 	Now func() time.Time
 
 	retrying bool // an earlier attempt of this start has failed

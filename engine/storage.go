@@ -58,12 +58,12 @@ func (e *WorkEngine) openStore(ctx context.Context) (err error) {
 
 // upgradeProgress reports once a second, so a quick upgrade is not reported at all.
 func (e *WorkEngine) upgradeProgress() func(percent int) {
-	reported := time.Now()
+	reported := e.options.Now()
 	return func(percent int) {
-		if time.Since(reported) < time.Second {
+		if e.options.Now().Sub(reported) < time.Second {
 			return
 		}
-		reported = time.Now()
+		reported = e.options.Now()
 		e.log.Info("upgrading the database", "percent", percent)
 		if e.options.Upgrading != nil {
 			e.options.Upgrading(percent)
