@@ -16,7 +16,7 @@ import (
 var (
 	errDiskFull = problem.New("The disk is full", "Free some space. Messages wait at their backends meanwhile.")
 	errNoRoom   = problem.New("The disk has no room to upgrade the database",
-		"Free three times the size of pushpipe.db. Nothing is lost, and messages wait at their backends meanwhile.")
+		"Free four times the size of pushpipe.db. Nothing is lost, and messages wait at their backends meanwhile.")
 	errLocked   = problem.New("Another program has locked the database", "Close that program. Messages wait at their backends meanwhile.")
 	errReadOnly = problem.New("The database cannot be written", "Make its folder writable again. Messages wait at their backends meanwhile.")
 )

@@ -60,7 +60,7 @@ func TestAnUpgradeWaitsForRoomOnTheDisk(t *testing.T) {
 	sh.fails(1, "the disk is full", "history")
 	hub := sh.start("serve")
 	hub.prints("The disk has no room to upgrade the database")
-	require.NoError(t, mount(syscall.MS_REMOUNT, 40)) // the file, and the room that the cure names
+	require.NoError(t, mount(syscall.MS_REMOUNT, 50)) // the file, and the room that the cure names
 	AwaitPipe(t, sh.home.Address)
 	require.Len(t, field(sh.run("history", "--search=old", "--limit=0", "--format=jsonl"), "seq"), 10_000)
 }
