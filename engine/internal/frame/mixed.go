@@ -13,13 +13,12 @@ import (
 // mixedFrame reads a frame that is not all UTF-8. Its parts that are give their
 // messages. For the rest it is rejected once, and whole: in another code page, a
 // byte can look like a bracket or an escape, so the parts may have been cut wrongly.
-func (r *reading) mixedFrame(text string, envelope Envelope) {
-	yield := r.yield
+func (r *reading) mixedFrame(yield consumer, text string, envelope Envelope) {
 	envelope.Taken = slices.Clone(envelope.Taken)
 	var messages []store.Message
 	var broken *Rejection
 	brokenParts, doubtfulParts := 0, 0
-	r.yield = func(m store.Message, rejection *Rejection) bool {
+	collect := func(m store.Message, rejection *Rejection) bool {
 		switch {
 		case rejection == nil:
 			messages = append(messages, m)
@@ -32,7 +31,7 @@ func (r *reading) mixedFrame(text string, envelope Envelope) {
 		}
 		return true
 	}
-	r.frame(text, false)
+	r.frame(collect, text, false)
 	for _, m := range messages {
 		if brokenParts > doubtfulParts && mayBeUTF8ByChance(m.Payload) {
 			continue // it waits with the frame, or it would be stored garbled and then again

@@ -35,15 +35,15 @@ func pictureType(frame string) string {
 }
 
 // picture yields a message that has a file and no link to it: see [Picture].
-func (r *reading) picture(kind, data string) {
+func (r *reading) picture(yield consumer, kind, data string) {
 	if len(data) > MaxMessage {
-		r.reject(Reject(ReasonTooLarge, data))
+		r.reject(yield, Reject(ReasonTooLarge, data))
 		return
 	}
 	payload, _ := json.Marshal(picturePayload{kind, "base64", []byte(data)}) // has a JSON form
 	m := store.Message{Priority: store.PriorityDefault, Payload: string(payload)}
 	m.File = &extra.File{Name: pictureNames[kind], Type: kind, Size: int64(len(data))}
-	r.complete(&m, data)
+	r.complete(yield, &m, data)
 }
 
 func isPicture(m *store.Message) bool { return m.File != nil && m.Attachment == "" }

@@ -116,56 +116,59 @@ func (r *Reader) applyRules(text string, isObject bool) bool {
 // keep-alives, and what a rule takes, are passed over.
 func (r *Reader) Read(frame string, envelope Envelope) iter.Seq2[store.Message, *Rejection] {
 	return func(yield func(store.Message, *Rejection) bool) {
-		reading := reading{Reader: r, envelope: envelope, yield: yield}
-		text, ok := reading.unpack(frame)
+		reading := reading{Reader: r, envelope: envelope}
+		text, ok := reading.unpack(yield, frame)
 		if !ok {
 			return
 		}
 		reading.skipTaken()
 		if utf8.ValidString(text) {
-			reading.frame(text, true)
+			reading.frame(yield, text, true)
 		} else {
-			reading.mixedFrame(text, envelope)
+			reading.mixedFrame(yield, text, envelope)
 		}
 	}
 }
+
+// consumer is the body of a loop over [Reader.Read]. As a field of reading it
+// would escape to the heap, with all that it captures, for every frame.
+type consumer = func(store.Message, *Rejection) bool
 
 // reading is one frame being read. Its methods return false once the loop has ended.
 type reading struct {
 	*Reader
 	envelope Envelope
-	yield    func(store.Message, *Rejection) bool
 	skip     map[uint64]int // how many messages with each hash are to be passed over
 	named    int            // how many ids have been made from the envelope's
 }
 
 // reject keeps the envelope as it is for the next message, so that reading the
 // input again gives the id that it would have had.
-func (r *reading) reject(rejection *Rejection) bool {
+func (r *reading) reject(yield consumer, rejection *Rejection) bool {
 	rejection.Envelope = r.envelope
 	rejection.Envelope.ID = r.envelopeID()
 	rejection.Envelope.Unpacked = r.envelope.Unpacked && rejection.Reason != ReasonNotUTF8
-	return r.yield(store.Message{}, rejection)
+	return yield(store.Message{}, rejection)
 }
 
 // unpack returns the frame's text. If it has none, what it gives has been yielded.
-func (r *reading) unpack(frame string) (string, bool) {
+func (r *reading) unpack(yield consumer, frame string) (string, bool) {
 	if strings.HasPrefix(frame, "\x1f\x8b") {
 		var rejection *Rejection
 		frame, rejection = gunzip(frame)
 		if rejection != nil {
-			r.reject(rejection)
+			r.reject(yield, rejection)
 			return "", false
 		}
 	}
 	if kind := pictureType(frame); kind != "" {
-		r.picture(kind, frame)
+		r.picture(yield, kind, frame)
 		return "", false
 	}
 	if r.encoding != nil && !r.envelope.Unpacked {
 		decoded, err := r.encoding.NewDecoder().String(frame)
 		if err != nil || strings.ContainsRune(decoded, utf8.RuneError) {
-			r.reject(Reject(ReasonEncoding, frame))
+			r.reject(yield, Reject(ReasonEncoding, frame))
 			return "", false
 		}
 		frame = decoded
@@ -189,18 +192,18 @@ func gunzip(frame string) (string, *Rejection) {
 	return plain.String(), nil
 }
 
-func (r *reading) frame(text string, isUTF8 bool) {
+func (r *reading) frame(yield consumer, text string, isUTF8 bool) {
 	if r.applyRules(text, false) {
 		return
 	}
 	// Most frames are one compact object, which is checked and read in one pass.
 	var found values
 	if len(r.rules)+len(r.lists) == 0 && isUTF8 && r.paths.pick(text, &found) {
-		r.fromFields(text, &found)
+		r.fromFields(yield, text, &found)
 		return
 	}
 	if !hasObject(text, r.takesText()) {
-		r.text(text)
+		r.text(yield, text)
 		return
 	}
 	largest := MaxMessage
@@ -208,28 +211,28 @@ func (r *reading) frame(text string, isUTF8 bool) {
 		largest = MaxFrame
 	}
 	for object, rejection := range objects(text, largest) {
-		if rejection != nil && !r.reject(rejection) || rejection == nil && !r.objectOrList(object) {
+		if rejection != nil && !r.reject(yield, rejection) || rejection == nil && !r.objectOrList(yield, object) {
 			return
 		}
 	}
 }
 
-func (r *reading) objectOrList(object string) bool {
+func (r *reading) objectOrList(yield consumer, object string) bool {
 	if r.applyRules(object, true) {
 		return true
 	}
 	if r.lists == nil || r.envelope.InList {
-		return r.object(object)
+		return r.object(yield, object)
 	}
 	list, found := r.listIn(object)
 	if !found { // a backend may send single ones too
-		return r.object(object)
+		return r.object(yield, object)
 	}
 	r.envelope.InList = true
 	defer func() { r.envelope.InList = false }()
 	for _, item := range list.Array() {
 		element, isObject := compactObject(unwrapped(item.Raw))
-		if isObject && !r.object(strings.Clone(element)) || !isObject && !r.text(Text(item.Raw)) {
+		if isObject && !r.object(yield, strings.Clone(element)) || !isObject && !r.text(yield, Text(item.Raw)) {
 			return false
 		}
 	}
@@ -257,52 +260,52 @@ func hasObject(text string, takesText bool) bool {
 // engineIO matches the frames with which a Socket.IO server opens, pings and sends events.
 var engineIO = regexp.MustCompile(`^(0\{"sid"|2$|4[0-4](/[^,]*,)?\d*[\[{])`)
 
-func (r *reading) text(text string) bool {
+func (r *reading) text(yield consumer, text string) bool {
 	switch {
 	case !utf8.ValidString(text) || isUTF16(text):
-		return r.reject(Reject(ReasonNotUTF8, text))
+		return r.reject(yield, Reject(ReasonNotUTF8, text))
 	case IsKeepAlive(text):
 		return true
 	case !r.takesText() && engineIO.MatchString(text):
-		return r.reject(Reject(ReasonSocketIO, text))
+		return r.reject(yield, Reject(ReasonSocketIO, text))
 	case !r.takesText() && gjson.Valid(text):
-		return r.reject(Reject(ReasonNotObject, text))
+		return r.reject(yield, Reject(ReasonNotObject, text))
 	case !r.takesText():
-		return r.reject(Reject(ReasonNotJSON, text))
+		return r.reject(yield, Reject(ReasonNotJSON, text))
 	case len(text) > MaxMessage:
-		return r.reject(Reject(ReasonTooLarge, text))
+		return r.reject(yield, Reject(ReasonTooLarge, text))
 	}
 	m := store.Message{
 		Body:     plainBody(text),
 		Priority: store.PriorityDefault,
 		Payload:  string(gjson.AppendJSONString(nil, text)),
 	}
-	return r.complete(&m, text)
+	return r.complete(yield, &m, text)
 }
 
-func (r *reading) object(object string) bool {
+func (r *reading) object(yield consumer, object string) bool {
 	var found values
 	r.paths.pick(object, &found)
-	return r.fromFields(object, &found)
+	return r.fromFields(yield, object, &found)
 }
 
-func (r *reading) fromFields(object string, found *values) bool {
+func (r *reading) fromFields(yield consumer, object string, found *values) bool {
 	key, reason := found.key()
 	unnamed := key.MsgID == "" || key.App == "" && r.source.App == ""
 	switch {
 	case unnamed && !r.envelope.InList && IsKeepAlive(object) && IsBookkeeping(r.envelope.Words):
 		return true
 	case len(object) > MaxMessage:
-		return r.reject(Reject(ReasonTooLarge, object))
+		return r.reject(yield, Reject(ReasonTooLarge, object))
 	case reason != "":
-		return r.reject(Reject(reason, object))
+		return r.reject(yield, Reject(reason, object))
 	}
 	m := found.message(key, object)
-	return r.complete(&m, object)
+	return r.complete(yield, &m, object)
 }
 
 // complete fills in what the message itself does not name, and yields it.
-func (r *reading) complete(m *store.Message, input string) bool {
+func (r *reading) complete(yield consumer, m *store.Message, input string) bool {
 	m.App = cmp.Or(m.App, r.source.App, r.appIn(r.envelope.App))
 	m.SentAt = cmp.Or(m.SentAt, r.envelope.SentAt)
 	m.ExpiresAt = cmp.Or(m.ExpiresAt, r.envelope.ExpiresAt)
@@ -314,10 +317,10 @@ func (r *reading) complete(m *store.Message, input string) bool {
 	}
 	r.identify(m, input)
 	if rejection := CheckKey(m.Key, input); rejection != nil {
-		return r.reject(rejection)
+		return r.reject(yield, rejection)
 	}
 	if r.wasTaken(m) {
 		return true
 	}
-	return r.yield(*m, nil)
+	return yield(*m, nil)
 }
