@@ -42,6 +42,7 @@ type Delivery struct {
 	MarkName, Mark string
 	// Committed, if set, gets the messages with their receipts once they are on
 	// disk, each under the id that its backend gave it. It runs on the intake's goroutine, and must not block.
+	// New messages are shared with others. If there is none, the slice is the source's again.
 	Committed func([]store.Message)
 	Counts    *Counts
 	weight    int64
@@ -289,6 +290,11 @@ func (in *Intake) finish(b *batch) {
 		in.Lost()
 	}
 	in.Stored(b.fresh())
+	for _, m := range b.misses {
+		if m.storedAs == m.MsgID { // the map does not know versions
+			in.seen.put(m.Key, m.Receipt, m.Digest)
+		}
+	}
 
 	var weight int64
 	for _, d := range b.deliveries {
@@ -298,9 +304,4 @@ func (in *Intake) finish(b *batch) {
 		}
 	}
 	in.capacity.Release(weight)
-	for _, m := range b.misses {
-		if m.storedAs == m.MsgID { // the map does not know versions
-			in.seen.put(m.Key, m.Receipt, m.Digest)
-		}
-	}
 }

@@ -76,6 +76,7 @@ type Delivery struct {
 	// Mark, if set, is a note to keep under MarkName for as long as keys are kept.
 	MarkName, Mark string
 	// Committed, if set, is called once the delivery is on disk. It must not block.
+	// If all its messages were repeats, the source may then use their slice again.
 	Committed func(messages []store.Message)
 }
 

@@ -3,6 +3,7 @@ package websocket
 import (
 	"cmp"
 	"context"
+	"sync"
 
 	"github.com/pushpipe/pushpipe/engine/internal/source"
 	"github.com/pushpipe/pushpipe/store"
@@ -23,12 +24,14 @@ type batcher struct {
 	pending source.Delivery
 	bytes   int
 	usual   int // how many messages the last flush had
+	// spent has the *[]store.Message of batches that held only repeats, and are committed.
+	spent sync.Pool
 }
 
 // Deliver keeps a copy of the messages, the rejections and the checkpoint.
 func (g *batcher) Deliver(ctx context.Context, d source.Delivery) error {
 	if g.pending.Messages == nil && len(d.Messages) > 0 {
-		g.pending.Messages = make([]store.Message, 0, g.usual)
+		g.pending.Messages = g.room()
 	}
 	g.pending.Messages = append(g.pending.Messages, d.Messages...)
 	g.pending.Rejections = append(g.pending.Rejections, d.Rejections...)
@@ -51,9 +54,30 @@ func (g *batcher) flush(ctx context.Context) error {
 	g.pending = source.Delivery{}
 	g.bytes = 0
 	g.usual = len(joined.Messages)
+	joined.Committed = g.committed
 	if g.acks == nil {
 		return g.Link.Deliver(ctx, joined)
 	}
-	joined.Committed = func(messages []store.Message) { queueAcks(g.acks, messages) }
 	return g.acks.Take(func() error { return g.Link.Deliver(ctx, joined) })
+}
+
+func (g *batcher) committed(messages []store.Message) {
+	if g.acks != nil {
+		queueAcks(g.acks, messages) // which copies the keys
+	}
+	for i := range messages {
+		if messages[i].Count <= 1 {
+			return // the feeds keep a new message where it is
+		}
+	}
+	g.spent.Put(new(messages[:0]))
+}
+
+// room returns an empty slice for a batch. One that is too small is dropped, and
+// so is one that is far too large, since a single new message would keep it all.
+func (g *batcher) room() []store.Message {
+	if spent, ok := g.spent.Get().(*[]store.Message); ok && cap(*spent) >= g.usual && cap(*spent) <= 2*g.usual {
+		return *spent
+	}
+	return make([]store.Message, 0, g.usual)
 }
