@@ -82,7 +82,7 @@ const (
 )
 
 var loadSQL = map[Detail]string{
-	Full:     loadKeys + loadText + `, c.title, c.body, c.payload, c.cuts` + loadContent,
+	Full:     loadKeys + loadText + `, c.title, c.body, c.payload, c.packed` + loadContent,
 	Preview:  loadKeys + loadText + loadPreview + loadContent,
 	KeysOnly: loadKeys + loadFrom,
 }
@@ -95,12 +95,12 @@ func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Mes
 		index, priority, starred   int64
 		unread, outdated, markdown int64
 		tags, extras               string
-		cuts                       int64
+		packed                     int64
 		size                       int
 	)
 	dest := []any{&index, &m.Source, &m.App, &m.UID, &m.MsgID, &m.Seq, &m.First, &m.Last, &m.Count}
 	if detail != KeysOnly {
-		dest = append(dest, &unread, &outdated, &starred, &m.ExpiresAt, &priority, &markdown, &m.URL, &m.Attachment, &tags, &extras, &m.Title, &m.Body, &m.Payload, &cuts)
+		dest = append(dest, &unread, &outdated, &starred, &m.ExpiresAt, &priority, &markdown, &m.URL, &m.Attachment, &tags, &extras, &m.Title, &m.Body, &m.Payload, &packed)
 	}
 	page, used = make([]Message, 0, len(seqs)), len(seqs)
 	err = db.query(ctx, loadSQL[detail], []any{jsonList(seqs)}, func(rows *sql.Rows) error {
@@ -109,7 +109,9 @@ func (db *DB) load(ctx context.Context, seqs []int64, detail Detail) (page []Mes
 		}
 		m.Priority, m.Markdown, m.Tags = int(priority), markdown != 0, splitTags(tags)
 		m.Fields = extra.Decode(extras)
-		m.Payload = wholePayload(m.Payload, cuts, m.Title, m.Body)
+		if packed != 0 {
+			m.Payload = unpack(&m)
+		}
 		m.Unread, m.Outdated, m.Starred = unread != 0, outdated != 0, starred != 0
 		if detail == Preview {
 			m = m.preview()

@@ -83,14 +83,17 @@ func (tx *Tx) sameWhenReread(seq int64, a *arrival) (bool, error) {
 	if a.Mapping == nil {
 		return false, nil
 	}
-	var payload, title, body string
-	var cuts int64
-	err := tx.query(`SELECT payload, cuts, title, body FROM content WHERE seq = ?`, []any{seq}, into(&payload, &cuts, &title, &body))
-	payload = wholePayload(payload, cuts, title, body)
-	if err != nil || payload == "" {
+	var stored Message
+	var packed bool
+	err := tx.query(`SELECT c.payload, c.packed, c.title, c.body, r.msgid FROM content c CROSS JOIN receipt r ON r.seq = c.seq WHERE c.seq = ?`,
+		[]any{seq}, into(&stored.Payload, &packed, &stored.Title, &stored.Body, &stored.MsgID))
+	if err != nil || stored.Payload == "" {
 		return false, err
 	}
-	title, body = a.Mapping.Text(payload)
+	if packed {
+		stored.Payload = unpack(&stored)
+	}
+	title, body := a.Mapping.Text(stored.Payload)
 	return title == a.Title && body == a.Body && (title != "" || body != "" || a.Reuse == FlagReuse), nil
 }
 

@@ -7,12 +7,12 @@ import (
 	"unicode/utf16"
 )
 
-// A payload nearly always repeats the title and body, so they are cut out of it.
-// They stay whole in their own columns, which lists and searches read. All that
-// is in this file is part of the database's format.
+// A payload nearly always repeats the title, the body and the msgid, which have columns
+// of their own. In a packed payload, one control character stands for each: compact JSON
+// has none. All that is in this file is part of the database's format.
 
 // spelling is a way to write a text in a payload.
-type spelling uint32
+type spelling byte
 
 const (
 	verbatim  spelling = iota
@@ -22,49 +22,85 @@ const (
 	spellings
 )
 
-// cut is the offset of a text that was removed, plus one, times spellings, plus its spelling. Zero is none.
-type cut uint32
-
+// A text's mark is one of these plus its spelling, and a member's is memberMark plus its index.
 const (
-	shortestCut = 8 // a shorter text takes no more room than its cut
-	lastOffset  = 1 << 28
+	titleMark  = 1
+	bodyMark   = titleMark + byte(spellings)
+	msgIDMark  = bodyMark + byte(spellings)
+	memberMark = msgIDMark + byte(spellings)
 )
 
-// cutText returns the payload to store, and the value of content.cuts. The payload
-// of a message with no body stays whole, since SQL derives its words from that.
-func cutText(payload, title, body string) (rest string, cuts int64) {
-	if body == "" {
-		return payload, 0
+// usualMembers begin the members of pushpipe's own messages, of ntfy's and of Gotify's.
+var usualMembers = [' ' - memberMark]string{
+	`"msgid":"`, `"appname":"`, `"uid":"`, `"title":"`, `"body":"`, `"url":"`, `"priority":`, `"sent_at":`, `"expires_at":`, `"tags":[`,
+	`"id":`, `"time":`, `"expires":`, `"event":"message"`, `"topic":"`, `"message":"`, `"appid":`, `"date":"`, `"extras":{`,
+}
+
+var markMembers = func() *strings.Replacer {
+	var pairs []string
+	for i, member := range usualMembers {
+		pairs = append(pairs, member, string(rune(memberMark)+rune(i)))
 	}
-	rest, ofBody := cutOut(payload, body)
-	rest, ofTitle := cutOut(rest, title)
-	return rest, int64(ofBody)<<32 | int64(ofTitle)
+	return strings.NewReplacer(pairs...)
+}()
+
+// pack returns the payload to store, and whether it is packed. That of a message
+// with no body stays whole, since SQL derives its words from it.
+func pack(m *Message) (string, bool) {
+	if m.Body == "" || indexControl(m.Payload) >= 0 {
+		return m.Payload, false
+	}
+	payload := markText(m.Payload, m.Body, bodyMark)
+	payload = markText(payload, m.Title, titleMark)
+	payload = markText(payload, m.MsgID, msgIDMark)
+	return markMembers.Replace(payload), true
 }
 
-// wholePayload undoes [cutText].
-func wholePayload(rest string, cuts int64, title, body string) string {
-	return cut(cuts>>32).putBack(cut(cuts).putBack(rest, title), body)
-}
-
-func cutOut(payload, text string) (string, cut) {
-	if len(text) < shortestCut || len(payload) < len(text) {
-		return payload, 0
+func markText(payload, text string, mark byte) string {
+	if text == "" || len(payload) < len(text) {
+		return payload
 	}
 	for s := range spellings {
 		written := s.write(text)
-		if at := strings.Index(payload, written); at >= 0 && at < lastOffset {
-			return payload[:at] + payload[at+len(written):], cut(at+1)*cut(spellings) + cut(s)
+		before, after, found := strings.Cut(payload, written)
+		if found && indexControl(written) < 0 { // or it would hold an earlier mark
+			return before + string(rune(mark)+rune(s)) + after
 		}
 	}
-	return payload, 0
+	return payload
 }
 
-func (c cut) putBack(rest, text string) string {
-	at := int(c/cut(spellings)) - 1
-	if at < 0 || at > len(rest) { // beyond it only in a damaged row
-		return rest
+// unpack returns the payload that m had before it was packed.
+func unpack(m *Message) string {
+	var whole strings.Builder
+	const roomForMembers = 64
+	whole.Grow(roomForMembers + len(m.Payload) + len(m.Title) + len(m.Body) + len(m.MsgID))
+	rest := m.Payload
+	for i := indexControl(rest); i >= 0; i = indexControl(rest) {
+		whole.WriteString(rest[:i])
+		switch mark := rest[i]; {
+		case mark >= memberMark:
+			whole.WriteString(usualMembers[mark-memberMark])
+		case mark >= msgIDMark:
+			whole.WriteString(spelling(mark - msgIDMark).write(m.MsgID))
+		case mark >= bodyMark:
+			whole.WriteString(spelling(mark - bodyMark).write(m.Body))
+		case mark >= titleMark:
+			whole.WriteString(spelling(mark - titleMark).write(m.Title))
+		}
+		rest = rest[i+1:]
 	}
-	return rest[:at] + (spelling(c) % spellings).write(text) + rest[at:]
+	whole.WriteString(rest)
+	return whole.String()
+}
+
+func indexControl(text string) int {
+	for i := range len(text) {
+		if text[i] < ' ' {
+			return i
+		}
+	}
+	return -1
 }
 
 func (s spelling) write(text string) string {

@@ -227,9 +227,9 @@ func (tx *Tx) insertMessages(fresh []*arrival) error {
 	}
 	err := tx.insert(insertContent, len(fresh), func(args []any, i int) []any {
 		a := fresh[i]
-		payload, cuts := cutText(a.Payload, a.Title, a.Body)
+		payload, packed := pack(&a.Message)
 		return append(args, a.Seq, int64(cmp.Or(a.Priority, PriorityDefault)), a.Markdown, a.Title, a.Body,
-			nullIfEmpty(a.URL), nullIfEmpty(a.Attachment), nullIfEmpty(joinTags(a.Tags)), payload, nullIfEmpty(extra.Encode(&a.Fields)), cuts)
+			nullIfEmpty(a.URL), nullIfEmpty(a.Attachment), nullIfEmpty(joinTags(a.Tags)), payload, nullIfEmpty(extra.Encode(&a.Fields)), packed)
 	})
 	if err != nil {
 		return err
