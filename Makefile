@@ -52,6 +52,9 @@ soak: test-tools ## Kill the hub 1,000 times, run the model test long, and fuzz 
 	go test -count=1 -timeout=3h -v -run 'TestKills$$' $(E2E) -kills=1000
 	go test -count=1 -timeout=3h -run 'TestModel$$' ./engine -rapid.checks=1000 -rapid.seed=0
 	go test -run '^$$' -fuzz FuzzRead -fuzztime=1m ./engine/internal/frame
+	go test -run '^$$' -fuzz FuzzCall -fuzztime=1m ./engine/internal/frame
+	go test -run '^$$' -fuzz FuzzListedReply -fuzztime=1m ./engine/internal/frame
+	go test -run '^$$' -fuzz FuzzPropose -fuzztime=1m ./engine/internal/frame
 	go test -run '^$$' -fuzz FuzzPack -fuzztime=1m ./store
 	go test -run '^$$' -fuzz FuzzParse -fuzztime=1m ./engine/config
 	go test -run '^$$' -fuzz FuzzPipeLine -fuzztime=1m ./engine
