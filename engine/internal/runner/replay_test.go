@@ -17,6 +17,7 @@ import (
 	"github.com/gorilla/websocket"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/engine/internal/intake"
 	"github.com/pushpipe/pushpipe/engine/internal/runner"
 	"github.com/pushpipe/pushpipe/store"
@@ -31,7 +32,7 @@ func connectWithAcks(tb testing.TB, stored func([]*store.Message)) *websocket.Co
 			conns <- conn
 		}
 	}))
-	db, err := store.Open(tb.Context(), filepath.Join(tb.TempDir(), "replay.db"))
+	db, err := store.Open(tb.Context(), filepath.Join(enginetest.TempDir(tb), "replay.db"))
 	require.NoError(tb, err)
 	log := slog.New(slog.DiscardHandler)
 	in := intake.New(intake.Options{DB: db, Log: log, Now: time.Now, MapSize: 1 << 17, Stored: stored, Lost: func() {}, Failing: func(error) {}})
