@@ -80,13 +80,14 @@ func newModel(t *testing.T, rt *rapid.T) *model {
 }
 
 func (m *model) start(rt *rapid.T) {
+	m.emptyOldTrash(rt)
 	m.hub = Start(m.t, m.options)
 	m.paused, m.lengthened, m.running = false, false, false
 	m.forwarded = 0
 	if !m.slipped {
 		m.sourcesStarted(rt)
 	}
-	m.emptyTrash(rt)
+	m.emptyTrash(rt, m.hub.Store())
 }
 
 func (m *model) stop(rt *rapid.T) {

@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	. "github.com/pushpipe/pushpipe/engine/enginetest"
 	"github.com/pushpipe/pushpipe/store"
 )
 
@@ -60,7 +61,7 @@ func (m *model) restore(rt *rapid.T) {
 	later := func(sub *specSubscription) bool { return !slices.Contains(last.messages[0].deletedFor, sub) }
 	if len(last.messages) > 0 && slices.ContainsFunc(m.subscriptions, later) {
 		require.NoError(rt, m.hub.Store().CloseTrash(m.t.Context()))
-		m.emptyTrash(rt)
+		m.emptyTrash(rt, m.hub.Store())
 		return
 	}
 	m.trashes = m.trashes[:len(m.trashes)-1]
@@ -79,15 +80,29 @@ func (m *model) restore(rt *rapid.T) {
 }
 
 // emptyTrash does at once what the hub does in its own time, once the deletions are final.
-func (m *model) emptyTrash(rt *rapid.T) {
+func (m *model) emptyTrash(rt *rapid.T, db *store.DB) {
 	if len(m.trashes) == 0 {
 		return
 	}
-	_, err := m.hub.Store().EmptyTrash(m.t.Context())
+	_, err := db.EmptyTrash(m.t.Context())
 	require.NoError(rt, err)
 	for _, msg := range m.log {
 		msg.trashed = false
 	}
 	m.trashes = nil
-	m.prune(rt)
+	require.NoError(rt, db.Prune(m.t.Context(), m.retention, m.now))
+	m.spec.prune()
+}
+
+// emptyOldTrash does so before a start, if that frees a key past its retention. The
+// hub's pruner would race the first messages for such a key, and either may win.
+func (m *model) emptyOldTrash(rt *rapid.T) {
+	old := func(msg *specMessage) bool { return msg.trashed && m.now.Sub(msg.last) > m.retention.Keys }
+	if m.find(old) == nil {
+		return
+	}
+	db := Must(store.Open(m.t.Context(), m.options.Home.Database()))(m.t)
+	require.NoError(rt, db.CloseTrash(m.t.Context()))
+	m.emptyTrash(rt, db)
+	require.NoError(rt, db.Close())
 }
